@@ -1,0 +1,180 @@
+"""The two entry points."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .data import Table, load
+from .errors import OptionError, shown
+from .formula import Formula, Hypothesis, parse
+from .formula.transforms import caller_namespace
+from .methods import Session
+from .model import Forest
+from .options import ForestOptions, TestOptions, checked_runner, checked_seed, choice
+from .results import TestResult
+
+
+def forest_test(
+    formula: str,
+    data: Any,
+    *,
+    method: str = "calibrated",
+    grid: int | Mapping[Any, Any] | None = None,
+    grid_weights: Any = None,
+    subsample: int | None = None,
+    n_trees: int | None = None,
+    max_features: int | float | str | None = None,
+    min_samples_split: int | None = None,
+    min_samples_leaf: int | None = None,
+    max_depth: int | None = None,
+    n_anchors: int | None = None,
+    n_per_anchor: int | None = None,
+    n_projections: int | None = None,
+    projection_dim: int | None = None,
+    cutoff: str | None = None,
+    learner: Any = None,
+    family: str = "gaussian",
+    groups: str | None = None,
+    missing: str = "drop",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> TestResult:
+    """Test a hypothesis about the structure of a regression function.
+
+    Parameters
+    ----------
+    formula : str
+        The null hypothesis, such as ``"y ~ a + b"`` (additive),
+        ``"y ~ partial(a, b | c)"`` or ``"y ~ significance(a | b + c)"``.
+        Transforms in it are run as Python code.
+    data : table
+        A pandas or polars DataFrame, a pyarrow Table or a dict of arrays.
+    method : {"calibrated", "wald", "projection"}
+        The default holds its level. The other two are Mentch and Hooker's, as published.
+    grid : int or dict, optional
+        Levels per factor, or each feature's values. A factor's features are zipped.
+    grid_weights : {"uniform", "density"} or array, optional
+        The default is "density" for the calibrated method, and "uniform" otherwise.
+    subsample, n_trees : int, optional
+        Rows per tree, and the number of trees.
+    max_features : int, float or {"sqrt", "log2"}, optional
+        Features tried per split. For the calibrated method, features split per tree.
+    min_samples_split, min_samples_leaf, max_depth : int, optional
+        When trees stop splitting. The defaults are 3, 1 and no limit.
+    n_anchors, n_per_anchor : int, optional
+        The structure of the paper's ensemble, by default 50 and 250.
+    n_projections, projection_dim : int, optional
+        M and r of the projection method, by default 1000 and 5.
+    cutoff : {"bates", "simulated"}, optional
+        The projection method's null distribution.
+    learner : regressor, optional
+        Replaces the built-in tree in the paper's methods.
+    family : {"gaussian", "binomial", "poisson"}
+        Whether additivity is meant on the response's own, the logit or the log scale.
+    groups : str, optional
+        The column that identifies clusters of dependent rows.
+    missing : {"drop", "raise"}
+        What to do with rows that lack a value in a column that is used.
+    seed : int, optional
+        Drawn and recorded if omitted. One seed gives one answer for any `n_jobs`.
+    n_jobs : int, optional
+        Workers, as in joblib.
+    progress : bool, optional
+        By default, long runs show a bar on a terminal or in a notebook.
+
+    Returns
+    -------
+    TestResult
+
+    Examples
+    --------
+    >>> import rfinfer as rfi
+    >>> concrete = rfi.datasets.load_concrete()
+    >>> formula = "compressive_strength ~ significance(water | cement + age)"
+    >>> rfi.forest_test(formula, concrete, seed=1).reject(0.001)
+    True
+    """
+    options = TestOptions(method, grid, grid_weights, {}, n_projections, projection_dim, cutoff)
+    forest_options = ForestOptions(
+        subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
+        n_anchors, n_per_anchor, learner,
+    )  # fmt: skip
+    options.refuse_unhonoured(
+        **vars(forest_options), family=choice("family", family), groups=groups
+    )
+    seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
+
+    table, parsed, groups = _read(formula, data, groups, missing)
+    hypothesis = Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
+    dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
+    return Session(dataset, forest_options, seed).test(hypothesis, options, runner, announce=True)
+
+
+def forest(
+    formula: str,
+    data: Any,
+    *,
+    subsample: int | None = None,
+    n_trees: int | None = None,
+    max_features: int | float | str | None = None,
+    min_samples_split: int | None = None,
+    min_samples_leaf: int | None = None,
+    max_depth: int | None = None,
+    n_anchors: int | None = None,
+    n_per_anchor: int | None = None,
+    learner: Any = None,
+    family: str = "gaussian",
+    groups: str | None = None,
+    missing: str = "drop",
+    seed: int | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Forest:
+    """Fit a subsampled forest once, to test, screen and predict with.
+
+    Parameters
+    ----------
+    formula : str
+        The response and the features, such as ``"y ~ a + b + c"`` or ``"y ~ ."``.
+        It only lists them: the forest is free to find any interaction.
+    data : table
+        As for `forest_test`, and so are the other arguments.
+
+    Returns
+    -------
+    Forest
+
+    Examples
+    --------
+    >>> import rfinfer as rfi
+    >>> penguins = rfi.datasets.load_penguins()
+    >>> model = rfi.forest("body_mass_g ~ species + sex + year", penguins, seed=1)
+    >>> table = model.significance().tidy()
+    >>> sorted(table.term[table.pvalue_adjusted < 0.001])
+    ['sex', 'species']
+    """
+    options = ForestOptions(
+        subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
+        n_anchors, n_per_anchor, learner,
+    )  # fmt: skip
+    choice("family", family)
+    seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
+    table, parsed, groups = _read(formula, data, groups, missing)
+    parsed.require_plain_list()
+    dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
+    return Forest(dataset, options, seed, runner)
+
+
+def _read(formula: str, data: Any, groups: Any, missing: str) -> tuple[Table, Formula, str | None]:
+    choice("missing", missing)
+    table = Table(data)
+    if groups is not None:
+        if not isinstance(groups, str | int):
+            raise OptionError(
+                f"groups={shown(groups)} must be the name of a column. "
+                "Add the cluster labels to the data, and name that column."
+            )
+        groups = str(groups)
+        table.require(groups)
+    parsed = parse(formula, table.names, [name for name in table if name != groups])
+    return table, parsed, groups

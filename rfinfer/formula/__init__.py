@@ -1,0 +1,7 @@
+"""From the text of a formula to a hypothesis."""
+
+from .hypothesis import Hypothesis
+from .parser import Formula, parse
+from .variables import Variable
+
+__all__ = ["Formula", "Hypothesis", "Variable", "parse"]

@@ -1,0 +1,80 @@
+"""Every use of formulaic's internals: its tokenizer, transforms and evaluator."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..errors import FormulaError
+
+HYPOTHESIS_CALLS = ("partial", "significance")
+_OPERATOR = re.compile(r"\*\*|\S")
+
+
+class Token(NamedTuple):
+    """`kind` is name, code, value, call, symbol or end. It spans text[start:end]."""
+
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+def error_at(formula: str, start: int, end: int, message: str) -> FormulaError:
+    """An error that marks formula[start:end]."""
+    first = max(0, start - 60)
+    excerpt = re.sub(r"\s", " ", formula[first : start + 80])
+    marker = " " * (start - first) + "^" * min(max(end - start, 1), 80)
+    return FormulaError(f"{message}\n    {excerpt}\n    {marker}")
+
+
+def tokenize(formula: str, start: int = 0, end: int | None = None) -> list[Token]:
+    """Split formula[start:end], looking inside `partial(...)` and `significance(...)`."""
+    from formulaic.errors import FormulaicError
+    from formulaic.parser.algos.tokenize import tokenize as formulaic_tokenize
+
+    end = len(formula) if end is None else end
+    try:
+        found = list(formulaic_tokenize(formula[start:end]))
+    except FormulaicError:
+        message = "A quote or bracket here is misplaced. Write odd column names in backticks."
+        raise error_at(formula, start, end, message) from None
+
+    tokens: list[Token] = []
+    for raw in found:
+        text, kind = raw.token, raw.kind.value if raw.kind else "value"
+        first = start + (raw.source_start or 0)
+        last = start + (raw.source_end or 0) + 1
+        called = text.partition("(")[0]
+        if formula[first] == "`":
+            tokens.append(Token("name", text, first, last + 1))
+        elif kind == "python" and called in HYPOTHESIS_CALLS and formula[first] != "{":
+            opening = first + len(called)
+            tokens.append(Token("call", called, first, opening))
+            tokens += tokenize(formula, opening, last)
+        elif kind in ("operator", "context") and formula[first] != "%":
+            # formulaic joins neighbouring operators, even across spaces.
+            tokens += [
+                Token("symbol", match.group(), match.start(), match.end())
+                for match in _OPERATOR.finditer(formula, first, last)
+            ]
+        elif text == ".":
+            tokens.append(Token("symbol", text, first, last))
+        else:
+            ours = {"name": "name", "python": "code"}.get(kind, "value")
+            tokens.append(Token(ours, text, first, last))
+    return tokens
+
+
+def transforms() -> Mapping[str, Any]:
+    """The functions that formulas may call without importing them."""
+    from formulaic.transforms import TRANSFORMS
+
+    return TRANSFORMS
+
+
+def evaluate(code: str, names: Mapping[str, Any], state: dict[str, Any]) -> Any:
+    """Evaluate Python code. Transforms such as `center` keep what they learn in `state`."""
+    from formulaic.utils.stateful_transforms import stateful_eval
+
+    value = stateful_eval(code, names, None, state, None)
+    return getattr(value, "__wrapped__", value)

@@ -1,0 +1,258 @@
+"""A recursive-descent parser for the formula language.
+
+formula := [variable "~"] (significance | given)
+given   := sum ["|" sum]
+sum     := product (("+" | "-") product)*
+product := power ((":" | "*") power)*
+power   := atom [("^" | "**") integer]
+atom    := variable | "." | "(" given ")" | "partial(" sum ("," sum)* ["|" sum] ")"
+
+Each rule gives a list of terms, and a term is the set of features of one function.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .. import limits
+from ..errors import FormulaError
+from ._formulaic import Token
+from .scanner import Scanner
+from .variables import Variable
+
+Terms = list[frozenset[Variable]]
+
+_HINTS = {
+    "~": "A formula has one ~, after a single response. Wrap a computed response in I(...).",
+    "|": "Use one |, followed by all the conditioning features: a + b | c + d.",
+    ",": "Join features with +. Commas belong inside partial(...).",
+    "=": "Separate the response from the features with ~.",
+    "/": "To divide, write I(a / b).",
+    "$": "Name the column alone, without its table.",
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A parsed formula. `swept` are the features that came from `.`."""
+
+    response: Variable | None
+    features: tuple[Variable, ...]
+    terms: Terms
+    swept: frozenset[Variable]
+    removed: frozenset[Variable]
+
+    def checked_response(self) -> Variable:
+        if self.response is None:
+            raise FormulaError("The formula has no response. Start it with one, as in y ~ a + b.")
+        return self.response
+
+    def require_plain_list(self) -> None:
+        """Raise if the formula has structure, which a fitted forest would ignore."""
+        if set(self.terms) != {frozenset([feature]) for feature in self.features}:
+            listing = " + ".join(feature.spelling for feature in self.features)
+            raise FormulaError(
+                "A model's formula only lists its features, and the forest finds interactions "
+                f"itself. Write {self.checked_response().spelling} ~ {listing}, and then give "
+                "the hypothesis to the model's test."
+            )
+
+
+def parse(formula: str, columns: Sequence[str], sweepable: Sequence[str]) -> Formula:
+    """Parse a formula over `columns`. A `.` is those `sweepable` that it does not name."""
+    return _Parser(Scanner(formula), columns, sweepable).formula()
+
+
+class _Parser:
+    def __init__(self, scanner: Scanner, columns: Sequence[str], sweepable: Sequence[str]):
+        self.scanner = scanner
+        known = set(columns)
+        self.variables = {
+            token: self._read_variable(token, known)
+            for token in scanner.tokens
+            if token.kind in ("name", "code")
+        }
+        named = {name for v in self.variables.values() for name in (v.name, *v.columns)}
+        self.dot = [Variable.of_column(name) for name in sweepable if name not in named]
+        self.mentioned: list[Variable] = []
+        self.removed: set[Variable] = set()
+
+    def formula(self) -> Formula:
+        scanner, response = self.scanner, None
+        if scanner.next.kind != "end" and scanner.tokens[1][:2] == ("symbol", "~"):
+            response = self._variable()
+        scanner.accept("~")
+        if scanner.next[:2] == ("call", "significance"):
+            tested, terms = self._significance()
+        else:
+            tested, terms = frozenset(), self._given()
+        if scanner.next.kind != "end":
+            raise self._unexpected()
+        used = tested.union(*terms)
+        if not used:
+            raise FormulaError("The formula leaves no features. Name at least one after the ~.")
+        limits.check(len(used), limits.FEATURES, "features", "Name fewer columns.")
+        features = tuple(v for v in dict.fromkeys(self.mentioned) if v in used)
+        return Formula(
+            response, features, terms, used.intersection(self.dot), frozenset(self.removed - used)
+        )
+
+    def _significance(self) -> tuple[frozenset[Variable], Terms]:
+        scanner = self.scanner
+        call = scanner.advance()
+        scanner.advance()
+        tested = _merged(self._sum())
+        given = self._sum() if scanner.accept("|") else []
+        self._close()
+        if not tested:
+            raise scanner.error("No feature is left to test. Name one before the |.", call)
+        self._refuse_overlap(tested, _merged(given), call)
+        if scanner.next.kind != "end":
+            raise scanner.error("significance(...) stands alone. Move this inside it, after a |.")
+        return tested, [_merged(given)]
+
+    def _given(self) -> Terms:
+        return self._conditioned(self._sum())
+
+    def _conditioned(self, terms: Terms) -> Terms:
+        bar = self.scanner.next
+        if not self.scanner.accept("|"):
+            return terms
+        given = _merged(self._sum())
+        self._refuse_overlap(_merged(terms), given, bar)
+        return [term | given for term in terms]
+
+    def _sum(self) -> Terms:
+        terms = self._product(group=True)
+        while self.scanner.sees("+", "-"):
+            operator = self.scanner.advance()
+            if operator.text == "+":
+                terms = self._distinct(terms + self._product(group=True))
+            else:
+                terms = self._without(terms, self._product(group=False), operator)
+        return terms
+
+    def _without(self, terms: Terms, unwanted: Terms, minus: Token) -> Terms:
+        for term in unwanted:
+            self.removed |= term if len(term) == 1 else set()
+            terms = [other for other in terms if other != term]
+            if any(term < other for other in terms):
+                message = "A wider term still contains what this removes. Remove that term too."
+                raise self.scanner.error(message, minus)
+        return terms
+
+    def _product(self, group: bool) -> Terms:
+        terms, in_parentheses = self._power()
+        if not self.scanner.sees(":", "*"):
+            return [_merged(terms)] if in_parentheses and group and terms else terms
+        while self.scanner.sees(":", "*"):
+            operator = self.scanner.advance()
+            right, right_in_parentheses = self._power()
+            if (in_parentheses and len(terms) > 1) or (right_in_parentheses and len(right) > 1):
+                raise self.scanner.error(
+                    "Crossing a group is ambiguous, since parentheses make one component here. "
+                    "For f(a, c) + g(b, c) write a:c + b:c. For f(a, b, c) write (a + b + c).",
+                    operator,
+                )
+            self._check_count(len(terms) * len(right))
+            crossed = [one | other for one in terms for other in right]
+            terms = self._distinct(crossed if operator.text == ":" else terms + right + crossed)
+            in_parentheses = False
+        return terms
+
+    def _power(self) -> tuple[Terms, bool]:
+        scanner = self.scanner
+        in_parentheses = scanner.sees("(")
+        terms = self._atom()
+        if not scanner.accept("^", "**"):
+            return terms, in_parentheses
+        text = scanner.next.text
+        if not (text.isascii() and text.isdigit() and len(text) < 4 and int(text) > 0):
+            raise scanner.error("Expected the highest order of interaction, as in (a + b + c)^2.")
+        if len(terms) == 1:
+            raise scanner.error("^ crosses several features. For a power, write I(a**2).")
+        orders = range(1, min(int(scanner.advance().text), len(terms)) + 1)
+        self._check_count(sum(math.comb(len(terms), order) for order in orders))
+        subsets = (subset for order in orders for subset in itertools.combinations(terms, order))
+        return self._distinct([_merged(subset) for subset in subsets]), False
+
+    def _atom(self) -> Terms:
+        scanner = self.scanner
+        if scanner.accept("."):
+            limits.check(len(self.dot), limits.FEATURES, "features", "Select fewer columns.")
+            self.mentioned += self.dot
+            return [frozenset([variable]) for variable in self.dot]
+        if scanner.accept("("):
+            terms = self._given()
+            self._close()
+            return terms
+        if scanner.next[:2] == ("call", "partial"):
+            return self._partial()
+        if scanner.next.kind == "call":
+            raise scanner.error("significance(...) stands alone, as in y ~ significance(a | b).")
+        self.mentioned.append(self._variable())
+        return [frozenset(self.mentioned[-1:])]
+
+    def _partial(self) -> Terms:
+        scanner = self.scanner
+        call = scanner.advance()
+        scanner.advance()
+        arguments = [_merged(self._sum())]
+        while scanner.accept(","):
+            arguments.append(_merged(self._sum()))
+        if len(arguments) < 2 or not all(arguments):
+            message = "partial needs two or more arguments, with commas: partial(a, b | c)."
+            raise scanner.error(message, call)
+        terms = self._conditioned(arguments)
+        self._close()
+        return terms
+
+    def _variable(self) -> Variable:
+        scanner, token = self.scanner, self.scanner.next
+        if token in self.variables:
+            return self.variables[scanner.advance()]
+        if token.kind == "value":
+            raise scanner.error(
+                f"{token.text} is not a column name. A constant is always included, so no "
+                "intercept term is needed. Write an unusual name in backticks."
+            )
+        raise scanner.error("Expected a column name here. Add one, or remove the spare operator.")
+
+    def _read_variable(self, token: Token, columns: set[str]) -> Variable:
+        if token.kind == "name":
+            return Variable.of_column(token.text)
+        try:
+            return Variable.of_code(token.text, columns)
+        except SyntaxError as error:
+            message = f"This transform cannot be read: {error.msg}. Write odd names in backticks."
+            raise self.scanner.error(message, token) from None
+
+    def _close(self) -> None:
+        if not self.scanner.accept(")"):
+            raise self._unexpected()
+
+    def _unexpected(self) -> FormulaError:
+        token = self.scanner.next
+        fallback = "Join features with +, and write a name with spaces or symbols in backticks."
+        return self.scanner.error(f"Unexpected {token.text!r}. {_HINTS.get(token.text, fallback)}")
+
+    def _refuse_overlap(
+        self, tested: frozenset[Variable], given: frozenset[Variable], token: Token
+    ) -> None:
+        if both := sorted(variable.name for variable in tested & given):
+            message = f"{both[0]!r} is both tested and conditioned on. Keep it on one side of |."
+            raise self.scanner.error(message, token)
+
+    def _distinct(self, terms: Terms) -> Terms:
+        terms = list(dict.fromkeys(terms))
+        self._check_count(len(terms))
+        return terms
+
+    @staticmethod
+    def _check_count(n_terms: int) -> None:
+        limits.check(n_terms, limits.COMPONENTS, "terms", "Cross fewer features, or group them.")
+
+
+def _merged(terms: Sequence[frozenset[Variable]]) -> frozenset[Variable]:
+    return frozenset().union(*terms)

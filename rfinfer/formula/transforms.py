@@ -1,0 +1,104 @@
+"""Evaluate a variable's code, and remember what is needed to do so again."""
+
+import builtins
+import importlib
+import pickle
+import sys
+import types
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import FormulaError, RFInferError, suggestion
+from . import _formulaic
+from .variables import Variable, placeholder
+
+_PLAIN_TYPES = (bool, int, float, str, tuple, list, dict, np.generic, np.ndarray)
+
+
+def caller_namespace() -> Mapping[str, Any]:
+    """The names visible to whoever called the function that calls this."""
+    frame = sys._getframe(2)
+    return {**frame.f_globals, **frame.f_locals}
+
+
+class Transform:
+    """Computes one variable from a table.
+
+    It keeps the outside names that its code uses, as they were when first seen.
+    A pickle keeps those that another process can restore; the others are looked
+    up again where the model is next used.
+    """
+
+    def __init__(self, variable: Variable):
+        self.variable = variable
+        self._names: dict[str, Any] = {}
+        self._state: dict[str, Any] = {}
+
+    def __call__(
+        self, columns: Mapping[str, pd.Series], namespace: Mapping[str, Any], known: Sequence[str]
+    ) -> pd.Series:
+        """The variable's values. `known` lists the table's columns, for suggestions."""
+        variable = self.variable
+        inputs = [columns[name] for name in variable.columns]
+        if variable.code is None:
+            return inputs[0]
+        names = {name: self._look_up(name, namespace, known) for name in variable.outside_names}
+        if not inputs:
+            raise FormulaError(f"{variable.name} uses no column. Add its values to the data.")
+        names |= {placeholder(index): column.copy() for index, column in enumerate(inputs)}
+        try:
+            # Infinite and undefined results are counted and reported by the caller.
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore", RuntimeWarning)
+                value = _formulaic.evaluate(variable.code, names, self._state)
+        except RFInferError:
+            raise
+        except Exception as error:
+            raise FormulaError(
+                f"{variable.name} could not be computed ({type(error).__name__}: {error}). "
+                "Check the code and the types of its columns."
+            ) from error
+        if np.shape(value) not in ((len(inputs[0]),), (len(inputs[0]), 1)):
+            raise FormulaError(
+                f"{variable.name} must give one value per row, but gave shape {np.shape(value)}. "
+                "A forest finds curves itself, so use the column without a basis expansion."
+            )
+        return pd.Series(np.ravel(value) if np.ndim(value) == 2 else value).reset_index(drop=True)
+
+    def _look_up(self, name: str, namespace: Mapping[str, Any], known: Sequence[str]) -> Any:
+        if name in self._names:
+            return self._names[name]
+        built_in = {"sqrt": np.sqrt, **_formulaic.transforms()}
+        # A number called `scale` in the caller's script is not the transform `scale`.
+        if name in namespace and (name not in built_in or callable(namespace[name])):
+            return self._names.setdefault(name, namespace[name])
+        if name in built_in or hasattr(builtins, name):
+            return built_in.get(name, getattr(builtins, name, None))
+        raise FormulaError(
+            f"{self.variable.name} uses {name!r}, which is neither a column nor defined where "
+            f"this call is made. {suggestion(name, known, 'columns')}"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        modules = {k: v.__name__ for k, v in self._names.items() if isinstance(v, types.ModuleType)}
+        names = {name: value for name, value in self._names.items() if _travels(value)}
+        return {**vars(self), "_names": names, "modules": modules}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, module in state.pop("modules").items():
+            state["_names"][name] = importlib.import_module(module)
+        vars(self).update(state)
+
+
+def _travels(value: object) -> bool:
+    """Whether a value can be unpickled in a process that lacks the user's script."""
+    if not (isinstance(value, _PLAIN_TYPES) or callable(value)):
+        return False
+    try:
+        return b"__main__" not in pickle.dumps(value)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False

@@ -1,0 +1,124 @@
+"""A variable is a column, or Python code over columns."""
+
+import ast
+import re
+import warnings
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+_CATEGORICAL_CALLS = ("C", "factor")
+_STRING_OR_BACKTICKS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|`([^`]*)`""")
+_BARE_NAME = re.compile(r"[^\W\d][\w.]*")
+_MOST_CODE_NODES = 400  # deeper code overflows Python's own parser and printer
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One feature or response.
+
+    `code` is None for a column as it stands. Otherwise it is Python in which
+    `placeholder(i)` stands for `columns[i]`, so that no column name is evaluated.
+    """
+
+    name: str
+    spelling: str
+    columns: tuple[str, ...] = field(compare=False)
+    code: str | None = field(default=None, compare=False)
+    categorical: bool = field(default=False, compare=False)
+
+    @classmethod
+    def of_column(cls, name: str) -> "Variable":
+        return cls(name, _spell(name), (name,))
+
+    @classmethod
+    def of_code(cls, source: str, known_columns: Collection[str]) -> "Variable":
+        """Read a transform. Raises SyntaxError if it is not a Python expression."""
+        source = _STRING_OR_BACKTICKS.sub(lambda m: m.group(1) or f"Q({m.group(2)!r})", source)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            try:
+                tree = ast.parse(source.strip(), mode="eval").body
+            except (ValueError, RecursionError, MemoryError) as error:
+                raise SyntaxError(str(error)) from None
+        if sum(1 for _ in ast.walk(tree)) > _MOST_CODE_NODES:
+            raise SyntaxError(f"it has more than the limit of {_MOST_CODE_NODES} parts")
+        if (quoted := _quoted_name(tree)) is not None:
+            return cls.of_column(quoted)
+
+        name = ast.unparse(tree)
+        spelling = name if isinstance(tree, ast.Call) and _dotted(tree.func) else f"{{{name}}}"
+        categorical = isinstance(tree, ast.Call) and _dotted(tree.func) in _CATEGORICAL_CALLS
+        if isinstance(tree, ast.Call) and categorical:
+            if len(tree.args) != 1 or tree.keywords:
+                raise SyntaxError("it takes one argument, since contrasts play no part in a forest")
+            tree = tree.args[0]
+        replacer = _ColumnReplacer(known_columns)
+        code = ast.unparse(replacer.visit(tree))
+        return cls(name, spelling, tuple(replacer.columns), code, categorical)
+
+    @property
+    def outside_names(self) -> list[str]:
+        """The names in the code that are not columns."""
+        nodes = list(ast.walk(ast.parse(self.code or "0", mode="eval")))
+        names = [node for node in nodes if isinstance(node, ast.Name)]
+        bound = {node.arg for node in nodes if isinstance(node, ast.arg)}
+        bound |= {node.id for node in names if isinstance(node.ctx, ast.Store)}
+        bound |= {placeholder(index) for index in range(len(self.columns))}
+        return sorted({node.id for node in names} - bound)
+
+
+def placeholder(index: int) -> str:
+    return f"_column_{index}_"
+
+
+class _ColumnReplacer(ast.NodeTransformer):
+    def __init__(self, known_columns: Collection[str]):
+        self.known_columns = known_columns
+        self.columns: list[str] = []
+
+    def _column(self, name: str) -> ast.Name:
+        if name not in self.columns:
+            self.columns.append(name)
+        return ast.Name(placeholder(self.columns.index(name)), ast.Load())
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if (quoted := _quoted_name(node)) is not None:
+            return self._column(quoted)
+        # In C(C) and np.log(np), the name that is called is not the column.
+        if not (isinstance(node.func, ast.Name) or (_dotted(node.func) or "").startswith("np.")):
+            node.func = self.generic_visit(node.func)  # type: ignore[assignment]
+        node.args = [self.visit(argument) for argument in node.args]
+        node.keywords = [self.visit(keyword) for keyword in node.keywords]
+        return node
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return self._column(node.id) if node.id in self.known_columns else node
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        name = _dotted(node)
+        if name is not None and name in self.known_columns:
+            return self._column(name)
+        return self.generic_visit(node)
+
+
+def _dotted(node: ast.AST) -> str | None:
+    if isinstance(node, ast.Attribute) and (owner := _dotted(node.value)):
+        return f"{owner}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else None
+
+
+def _quoted_name(node: ast.AST) -> str | None:
+    match node:
+        case ast.Call(func=ast.Name(id="Q"), args=[ast.Constant(value=value)], keywords=[]):
+            return str(value)
+    return None
+
+
+def _spell(name: str) -> str:
+    if _BARE_NAME.fullmatch(name):
+        return name
+    if name.strip() and name.isprintable() and not set(name) & set("`\\'\""):
+        return f"`{name}`"
+    # Escapes keep brackets and quotes in the name away from the tokenizer.
+    escaped = "".join(c if c.isalnum() or c == " " else f"\\U{ord(c):08x}" for c in name)
+    return f'Q("{escaped}")'

@@ -1,0 +1,73 @@
+"""How much data lies near each grid point."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .levels import row_labels
+from .ranks import Ranks
+
+if TYPE_CHECKING:
+    from .grid import Grid
+
+_VALUES_PER_BLOCK = 2_000_000
+
+
+def nearest_level(
+    ranks: Ranks, columns: Sequence[int], levels: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    """The level of one factor that is closest to each row, in rank space."""
+    order = np.argsort(columns)
+    ordered = [columns[place] for place in order]
+    points = ranks.embed(ordered, ranks.positions[np.ix_(rows, ordered)])
+    centres = ranks.embed(ordered, ranks.locate_all(ordered, levels[:, order]))
+    # Equal distances go to the level with the lowest codes, whatever its label or place.
+    tie_break = 1e-12 * row_labels(levels[:, order])
+    return ((centres**2).sum(axis=1) + tie_break - 2 * points @ centres.T).argmin(axis=1)
+
+
+def density(grid: "Grid", ranks: Ranks, row_weights: np.ndarray | None = None) -> np.ndarray:
+    """The expected number of rows at each point, when each row is shared among its neighbours."""
+    rows = ranks.some_rows(20_000)
+    shares = [
+        _shares(ranks, columns, levels, rows)
+        for columns, levels in zip(grid.columns, grid.levels, strict=True)
+    ]
+    weights = np.ones(len(rows)) if row_weights is None else row_weights[rows]
+    counts = np.empty(len(grid.index))
+    step = max(1, _VALUES_PER_BLOCK // len(rows))
+    for first in range(0, len(counts), step):
+        index = grid.index[first : first + step]
+        product = shares[0].take(index[:, 0], axis=0)
+        for factor in range(1, len(shares)):
+            product *= shares[factor].take(index[:, factor], axis=0)
+        counts[first : first + step] = product @ weights
+    return counts * (ranks.n_rows / len(rows))
+
+
+def rows_in_category_cells(grid: "Grid", ranks: Ranks) -> np.ndarray:
+    """For each point, the number of rows that share all of its lone categories."""
+    columns = [
+        group[0] for group in grid.columns if len(group) == 1 and ranks.n_categories[group[0]]
+    ]
+    if not 0 < len(columns) <= 3:  # with more, nearly every cell is empty by chance
+        return np.full(len(grid.index), ranks.n_rows)
+    cells = row_labels(np.vstack([grid.points[:, columns], ranks.values[:, columns]]))
+    n_points = len(grid.index)
+    return np.bincount(cells[n_points:], minlength=cells.max() + 1)[cells[:n_points]]
+
+
+def _shares(
+    ranks: Ranks, columns: Sequence[int], levels: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    """Each row's share of each level of one factor, shape (level, row)."""
+    if len(columns) > 1:
+        nearest = nearest_level(ranks, columns, levels, rows)
+        return (np.arange(len(levels))[:, None] == nearest).astype(float)
+    position = ranks.positions[rows, columns[0]]
+    centres = ranks.locate(columns[0], levels[:, 0])
+    if ranks.n_categories[columns[0]]:
+        return (centres[:, None] == position).astype(float)
+    knots = np.unique(centres)
+    return np.array([np.interp(position, knots, knots == centre) for centre in centres])

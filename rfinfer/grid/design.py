@@ -1,0 +1,75 @@
+"""Appendix A of the paper: Z, W and D for any hypothesis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .levels import row_labels
+
+
+class Design:
+    """The weighted ANOVA that separates the null from departures, on the grid.
+
+    Attributes
+    ----------
+    Z : (N, P) array
+        Indicators of each component's levels. Its columns span the null.
+    W : (N, N) array
+        The diagonal matrix of grid weights.
+    D : (N, N) array
+        The residual maker ``I - Z (Z'WZ)^- Z'W``. A point of weight zero is
+        dropped: its row and column are zero.
+    df : int
+        The number of points with positive weight, less the rank of Z there.
+    """
+
+    def __init__(self, index: np.ndarray, components: Sequence[Sequence[int]], weights: np.ndarray):
+        from scipy.linalg import qr
+
+        self._cells = [row_labels(index[:, list(factors)]) for factors in components]
+        self.weights = weights
+        self.kept = np.flatnonzero(weights)
+        self.root_weights = np.sqrt(weights[self.kept] / weights.max())
+        # The rank is found without the weights, so that tiny ones cannot change df.
+        basis, triangle, _ = qr(self.Z[self.kept], mode="economic", pivoting=True)
+        self._null_basis = basis[:, np.abs(np.diag(triangle)) > 1e-8]
+        self._weighted_basis = qr(self.root_weights[:, None] * self._null_basis, mode="economic")[0]
+        self.df = len(self.kept) - self._null_basis.shape[1]
+
+    @property
+    def Z(self) -> np.ndarray:
+        blocks = [cells[:, None] == np.arange(cells.max() + 1) for cells in self._cells]
+        return np.hstack(blocks).astype(float)
+
+    @property
+    def W(self) -> np.ndarray:
+        return np.diag(self.weights)
+
+    @property
+    def D(self) -> np.ndarray:
+        return self.departure(np.eye(len(self.weights)))
+
+    def departure(self, values: np.ndarray) -> np.ndarray:
+        """``D @ values``, for values of shape (N, m), without forming D."""
+        departure = np.zeros(values.shape)
+        departure[self.kept] = self.weighted_departure(values) / self.root_weights[:, None]
+        return departure
+
+    def weighted_departure(self, values: np.ndarray) -> np.ndarray:
+        """``W^(1/2) D @ values`` at the kept points. Its squares sum to the WSSE."""
+        return self.off_null(self.root_weights[:, None] * values[self.kept])
+
+    def off_null(self, weighted: np.ndarray) -> np.ndarray:
+        """Project columns over the kept points off the span of ``W^(1/2) Z``."""
+        return weighted - self._weighted_basis @ (self._weighted_basis.T @ weighted)
+
+    def contrasts(self) -> np.ndarray:
+        """An orthonormal basis (N, df) of D's row space, which does not depend on W."""
+        from scipy.linalg import qr
+
+        contrasts = np.zeros((len(self.weights), self.df))
+        contrasts[self.kept] = qr(self._null_basis)[0][:, self._null_basis.shape[1] :]
+        return contrasts
+
+    def __repr__(self) -> str:
+        return f"Design(points={len(self.weights)}, df={self.df})"

@@ -1,0 +1,88 @@
+"""The features on the scale of their ranks."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+_SAMPLE_ROWS = 5_000
+_CURVE_DEGREE = 4
+
+
+class Ranks:
+    """Mid-ranks in (0, 1) for ordered features. Unordered categories keep their codes."""
+
+    def __init__(self, values: np.ndarray, n_categories: np.ndarray):
+        self.values, self.n_categories = values, n_categories
+        self.n_rows = len(values)
+        self.distinct: list[np.ndarray] = []
+        self.counts: list[np.ndarray] = []
+        self._mid_ranks: list[np.ndarray] = []
+        self.positions = np.array(values, order="F")
+        for column, unordered in enumerate(n_categories):
+            distinct, place, counts = np.unique(
+                values[:, column], return_inverse=True, return_counts=True
+            )
+            self.distinct.append(distinct)
+            self.counts.append(counts)
+            self._mid_ranks.append((counts.cumsum() - counts / 2) / self.n_rows)
+            if not unordered:
+                self.positions[:, column] = self._mid_ranks[-1][place]
+
+    def locate(self, column: int, values: np.ndarray) -> np.ndarray:
+        """The positions of any values of a feature."""
+        if self.n_categories[column]:
+            return values
+        return np.interp(values, self.distinct[column], self._mid_ranks[column])
+
+    def locate_all(self, columns: Sequence[int], values: np.ndarray) -> np.ndarray:
+        return np.column_stack([self.locate(c, v) for c, v in zip(columns, values.T, strict=True)])
+
+    def some_rows(self, most: int = _SAMPLE_ROWS) -> np.ndarray:
+        """All rows, or a fixed random sample of them, which does not depend on the seed."""
+        if self.n_rows <= most:
+            return np.arange(self.n_rows)
+        return np.sort(np.random.default_rng(0).choice(self.n_rows, most, replace=False))
+
+    def embed(self, columns: Sequence[int], positions: np.ndarray) -> np.ndarray:
+        """Coordinates in which distance is meaningful, with categories as corners."""
+        return np.hstack(
+            [
+                self.indicators(column, values) / 2
+                if self.n_categories[column]
+                else values[:, None]
+                for column, values in zip(columns, positions.T, strict=True)
+            ]
+        )
+
+    def indicators(self, column: int, codes: np.ndarray) -> np.ndarray:
+        return (codes[:, None] == np.arange(self.n_categories[column])).astype(float)
+
+    def share_explained(self, column: int, others: Sequence[int]) -> float:
+        """Adjusted R-squared of one feature's ranks on additive curves in the others."""
+        from scipy.linalg import lstsq
+
+        gram, blocks, n_rows = self._curve_gram
+        target = blocks[column] if self.n_categories[column] else blocks[column][:1]
+        predictors = np.concatenate([blocks[other] for other in others])
+        cross = gram[np.ix_(predictors, target)]
+        slopes, _, rank, _ = lstsq(
+            gram[np.ix_(predictors, predictors)], cross, cond=1e-10, lapack_driver="gelsy"
+        )
+        if rank > 0.8 * n_rows:
+            return 0.0  # so many curves would explain anything
+        unexplained = 1 - np.sum(slopes * cross) / gram[target, target].sum()
+        return float(1 - unexplained * (n_rows - 1) / (n_rows - 1 - rank))
+
+    @cached_property
+    def _curve_gram(self) -> tuple[np.ndarray, list[np.ndarray], int]:
+        curves = [
+            self.indicators(column, position)
+            if self.n_categories[column]
+            else np.polynomial.legendre.legvander(2 * position - 1, _CURVE_DEGREE)[:, 1:]
+            for column, position in enumerate(self.positions[self.some_rows()].T)
+        ]
+        matrix = np.hstack(curves)
+        matrix -= matrix.mean(axis=0)
+        ends = np.cumsum([curve.shape[1] for curve in curves])
+        return matrix.T @ matrix, np.split(np.arange(ends[-1]), ends[:-1]), len(matrix)

@@ -1,0 +1,1 @@
+"""The statistics. Everything here takes arrays."""

@@ -1,0 +1,83 @@
+"""One data set and forest, and the work that its tests share."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from ..data import Dataset
+from ..ensemble import Ensemble, Plan
+from ..errors import warn
+from ..formula import Hypothesis
+from ..grid import Ranks, build_grid
+from ..grid.support import doubts_about_support
+from ..options import ForestOptions, TestOptions
+from ..parallel import Runner, one_blas_thread
+from ..results import TestResult
+from .calibrated import CalibratedMethod
+from .held import held_values, rows_near
+from .published import run_published
+
+
+class Session:
+    """Runs tests on one data set, with one forest and one seed."""
+
+    def __init__(
+        self, data: Dataset, forest: ForestOptions, seed: int, ensemble: Ensemble | None = None
+    ):
+        self.data, self.forest, self.seed, self._ensemble = data, forest, seed, ensemble
+
+    @cached_property
+    def ranks(self) -> Ranks:
+        return Ranks(self.data.values, self.data.n_categories)
+
+    @cached_property
+    def calibrated(self) -> CalibratedMethod:
+        return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
+
+    def test(
+        self, hypothesis: Hypothesis, options: TestOptions, runner: Runner, announce: bool
+    ) -> TestResult:
+        """Run one test. With `announce`, its doubts are issued as warnings too."""
+        doubts: list[str] = []
+        with one_blas_thread():
+            held = held_values(options.at, self.data, doubts)
+            session, scope = self, {}
+            if held and options.method == "calibrated":
+                rows, scope["Rows near at"] = rows_near(held, self.data, self.ranks)
+                session = Session(self.data.subset(rows), self.forest, self.seed)
+            result = session._test(hypothesis, options, held, runner, doubts, scope)
+        for doubt in doubts if announce else ():
+            warn(doubt)
+        return result
+
+    def _test(
+        self,
+        hypothesis: Hypothesis,
+        options: TestOptions,
+        held: Mapping[int, float],
+        runner: Runner,
+        doubts: list[str],
+        scope: dict[str, str],
+    ) -> TestResult:
+        data, ranks = self.data, self.ranks
+        grid = build_grid(hypothesis, data, ranks, options, held, doubts)
+        doubts += doubts_about_support(hypothesis, data, ranks, grid)
+        if options.method == "calibrated":
+            outcome, design, settings = self.calibrated.run(hypothesis, grid, options, runner)
+        else:
+            ensemble = self._ensemble or Ensemble(data, Plan.make(data, self.forest, self.seed))
+            outcome, design, settings = run_published(
+                hypothesis, grid, options, runner, ensemble, ranks, self.seed
+            )
+        doubts += outcome.doubts
+        return TestResult(
+            hypothesis=hypothesis,
+            method=options.method,
+            seed=self.seed,
+            data=data,
+            shown_rows=ranks.some_rows(TestResult.ROWS_KEPT_FOR_PLOTS),
+            grid=grid,
+            design=design,
+            outcome=outcome,
+            settings={**scope, **settings},
+            doubts=[*data.doubts, *doubts],
+        )

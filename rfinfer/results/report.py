@@ -1,0 +1,75 @@
+"""One description of a summary, from which text, HTML and LaTeX all derive."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ..data import Dataset
+from ..saving import Versioned
+
+if TYPE_CHECKING:
+    from .summary import Summary
+
+_SCALES = {
+    "gaussian": "response (identity link, gaussian)",
+    "binomial": "logit (log odds, binomial)",
+    "poisson": "log (log of the mean, poisson)",
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    """Labelled facts, then an optional table whose first row is its header, then notes."""
+
+    title: str
+    facts: dict[str, str]
+    table: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class Reported(Versioned):
+    """An object that prints as its summary."""
+
+    def _report(self) -> Report:
+        raise NotImplementedError
+
+    def summary(self) -> "Summary":
+        """A statsmodels `Summary`, with `as_text`, `as_html` and `as_latex`."""
+        from .summary import Summary
+
+        return Summary(self._report())
+
+    def __str__(self) -> str:
+        return self.summary().as_text()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+
+def describe_data(data: Dataset) -> dict[str, str]:
+    response = data.response.name
+    if data.response_labels:
+        other, modelled = data.response_labels
+        response += f": the probability of {modelled!r} rather than {other!r}"
+    facts = {
+        "Response": response,
+        "Scale": _SCALES[data.family],
+        "Rows": f"{data.n_rows:,} used, {data.n_dropped:,} dropped for missing values",
+    }
+    if data.groups is not None:
+        facts["Clusters"] = f"{data.n_units:,} ({data.groups})"
+    return facts
+
+
+def format_pvalue(pvalue: float) -> str:
+    if pvalue != pvalue:
+        return "not tested"
+    if pvalue < 1e-16:
+        return "<1e-16"
+    return f"{pvalue:.4f}" if pvalue >= 1e-3 else f"{pvalue:.1e}"
+
+
+def as_warnings(doubts: list[str] | tuple[str, ...]) -> list[str]:
+    return [f"Warning: {doubt}" for doubt in doubts]

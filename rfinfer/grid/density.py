@@ -28,22 +28,36 @@ def nearest_level(
 
 
 def density(grid: "Grid", ranks: Ranks, row_weights: np.ndarray | None = None) -> np.ndarray:
-    """The expected number of rows at each point, when each row is shared among its neighbours."""
-    rows = ranks.some_rows(20_000)
+    """The weight of `ranks.some_rows()` at each point, each shared among its neighbours."""
+    rows = ranks.some_rows()
     shares = [
         _shares(ranks, columns, levels, rows)
         for columns, levels in zip(grid.columns, grid.levels, strict=True)
     ]
-    weights = np.ones(len(rows)) if row_weights is None else row_weights[rows]
-    counts = np.empty(len(grid.index))
-    step = max(1, _VALUES_PER_BLOCK // len(rows))
-    for first in range(0, len(counts), step):
-        index = grid.index[first : first + step]
-        product = shares[0].take(index[:, 0], axis=0)
-        for factor in range(1, len(shares)):
-            product *= shares[factor].take(index[:, factor], axis=0)
-        counts[first : first + step] = product @ weights
-    return counts * (ranks.n_rows / len(rows))
+    weights = np.ones(len(rows)) if row_weights is None else row_weights
+    return sum_of_products(shares, grid.index, weights)
+
+
+def sum_of_products(
+    by_factor: Sequence[np.ndarray], index: np.ndarray, row_weights: np.ndarray
+) -> np.ndarray:
+    """For each point, the weighted sum over rows of the product of its levels' values.
+
+    `by_factor` holds (level, row) arrays. Crossing the largest factor with all the
+    others by one matrix product avoids a (point, row) array.
+    """
+    largest = max(range(len(by_factor)), key=lambda factor: len(by_factor[factor]))
+    others = [factor for factor in range(len(by_factor)) if factor != largest]
+    _, first, cell = np.unique(row_labels(index[:, others]), return_index=True, return_inverse=True)
+    sums = np.empty((len(first), len(by_factor[largest])))
+    step = max(1, _VALUES_PER_BLOCK // len(row_weights))
+    for start in range(0, len(first), step):
+        levels = index[first[start : start + step]]
+        product = np.tile(row_weights, (len(levels), 1))
+        for factor in others:
+            product *= by_factor[factor].take(levels[:, factor], axis=0)
+        sums[start : start + step] = product @ by_factor[largest].T
+    return sums[cell, index[:, largest]]
 
 
 def rows_in_category_cells(grid: "Grid", ranks: Ranks) -> np.ndarray:

@@ -5,12 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-_SAMPLE_ROWS = 5_000
+_SAMPLE_ROWS = 20_000
 _CURVE_DEGREE = 4
 
 
 class Ranks:
-    """Mid-ranks in (0, 1) for ordered features. Unordered categories keep their codes."""
+    """Positions in (0, 1) for ordered features. Unordered categories keep their codes.
+
+    A position averages a value's rank among rows and among distinct values, so that
+    a feature of mostly zeros leaves room to tell its other values apart.
+    """
 
     def __init__(self, values: np.ndarray, n_categories: np.ndarray):
         self.values, self.n_categories = values, n_categories
@@ -25,7 +29,9 @@ class Ranks:
             )
             self.distinct.append(distinct)
             self.counts.append(counts)
-            self._mid_ranks.append((counts.cumsum() - counts / 2) / self.n_rows)
+            among_rows = (counts.cumsum() - counts / 2) / self.n_rows
+            among_values = (np.arange(len(counts)) + 0.5) / len(counts)
+            self._mid_ranks.append((among_rows + among_values) / 2)
             if not unordered:
                 self.positions[:, column] = self._mid_ranks[-1][place]
 

@@ -30,7 +30,6 @@ class Outcome:
     standard_error: np.ndarray
     scales: tuple[ScaleTest, ...] = ()
     notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
 
     def effect_size(self, weights: np.ndarray) -> float:
         """The weighted root mean square departure, less what noise alone would give."""

@@ -68,7 +68,6 @@ class Session:
             outcome, design, settings = run_published(
                 hypothesis, grid, options, runner, ensemble, ranks, self.seed
             )
-        doubts += outcome.doubts
         return TestResult(
             hypothesis=hypothesis,
             method=options.method,

@@ -1,0 +1,5 @@
+"""The calibrated test. docs/method.md gives the mathematics.
+
+Matrices over rows are laid out (function, row), and a `membership` matrix says
+which axes each component of the null may depend on, as (component, axis).
+"""

@@ -1,0 +1,205 @@
+"""Step 3, orthogonalising, and the scores and covariances that step 4 needs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...parallel import Runner
+from .centring import Fit
+from .families import working
+from .pool import Index
+from .smoothing import Smoother
+from .terms import Points, Term, orthonormaliser
+
+_VALUES_PER_BLOCK = 3_000_000
+_NEGLIGIBLE_POOL = 0.03  # of the rows: projecting off so few functions costs no power
+_LEAKS_ALONE = 1.0  # standard deviations above chance
+_LEAKS_TOGETHER = 2.5
+_EXPLAINS_RESPONSE = 9.0  # a squared z-score
+_MOST_LEVERAGE = 0.99
+
+
+class Scores(NamedTuple):
+    """One smoother's sums against the residuals, after both were projected off the null."""
+
+    sums: np.ndarray
+    covariance: np.ndarray
+    gram: np.ndarray  # of the projected psi
+    own_squares: float  # the sum over units of each one's contribution to the fourth power
+    surviving: float  # the share of psi's sum of squares that the projection left
+
+
+class _Block(NamedTuple):
+    """Some rows' null functions, psi and residuals, all weighted by the root variance."""
+
+    null: np.ndarray
+    psi: np.ndarray
+    residuals: np.ndarray
+    clusters: np.ndarray | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that is evaluated row by row. Rows are visited in blocks of whole clusters."""
+
+    points: Points
+    y: np.ndarray
+    family: str
+    clusters: np.ndarray | None
+    fit: Fit
+    indices: Sequence[Index]
+    pool: Sequence[Term]
+    smoothers: Sequence[Smoother]
+
+    def row_blocks(self) -> list[np.ndarray]:
+        width = len(self.fit.terms) + len(self.pool) + sum(len(s.products) for s in self.smoothers)
+        edges = np.arange(0, len(self.y), max(_VALUES_PER_BLOCK // width, 2_000))
+        if self.clusters is None:
+            return np.split(np.arange(len(self.y)), edges[1:])
+        order = self.clusters.argsort(kind="stable")
+        ascending = self.clusters[order]
+        return np.split(order, np.unique(np.searchsorted(ascending, ascending[edges]))[1:])
+
+    def block(self, rows: np.ndarray) -> _Block:
+        whole = len(rows) == len(self.y) and self.clusters is None
+        points = self.points if whole else self.points.take(rows)
+        points = points.extended([index.positions(points) for index in self.indices])
+        null = points.evaluate([*self.fit.terms, *self.pool])
+        psi = np.vstack([smoother.evaluate(points.positions) for smoother in self.smoothers])
+        link = self.fit.coefficients @ null[: len(self.fit.terms)]
+        root, residuals = working(self.family, self.y[rows], link)
+        if self.family != "gaussian":
+            null *= root
+            psi *= root
+        return _Block(null, psi, residuals, None if self.clusters is None else self.clusters[rows])
+
+
+class _Crosses(NamedTuple):
+    null_null: np.ndarray
+    null_psi: np.ndarray
+    null_residuals: np.ndarray
+    psi_psi: np.ndarray
+    residual_squares: float
+
+
+class _Projection(NamedTuple):
+    to_basis: np.ndarray
+    psi_on_basis: np.ndarray
+    residuals_on_basis: np.ndarray
+
+
+def orthogonal_scores(problem: Problem, runner: Runner) -> tuple[list[Scores], float]:
+    """Each smoother's scores, and the variance of the projected residuals."""
+    row_blocks = problem.row_blocks()
+    only = problem.block(row_blocks[0]) if len(row_blocks) == 1 else None
+    ends = np.cumsum([len(smoother.mixing) for smoother in problem.smoothers])
+    parts = list(map(slice, [0, *ends[:-1]], ends))
+
+    if only is not None:
+        crosses = _crosses(only)
+    else:
+        crosses = _Crosses(*_added(runner.map(_CrossesOf(problem), row_blocks, "Projecting")))
+    projection = _choose_projection(crosses, parts, len(problem.fit.terms), len(problem.y))
+    if only is not None:
+        totals = _spread(only, projection, parts)
+    else:
+        totals = _added(runner.map(_SpreadOf(problem, projection, parts), row_blocks, "Scoring"))
+
+    sums, own_squares, residual_squares, *covariances = totals
+    gram = crosses.psi_psi - projection.psi_on_basis.T @ projection.psi_on_basis
+    scores = [
+        Scores(
+            sums[part],
+            covariance,
+            gram[part, part],
+            float(own),
+            float(np.trace(gram[part, part]) / (np.trace(crosses.psi_psi[part, part]) or 1)),
+        )
+        for part, covariance, own in zip(parts, covariances, own_squares, strict=True)
+    ]
+    return scores, float(residual_squares) / len(problem.y)
+
+
+def _crosses(block: _Block) -> _Crosses:
+    null, psi, residuals, _ = block
+    return _Crosses(
+        null @ null.T, null @ psi.T, null @ residuals, psi @ psi.T, residuals @ residuals
+    )
+
+
+def _choose_projection(
+    crosses: _Crosses, parts: Sequence[slice], n_fitted: int, n_rows: int
+) -> _Projection:
+    """Keep the fit's terms, and the pool's where they could carry bias into the scores.
+
+    Each function projected off costs about 1 / n of the signal. With independent
+    features psi is already orthogonal to the null class, so few are needed.
+    """
+    to_basis, source = orthonormaliser(crosses.null_null)
+    psi, residuals = to_basis @ crosses.null_psi, to_basis @ crosses.null_residuals
+    optional = source >= n_fitted
+    keep = ~optional | (optional.sum() <= _NEGLIGIBLE_POOL * n_rows)
+
+    spare_rows = max(n_rows - len(source), 1)
+    variance = max(crosses.residual_squares - residuals @ residuals, 0) / spare_rows
+    keep |= residuals**2 > _EXPLAINS_RESPONSE * variance
+    for part in parts:
+        chance = (crosses.psi_psi[part, part] - psi[:, part].T @ psi[:, part]) / spare_rows
+        excess = np.einsum("ij,ij->i", psi[:, part], psi[:, part]) - np.trace(chance)
+        deviation = np.sqrt(2 * np.vdot(chance, chance))
+        keep |= excess > _LEAKS_ALONE * deviation
+        keep |= excess[optional].sum() > _LEAKS_TOGETHER * deviation * np.sqrt(optional.sum())
+    return _Projection(to_basis[keep], psi[keep], residuals[keep])
+
+
+def _spread(block: _Block, projection: _Projection, parts: Sequence[slice]) -> list[np.ndarray]:
+    basis = projection.to_basis @ block.null
+    psi = block.psi - projection.psi_on_basis.T @ basis
+    residuals = block.residuals - projection.residuals_on_basis @ basis
+
+    def unshrunk(values: np.ndarray, leverage: np.ndarray) -> np.ndarray:
+        return values / np.sqrt(1 - np.minimum(leverage, _MOST_LEVERAGE))
+
+    leverage = np.einsum("ij,ij->j", basis, basis)
+    if block.clusters is None:
+        contributions = psi * unshrunk(residuals, leverage)
+    else:
+        # A cluster's mean residual has a leverage of its own, often far above its rows'.
+        starts = np.flatnonzero(np.diff(block.clusters, prepend=-1))
+        sizes = np.diff(starts, append=len(residuals))
+        means = np.add.reduceat(residuals, starts) / sizes
+        mean_leverage = (np.add.reduceat(basis, starts, axis=1) ** 2).sum(axis=0) / sizes
+        within = unshrunk(residuals - means.repeat(sizes), leverage)
+        adjusted = within + unshrunk(means, mean_leverage).repeat(sizes)
+        contributions = np.add.reduceat(psi * adjusted, starts, axis=1)
+
+    pieces = [contributions[part] for part in parts]
+    own_squares = np.array([np.sum(np.einsum("ij,ij->j", p, p) ** 2) for p in pieces])
+    return [psi @ residuals, own_squares, residuals @ residuals, *(p @ p.T for p in pieces)]
+
+
+@dataclass(frozen=True)
+class _CrossesOf:
+    problem: Problem
+
+    def __call__(self, rows: np.ndarray) -> _Crosses:
+        return _crosses(self.problem.block(rows))
+
+
+@dataclass(frozen=True)
+class _SpreadOf:
+    problem: Problem
+    projection: _Projection
+    parts: Sequence[slice]
+
+    def __call__(self, rows: np.ndarray) -> list[np.ndarray]:
+        return _spread(self.problem.block(rows), self.projection, self.parts)
+
+
+def _added(blocks: Iterator[Sequence]) -> list:
+    totals = list(next(blocks))
+    for block in blocks:
+        totals = [total + part for total, part in zip(totals, block, strict=True)]
+    return totals

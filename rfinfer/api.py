@@ -7,6 +7,7 @@ from .data import Table, load
 from .errors import OptionError, shown
 from .formula import Formula, Hypothesis, parse
 from .formula.transforms import caller_namespace
+from .inputs import read_inputs
 from .methods import Session
 from .model import Forest
 from .options import ForestOptions, TestOptions, checked_runner, checked_seed, choice
@@ -48,7 +49,7 @@ def forest_test(
         ``"y ~ partial(a, b | c)"`` or ``"y ~ significance(a | b + c)"``.
         Transforms in it are run as Python code.
     data : table
-        A pandas or polars DataFrame, a pyarrow Table or a dict of arrays.
+        A pandas or polars DataFrame, a pyarrow Table, a dict of arrays, or an R data frame.
     method : {"calibrated", "wald", "projection"}
         The default holds its level. The other two are Mentch and Hooker's, as published.
     grid : int or dict, optional
@@ -104,7 +105,8 @@ def forest_test(
     )
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
 
-    table, parsed, groups = _read(formula, data, groups, missing)
+    formula, table, _ = read_inputs(formula, data, groups)
+    parsed, groups = _parse(formula, table, groups, missing)
     hypothesis = Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
     dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
     return Session(dataset, forest_options, seed).test(hypothesis, options, runner, announce=True)
@@ -159,15 +161,15 @@ def forest(
     )  # fmt: skip
     choice("family", family)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
-    table, parsed, groups = _read(formula, data, groups, missing)
+    formula, table, read_new = read_inputs(formula, data, groups)
+    parsed, groups = _parse(formula, table, groups, missing)
     parsed.require_plain_list()
     dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
-    return Forest(dataset, options, seed, runner)
+    return Forest(dataset, options, seed, runner, read_new)
 
 
-def _read(formula: str, data: Any, groups: Any, missing: str) -> tuple[Table, Formula, str | None]:
+def _parse(formula: str, table: Table, groups: Any, missing: str) -> tuple[Formula, str | None]:
     choice("missing", missing)
-    table = Table(data)
     if groups is not None:
         if not isinstance(groups, str | int):
             raise OptionError(
@@ -177,4 +179,4 @@ def _read(formula: str, data: Any, groups: Any, missing: str) -> tuple[Table, Fo
         groups = str(groups)
         table.require(groups)
     parsed = parse(formula, table.names, [name for name in table if name != groups])
-    return table, parsed, groups
+    return parsed, groups

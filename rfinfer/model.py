@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from . import predictions, screens
-from .data import Dataset, Table
+from .data import Dataset
 from .ensemble import Ensemble, Plan
 from .errors import FormulaError, OptionError, listed, warn
 from .formula import Hypothesis, Variable, parse
 from .formula.transforms import caller_namespace
+from .inputs import Reader, hypothesis_text
 from .methods import Session
 from .methods.held import held_values
 from .methods.published import describe_forest
@@ -47,10 +48,12 @@ class Forest(Reported):
     nobs, seed : int
     """
 
-    def __init__(self, data: Dataset, options: ForestOptions, seed: int, runner: Runner):
+    def __init__(
+        self, data: Dataset, options: ForestOptions, seed: int, runner: Runner, read_new: Reader
+    ):
         self.features = tuple(variable.name for variable in data.variables)
         self.nobs, self.seed = data.n_rows, seed
-        self._data, self._runner = data, runner
+        self._data, self._runner, self._read_new = data, runner, read_new
         self._ensemble = Ensemble(data, Plan.make(data, options, seed))
         self._options = replace(options, learner=self._ensemble.plan.learner)
         self._ensemble.keep(runner)
@@ -70,7 +73,8 @@ class Forest(Reported):
         Hypothesis('change ~ partial(md, ad | sph + elev + ab)')
         """
         session, checked, runner, free = self._prepare(options)
-        return session.test(self._hypothesis(hypothesis, free), checked, runner, announce=True)
+        null = self._hypothesis(hypothesis_text(hypothesis), free)
+        return session.test(null, checked, runner, announce=True)
 
     def significance(self, features: Any = None, *, adjust: str = "holm", **options: Any) -> Screen:
         """Test whether each feature, or each of `features`, matters given the rest.
@@ -119,7 +123,7 @@ class Forest(Reported):
             raise OptionError(f"variance={variance!r} needs an interval. Add interval=0.95.")
         points, complete, index = self._data.values, np.ones(self.nobs, dtype=bool), None
         if data is not None:
-            table = Table(data)
+            table = self._read_new(data)
             (points, complete), index = (
                 self._data.encode_new(table, caller_namespace()),
                 table.index,

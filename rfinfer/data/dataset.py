@@ -65,8 +65,7 @@ class Dataset:
         matches = [
             column
             for column, transform in enumerate(self.transforms)
-            if (variable := transform.variable).code is not None
-            and name.replace(" ", "") == variable.name.replace(" ", "")
+            if "(" in name and name.replace(" ", "") == transform.variable.name.replace(" ", "")
         ] or [
             column
             for column, transform in enumerate(self.transforms)
@@ -90,6 +89,8 @@ class Dataset:
         self, table: Table, namespace: Mapping[str, Any]
     ) -> tuple[np.ndarray, np.ndarray]:
         """Code new rows as the fitted ones were. Also returns which rows are complete."""
+        for transform in self.transforms:
+            transform.require_row_by_row()
         columns, complete = _complete_columns(self.transforms, (), table, namespace, self.missing)
         coded = [f.encode(column) for f, column in zip(self.features, columns, strict=True)]
         return np.column_stack(coded), complete
@@ -118,6 +119,8 @@ def load(
     for variable, column in zip(formula.features, columns, strict=True):
         if variable in formula.swept:
             text.refuse_identifier(variable, column)
+        if variable.name in table.categorical:
+            variable = replace(variable, categorical=True)
         features.append(Feature.learn(variable, column))
         coded.append(features[-1].encode(column))
         _refuse_uninformative(variable, features[-1], coded[-1])
@@ -183,7 +186,9 @@ def _complete_columns(
                 'missing="raise". Fill or remove those rows, or use missing="drop".'
             )
     complete = ~np.any(list(gaps.values()), axis=0)
-    kept = {name: table[name][complete].reset_index(drop=True) for name in used}
+    kept = {name: table[name] for name in used}
+    if not complete.all():
+        kept = {name: column[complete].reset_index(drop=True) for name, column in kept.items()}
     if not complete.any():
         return [pd.Series([], dtype=float) for _ in transforms], complete
     columns = [transform(kept, namespace, table.names) for transform in transforms]

@@ -1,7 +1,7 @@
 """One view of pandas, polars and pyarrow tables and dicts of arrays."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from ..errors import DataError, nearest, shown, spelt, suggestion
 class Table(Mapping[str, pd.Series]):
     """Columns by name, converted on demand so that unused ones cannot cause trouble."""
 
-    def __init__(self, data: Any):
+    def __init__(self, data: Any, categorical: Collection[str] = ()):
+        """`categorical` names columns that are categories whatever their labels look like."""
+        self.categorical = frozenset(categorical)
         self.index = data.index if isinstance(data, pd.DataFrame) else None
         labels, self._fetch = _open(data)
         self.names = [str(label) for label in labels]

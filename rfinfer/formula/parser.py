@@ -225,7 +225,7 @@ class _Parser:
         try:
             return Variable.of_code(token.text, columns)
         except SyntaxError as error:
-            message = f"This transform cannot be read: {error.msg}. Write odd names in backticks."
+            message = f"This transform cannot be read: {error.msg}. (Odd names need backticks.)"
             raise self.scanner.error(message, token) from None
 
     def _close(self) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import FormulaError, RFInferError, suggestion
+from ..errors import FormulaError, suggestion
 from . import _formulaic
 from .variables import Variable, placeholder
 
@@ -37,6 +37,7 @@ class Transform:
         self.variable = variable
         self._names: dict[str, Any] = {}
         self._state: dict[str, Any] = {}
+        self._is_row_by_row: bool | None = None
 
     def __call__(
         self, columns: Mapping[str, pd.Series], namespace: Mapping[str, Any], known: Sequence[str]
@@ -49,25 +50,46 @@ class Transform:
         names = {name: self._look_up(name, namespace, known) for name in variable.outside_names}
         if not inputs:
             raise FormulaError(f"{variable.name} uses no column. Add its values to the data.")
-        names |= {placeholder(index): column.copy() for index, column in enumerate(inputs)}
+        values = self._evaluate(variable.code, names, inputs)
+        if self._is_row_by_row is None:
+            try:
+                half = self._evaluate(variable.code, names, [c[: len(c) // 2 + 1] for c in inputs])
+                self._is_row_by_row = _agree(half, values[: len(half)])
+            except FormulaError:
+                self._is_row_by_row = False
+        return values
+
+    def require_row_by_row(self) -> None:
+        """Raise if a row's value depends on which other rows are present."""
+        if self._is_row_by_row is False:
+            raise FormulaError(
+                f"{self.variable.name} depends on all the rows at once, so new rows would be "
+                "coded differently from the fitted ones. Use center() or scale(), or compute "
+                "the column yourself, and fit again."
+            )
+
+    def _evaluate(self, code: str, names: dict[str, Any], inputs: list[pd.Series]) -> pd.Series:
+        name, n_rows = self.variable.name, len(inputs[0])
+        names = names | {placeholder(index): column.copy() for index, column in enumerate(inputs)}
         try:
             # Infinite and undefined results are counted and reported by the caller.
             with np.errstate(all="ignore"), warnings.catch_warnings():
                 warnings.simplefilter("ignore", RuntimeWarning)
-                value = _formulaic.evaluate(variable.code, names, self._state)
-        except RFInferError:
-            raise
+                value = _formulaic.evaluate(code, names, self._state)
+                shape = np.shape(value)
         except Exception as error:
             raise FormulaError(
-                f"{variable.name} could not be computed ({type(error).__name__}: {error}). "
+                f"{name} could not be computed ({type(error).__name__}: {error}). "
                 "Check the code and the types of its columns."
             ) from error
-        if np.shape(value) not in ((len(inputs[0]),), (len(inputs[0]), 1)):
+        if shape not in ((n_rows,), (n_rows, 1)):
             raise FormulaError(
-                f"{variable.name} must give one value per row, but gave shape {np.shape(value)}. "
+                f"{name} must give one value per row, but gave shape {shape}. "
                 "A forest finds curves itself, so use the column without a basis expansion."
             )
-        return pd.Series(np.ravel(value) if np.ndim(value) == 2 else value).reset_index(drop=True)
+        if isinstance(value, pd.Series) and not value.index.is_monotonic_increasing:
+            value = value.sort_index()
+        return pd.Series(np.ravel(value) if len(shape) == 2 else value).reset_index(drop=True)
 
     def _look_up(self, name: str, namespace: Mapping[str, Any], known: Sequence[str]) -> Any:
         if name in self._names:
@@ -92,6 +114,12 @@ class Transform:
         for name, module in state.pop("modules").items():
             state["_names"][name] = importlib.import_module(module)
         vars(self).update(state)
+
+
+def _agree(first: pd.Series, second: pd.Series) -> bool:
+    if first.dtype.kind == second.dtype.kind == "f":
+        return bool(np.allclose(first.astype(float), second.astype(float), 1e-9, 0, equal_nan=True))
+    return first.astype(object).equals(second.astype(object))
 
 
 def _travels(value: object) -> bool:

@@ -42,6 +42,8 @@ class Variable:
                 raise SyntaxError(str(error)) from None
         if sum(1 for _ in ast.walk(tree)) > _MOST_CODE_NODES:
             raise SyntaxError(f"it has more than the limit of {_MOST_CODE_NODES} parts")
+        if any(isinstance(node, ast.BitXor) for node in ast.walk(tree)):
+            raise SyntaxError("in Python ^ is not a power, which is written **")
         if (quoted := _quoted_name(tree)) is not None:
             return cls.of_column(quoted)
 

@@ -10,10 +10,10 @@ from ..formula import Hypothesis
 from ..grid import Grid, Ranks
 from ..inference.calibrated.smoothing import BINS, FeatureKernel, bins_of
 from ..options import ForestOptions
-from ..trees import blind_leaf_sharing
+from ..trees import count_blind_leaves, sum_over_shared_leaves
 
-_TREES = 2_000
-_SUBSAMPLE = 64
+_TREES = 1_000
+_SUBSAMPLE = 50
 _TREES_PER_BATCH = 2_000
 
 
@@ -26,10 +26,13 @@ class Scale(NamedTuple):
     splits: float
     conditioning_splits: float
     factors_split: float
+    averages: bool = False
 
 
 SCALES = (
-    Scale("coarse", 0.6, depth=1, splits=1, conditioning_splits=0.5, factors_split=2),
+    Scale(
+        "coarse", 0.6, depth=1, splits=1, conditioning_splits=0.35, factors_split=2, averages=True
+    ),
     Scale("medium", 0.25, depth=3, splits=2, conditioning_splits=1, factors_split=3),
     Scale("fine", 0.15, depth=5, splits=2, conditioning_splits=2, factors_split=3),
 )
@@ -100,10 +103,16 @@ class BlindForest:
 
     def _grow(self, bins: np.ndarray) -> np.ndarray:
         rng, depths = np.random.default_rng([self.seed, 3]), [scale.depth for scale in SCALES]
-        total = np.zeros((len(depths), BINS, BINS))
+        leaves = np.zeros((len(depths), BINS, BINS))
         for first in range(0, self.n_trees, _TREES_PER_BATCH):
             count = min(_TREES_PER_BATCH, self.n_trees - first)
-            total += count * blind_leaf_sharing(
+            leaves += count_blind_leaves(
                 bins, BINS, depths, count, self.subsample, self.settings, rng
             )
-        return total / self.n_trees
+        width = (1 + np.abs(np.arange(BINS) - np.arange(BINS)[:, None])) / BINS
+        return np.array(
+            [
+                sum_over_shared_leaves(counts / self.n_trees / (width if scale.averages else 1))
+                for scale, counts in zip(SCALES, leaves, strict=True)
+            ]
+        )

@@ -60,7 +60,7 @@ class CalibratedMethod:
         problem = Problem(
             null.points, null.y, data.family, data.clusters, fit, indices, pool, smoothers
         )
-        scores, variance = orthogonal_scores(problem, runner)
+        scores, correlation, variance = orthogonal_scores(problem, runner)
         usable = [k for k, score in enumerate(scores) if score.surviving > _NOTHING_SURVIVES]
         if not usable:
             raise DataError(
@@ -75,18 +75,25 @@ class CalibratedMethod:
         for k in usable:
             pvalue, df = refer(scores[k])
             tests.append(ScaleTest(SCALES[k].name, SCALES[k].weight, df, 1 if is_exact else pvalue))
-        pvalue = combine(np.array([t.pvalue for t in tests]), np.array([t.weight for t in tests]))
+        pvalue = combine(
+            np.array([t.pvalue for t in tests]),
+            np.array([t.weight for t in tests]),
+            correlation[np.ix_(usable, usable)],
+        )
         law = ChiSquare(tests[-1].df)
 
         shown, at_grid = usable[len(usable) // 2], null.locate(grid.points)
         coefficients, covariance = departure_coefficients(scores[shown])
         shapes = design.departure(smoothers[shown].evaluate(at_grid.positions).T)
         variances = np.einsum("ij,ij->i", shapes @ covariance, shapes)
+        squares = np.vdot(scores[shown].gram, np.outer(coefficients, coefficients) - covariance)
+        mean_square = max(squares, 0) / (data.n_rows * information.mean())
         outcome = Outcome(
             statistic=law.critical_value(pvalue),
             pvalue=pvalue,
             df=law.df,
             law=law,
+            effect_size=float(null.scale * np.sqrt(mean_square)),
             null_fit=null.centre + null.scale * fit.link(at_grid),
             departure=null.scale * shapes @ coefficients,
             standard_error=null.scale * np.sqrt(np.maximum(variances, 0)),

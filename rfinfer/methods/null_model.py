@@ -106,8 +106,8 @@ class NullModel:
         for column in outside[:_MOST_INDEX_TARGETS]:
             for atom in shapes(column, self.axes[column], 3 if self.axes[column].levels else 1):
                 target = self.sample.evaluate([(atom,)])[0]
-                fit = self._searcher.restrict(
-                    self._feature_fit((atom,), target), target, "gaussian", inside[None]
+                fit = self._searcher.without(
+                    self._feature_fit((atom,), target), target, inside[None]
                 )
                 fitted, n_terms = fit.link(self.sample), len(fit.terms) - 1
                 noise = np.sum((target - fitted) ** 2) / max(len(target) - len(fit.terms), 1)

@@ -67,14 +67,17 @@ def run_published(
             np.random.default_rng([seed, 2]),
         )
 
+    variances = np.maximum(np.diag(covariance), 0)
+    mean_square = np.average(departure**2 - variances, weights=design.weights)
     outcome = Outcome(
         statistic=test.statistic,
         pvalue=test.law.pvalue(test.statistic),
         df=test.df,
         law=test.law,
+        effect_size=float(scale * np.sqrt(max(mean_square, 0))),
         null_fit=centre + scale * (mean - departure),
         departure=scale * departure,
-        standard_error=scale * np.sqrt(np.maximum(np.diag(covariance), 0)),
+        standard_error=scale * np.sqrt(variances),
         notes=(CAUTION,),
     )
     return outcome, design, settings

@@ -31,8 +31,8 @@ class TestResult(Reported):
         `statistic` is the chi-square value that has this p-value on them. For the
         projection method, they are the projections' dimension and mean p-value.
     effect_size : float
-        The root mean square departure from the null over the grid, corrected for
-        noise, in the response's units (or the link's). Smoothing shrinks it.
+        The root mean square departure from the null, corrected for noise,
+        in the response's units (or the link's). Smoothing shrinks it.
     nobs, seed : int
     method : str
     hypothesis : Hypothesis
@@ -62,7 +62,7 @@ class TestResult(Reported):
     ):
         self.hypothesis, self.method, self.seed, self.design = hypothesis, method, seed, design
         self.statistic, self.pvalue, self.df = outcome.statistic, outcome.pvalue, outcome.df
-        self.effect_size = outcome.effect_size(design.weights)
+        self.effect_size = outcome.effect_size
         self.nobs = data.n_rows
         self.warnings = tuple(doubts)
         self._grid, self._outcome, self._settings = grid, outcome, settings

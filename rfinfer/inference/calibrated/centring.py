@@ -56,12 +56,23 @@ class Searcher:
         return self._grow(fixed, len(fixed), y, family, membership)
 
     def restrict(self, fit: Fit, y: np.ndarray, family: str, membership: np.ndarray) -> Fit:
-        """Carry a fit over to a smaller class, so that many hypotheses share one search."""
-        terms = in_null(fit.terms, membership)
-        if len(terms) == len(fit.terms):
+        """Carry a fit over to a smaller class, so that many hypotheses share one search.
+
+        Terms chosen after one outside the class were chosen to suit it. Keeping them
+        would tie the residuals to the tested features, so the search resumes from there.
+        """
+        allowed = components_holding(fit.terms, membership).any(axis=1)
+        if allowed.all():
             return fit
+        fixed = in_null(fit.terms[: fit.n_fixed], membership)
+        chosen = fit.terms[fit.n_fixed : allowed.argmin()]
+        return self._grow(fixed + chosen, len(fixed), y, family, membership)
+
+    def without(self, fit: Fit, y: np.ndarray, membership: np.ndarray) -> Fit:
+        """Refit by least squares with only the terms in the class, and search no further."""
+        terms = in_null(fit.terms, membership)
         n_fixed = len(in_null(fit.terms[: fit.n_fixed], membership))
-        return self._grow(terms, n_fixed, y, family, membership)
+        return Fit(terms, n_fixed, regress("gaussian", self.points.evaluate(terms), y)[0])
 
     def _grow(
         self, terms: list[Term], n_fixed: int, y: np.ndarray, family: str, membership: np.ndarray
@@ -223,5 +234,8 @@ def _may_multiply(parents: Sequence[Term], membership: np.ndarray) -> np.ndarray
 def _best(scores: np.ndarray, count: int, keep_zeros: bool = False) -> np.ndarray:
     """Flat indices of the highest positive scores. Ties go to the first, despite rounding."""
     scores = scores.ravel() * (1 - 1e-7 * np.arange(scores.size) / max(scores.size, 1) ** 0.5)
-    order = np.argsort(-scores, kind="stable")[:count]
+    order = (
+        np.argpartition(-scores, count)[:count] if scores.size > count else np.arange(scores.size)
+    )
+    order = order[np.argsort(-scores[order], kind="stable")]
     return order if keep_zeros else order[scores[order] > 0]

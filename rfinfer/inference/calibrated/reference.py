@@ -1,12 +1,15 @@
 """Steps 4 and 5: refer each scale's statistic to its law, and combine the scales."""
 
+from functools import cache
+
 import numpy as np
 
 from .scores import Scores
 
 SMALLEST_PVALUE = 1e-300
 _LEAST_RANDOM_SHARE = 0.25
-_LARGEST_COMBINED = 0.9
+_FAR_TAIL = 0.03
+_LATTICE_POINTS = 16_384
 
 
 def refer(scores: Scores) -> tuple[float, float]:
@@ -48,28 +51,49 @@ def weighted_chi_square_tail(value: float, weights: np.ndarray) -> float:
     return max(float(ndtr(-deviate - np.log(scaled_point / deviate) / deviate)), SMALLEST_PVALUE)
 
 
-def combine(pvalues: np.ndarray, weights: np.ndarray) -> float:
-    """The weighted Cauchy rule, which is valid in the tail under any dependence.
+def combine(pvalues: np.ndarray, weights: np.ndarray, correlation: np.ndarray) -> float:
+    """Refer the weighted harmonic mean of the p-values to its null law.
 
-    A p-value near 1 would cancel a small one, so none counts as larger than 0.9,
-    unless all are.
+    The law is that of a Gaussian copula with the statistics' correlation, integrated on
+    a fixed lattice. The harmonic mean is valid in the far tail under any dependence, so
+    there the correction found at 0.03 is more than enough.
     """
-    if pvalues.min() >= _LARGEST_COMBINED:
-        return float(pvalues.min())
-    cauchy = weights @ (1 / np.tan(np.pi * np.minimum(pvalues, _LARGEST_COMBINED))) / weights.sum()
-    return float(np.arctan2(1, cauchy) / np.pi)
+    from scipy.special import ndtr
+
+    weights = weights / weights.sum()
+    harmonic = float(1 / (weights @ (1 / pvalues)))
+    if len(pvalues) == 1 or correlation.min() > 1 - 1e-9:
+        return min(harmonic, 1.0)
+    variances, axes = np.linalg.eigh(correlation)
+    root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
+    normals = _even_normals()[: len(pvalues)]
+    simulated = np.append(np.sort(1 / (weights @ (1 / ndtr(root @ normals)))), 1)
+    shares = np.append((np.arange(_LATTICE_POINTS) + 0.5) / _LATTICE_POINTS, 1)
+    anchor = max(harmonic, _FAR_TAIL)
+    return float(harmonic / anchor * np.interp(anchor, simulated, shares))
+
+
+@cache
+def _even_normals() -> np.ndarray:
+    """Standard normal points in three dimensions, spread evenly rather than at random."""
+    from scipy.special import ndtri
+
+    steps = np.outer(
+        [1 / _LATTICE_POINTS, np.sqrt(2), np.sqrt(3)], np.arange(_LATTICE_POINTS) + 0.5
+    )
+    return ndtri(steps % 1)
 
 
 def departure_coefficients(scores: Scores) -> tuple[np.ndarray, np.ndarray]:
     """A ridge regression of the residuals on psi, and its covariance.
 
     The forest's own predictions shrink a departure severalfold. The ridge undoes as
-    much of that as the signal supports, and keeps at least 90% of the smoothest shape.
+    much of that as the signal supports, and keeps at least half of the smoothest shape.
     """
     strengths, axes = np.linalg.eigh(scores.gram)
     noise = np.trace(scores.covariance)
     signal = (scores.sums @ scores.sums - noise) / (strengths @ strengths)
     ridge = noise / strengths.sum() / signal if signal > 0 else np.inf
-    ridge = np.clip(ridge, 1e-6 * strengths[-1], strengths[-1] / 9)
+    ridge = np.clip(ridge, 1e-6 * strengths[-1], strengths[-1])
     inverse = (axes / (strengths + ridge)) @ axes.T
     return inverse @ scores.sums, inverse @ scores.covariance @ inverse

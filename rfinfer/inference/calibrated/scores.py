@@ -1,7 +1,8 @@
 """Step 3, orthogonalising, and the scores and covariances that step 4 needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,12 @@ class Scores(NamedTuple):
     gram: np.ndarray  # of the projected psi
     own_squares: float  # the sum over units of each one's contribution to the fourth power
     surviving: float  # the share of psi's sum of squares that the projection left
+
+
+class AllScores(NamedTuple):
+    by_scale: list[Scores]
+    correlation: np.ndarray  # between the scales' statistics, under the null
+    residual_variance: float
 
 
 class _Block(NamedTuple):
@@ -90,36 +97,41 @@ class _Projection(NamedTuple):
     residuals_on_basis: np.ndarray
 
 
-def orthogonal_scores(problem: Problem, runner: Runner) -> tuple[list[Scores], float]:
-    """Each smoother's scores, and the variance of the projected residuals."""
-    row_blocks = problem.row_blocks()
-    only = problem.block(row_blocks[0]) if len(row_blocks) == 1 else None
+def orthogonal_scores(problem: Problem, runner: Runner) -> AllScores:
     ends = np.cumsum([len(smoother.mixing) for smoother in problem.smoothers])
     parts = list(map(slice, [0, *ends[:-1]], ends))
+    row_blocks, n_fitted, n_rows = problem.row_blocks(), len(problem.fit.terms), len(problem.y)
+    kept = problem.block(row_blocks[0]) if len(row_blocks) == 1 else None
 
-    if only is not None:
-        crosses = _crosses(only)
-    else:
-        crosses = _Crosses(*_added(runner.map(_CrossesOf(problem), row_blocks, "Projecting")))
-    projection = _choose_projection(crosses, parts, len(problem.fit.terms), len(problem.y))
-    if only is not None:
-        totals = _spread(only, projection, parts)
-    else:
-        totals = _added(runner.map(_SpreadOf(problem, projection, parts), row_blocks, "Scoring"))
+    def total(function: Callable[[_Block], Sequence], label: str) -> Sequence:
+        if kept is not None:
+            return function(kept)
+        return _added(runner.map(partial(_on_rows, problem, function), row_blocks, label))
 
-    sums, own_squares, residual_squares, *covariances = totals
+    crosses = _Crosses(*total(_crosses, "Projecting"))
+    projection = _choose_projection(crosses, parts, n_fitted, n_rows)
+    sums, covariance, own, residual_squares = total(partial(_spread, projection, parts), "Scoring")
+
     gram = crosses.psi_psi - projection.psi_on_basis.T @ projection.psi_on_basis
     scores = [
         Scores(
             sums[part],
-            covariance,
+            covariance[part, part],
             gram[part, part],
-            float(own),
+            float(own[scale, scale]),
             float(np.trace(gram[part, part]) / (np.trace(crosses.psi_psi[part, part]) or 1)),
         )
-        for part, covariance, own in zip(parts, covariances, own_squares, strict=True)
+        for scale, part in enumerate(parts)
     ]
-    return scores, float(residual_squares) / len(problem.y)
+    joint = np.array([[np.sum(covariance[a, b] ** 2) for a in parts] for b in parts])
+    spread = np.sqrt(np.diag(joint)) + 1e-300
+    return AllScores(scores, joint / spread / spread[:, None], residual_squares / n_rows)
+
+
+def _on_rows(
+    problem: Problem, function: Callable[[_Block], Sequence], rows: np.ndarray
+) -> Sequence:
+    return function(problem.block(rows))
 
 
 def _crosses(block: _Block) -> _Crosses:
@@ -154,7 +166,7 @@ def _choose_projection(
     return _Projection(to_basis[keep], psi[keep], residuals[keep])
 
 
-def _spread(block: _Block, projection: _Projection, parts: Sequence[slice]) -> list[np.ndarray]:
+def _spread(projection: _Projection, parts: Sequence[slice], block: _Block) -> list[np.ndarray]:
     basis = projection.to_basis @ block.null
     psi = block.psi - projection.psi_on_basis.T @ basis
     residuals = block.residuals - projection.residuals_on_basis @ basis
@@ -175,27 +187,8 @@ def _spread(block: _Block, projection: _Projection, parts: Sequence[slice]) -> l
         adjusted = within + unshrunk(means, mean_leverage).repeat(sizes)
         contributions = np.add.reduceat(psi * adjusted, starts, axis=1)
 
-    pieces = [contributions[part] for part in parts]
-    own_squares = np.array([np.sum(np.einsum("ij,ij->j", p, p) ** 2) for p in pieces])
-    return [psi @ residuals, own_squares, residuals @ residuals, *(p @ p.T for p in pieces)]
-
-
-@dataclass(frozen=True)
-class _CrossesOf:
-    problem: Problem
-
-    def __call__(self, rows: np.ndarray) -> _Crosses:
-        return _crosses(self.problem.block(rows))
-
-
-@dataclass(frozen=True)
-class _SpreadOf:
-    problem: Problem
-    projection: _Projection
-    parts: Sequence[slice]
-
-    def __call__(self, rows: np.ndarray) -> list[np.ndarray]:
-        return _spread(self.problem.block(rows), self.projection, self.parts)
+    own = np.array([np.einsum("ij,ij->j", contributions[p], contributions[p]) for p in parts])
+    return [psi @ residuals, contributions @ contributions.T, own @ own.T, residuals @ residuals]
 
 
 def _added(blocks: Iterator[Sequence]) -> list:

@@ -17,7 +17,7 @@ from ...grid import Design
 from ...grid.density import sum_of_products
 
 BINS = 128
-_ENERGY_KEPT = 0.985
+_ENERGY_KEPT = 0.98
 _MOST_PRODUCTS = 500
 _BEAM = 3_000
 

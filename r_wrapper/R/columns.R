@@ -1,0 +1,70 @@
+# Columns on the wire: a kind, doubles with NA for missing, and any levels or zone.
+
+write_column <- function(x) {
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  if (is.list(x) || is.complex(x) || is.raw(x) || NCOL(x) != 1) {
+    return(list(kind = "unusable", values = numeric(NROW(x)), levels = class(x)[1]))
+  }
+  if (is.character(x) || is.factor(x)) {
+    return(write_labels(x))
+  }
+  if (inherits(x, "POSIXct")) {
+    zone <- c(attr(x, "tzone"), "")[1]
+    if (!nzchar(zone)) zone <- Sys.getenv("TZ", "UTC")
+    return(list(kind = "datetime", values = as.double(x), zone = zone))
+  }
+  if (inherits(x, "Date")) {
+    return(list(kind = "date", values = as.double(x) * 86400))
+  }
+  if (inherits(x, "difftime")) {
+    return(list(kind = "duration", values = as.double(x, units = "secs")))
+  }
+  list(kind = if (is.logical(x)) "logical" else "number", values = as.double(x))
+}
+
+write_labels <- function(x) {
+  kind <- if (is.ordered(x)) "ordered" else if (is.factor(x)) "factor" else "text"
+  levels <- if (is.factor(x)) levels(x) else unique(as.vector(x))
+  levels <- levels[!is.na(levels)]
+  list(kind = kind, values = match(as.character(x), levels) - 1, levels = levels)
+}
+
+read_column <- function(column) {
+  values <- column$values
+  values[is.nan(values)] <- NA
+  labels <- column$levels[values + 1]
+  switch(column$kind,
+    number = values,
+    logical = as.logical(values),
+    text = labels,
+    factor = factor(labels, unique(column$levels)),
+    ordered = factor(labels, unique(column$levels), ordered = TRUE),
+    date = structure(values / 86400, class = "Date"),
+    datetime = .POSIXct(values, column$zone),
+    duration = as.difftime(values, units = "secs")
+  )
+}
+
+write_table <- function(columns, categorical = character()) {
+  list(
+    names = as.character(names(columns)),
+    columns = unname(lapply(columns, write_column)),
+    categorical = categorical
+  )
+}
+
+read_table <- function(table) list2DF(lapply(table, read_column))
+
+read_matrix <- function(matrix) matrix(matrix$values, nrow = matrix$rows)
+
+checked_data <- function(data) {
+  if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(data)
+  if (!is.list(data) || is.null(names(data))) {
+    abort("data", "data is a ", class(data)[1], ", not a table. Pass a data frame.")
+  }
+  rows <- unique(vapply(data, NROW, 1))
+  if (length(rows) > 1) {
+    abort("data", "The columns have ", toString(rows), " values. Give them one length.")
+  }
+  stats::setNames(as.list(data), as_utf8(names(data)))
+}

@@ -1,0 +1,13 @@
+"""matplotlib views of results. Importing this needs the `plot` extra."""
+
+from importlib.util import find_spec
+
+from ..errors import RFInferError
+
+if find_spec("matplotlib") is None:
+    raise RFInferError("Plots need matplotlib. Install it with: pip install matplotlib")
+
+from .departure import plot_departure
+from .screen import plot_screen
+
+__all__ = ["plot_departure", "plot_screen"]

@@ -1,0 +1,62 @@
+# What embedded.py calls. It is sourced beside the R package's own code.
+# nolint start: object_usage_linter.
+
+bridge_state <- new.env()
+
+# Does the work of library(): registers the S3 methods and notes the exports.
+bridge_register <- function(namespace_file) {
+  code <- parent.env(environment())
+  for (directive in as.list(parse(namespace_file))) {
+    words <- vapply(as.list(directive), as.character, "")
+    if (words[1] == "export" && exists(words[2], code, inherits = FALSE)) {
+      bridge_state$exports[[words[2]]] <- code[[words[2]]]
+    } else if (words[1] == "S3method") {
+      bridge_method(words[2], words[3], code)
+    }
+  }
+  bridge_state$exports$install_rfinfer <- NULL
+}
+
+bridge_method <- function(generic, class, code) {
+  home <- "stats"
+  if (generic %in% c("tidy", "glance")) {
+    home <- "generics"
+    if (!requireNamespace(home, quietly = TRUE)) {
+      return(NULL)
+    }
+    bridge_state$exports[[generic]] <- getExportedValue(home, generic)
+  }
+  method <- code[[paste(generic, class, sep = ".")]]
+  registerS3method(generic, class, method, envir = asNamespace(home))
+}
+
+bridge_attach <- function() {
+  if (!"rfinfer" %in% search()) {
+    attach(bridge_state$exports, name = "rfinfer", warn.conflicts = FALSE) # nolint
+  }
+}
+
+bridge_reply <- function(step, ...) {
+  wire_encode(tryCatch(
+    list(value = step(...)),
+    error = function(e) list(error = conditionMessage(e))
+  ))
+}
+
+bridge_object <- function(bytes) build_object(wire_decode(bytes))
+
+bridge_data_frame <- function(bytes) read_table(wire_decode(bytes))
+
+bridge_table <- function(data) write_table(checked_data(data))
+
+bridge_formula_text <- function(formula) translate_formula(checked_formula(formula))$text
+
+bridge_formula <- function(formula, data, groups) {
+  prepared <- prepare_inputs(checked_formula(formula), data, wire_decode(groups))
+  prepared$transforms <- serialize(prepared$transforms, NULL)
+  prepared
+}
+
+bridge_new_rows <- function(transforms, data) prepare_new_rows(unserialize(transforms), data)
+
+# nolint end

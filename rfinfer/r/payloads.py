@@ -1,0 +1,81 @@
+"""Results as plain data, from which R builds its objects."""
+
+import pickle
+from typing import Any
+
+import numpy as np
+
+from ..errors import OptionError
+from ..model import Forest
+from ..results import Screen, TestResult
+from ..results.views import AxisView, DepartureView
+from .columns import write_table
+
+_LARGEST_DESIGN = 1_000  # points; W and D grow with its square
+
+
+def payload(value: Any) -> dict[str, Any]:
+    if isinstance(value, TestResult):
+        fields = _test(value)
+    elif isinstance(value, Screen):
+        fields = _screen(value)
+    elif isinstance(value, Forest):
+        fields = _forest(value)
+    else:
+        raise OptionError(
+            f"A {type(value).__name__} has no R counterpart. Pass a result, a screen or a model."
+        )
+    summary = value.summary()
+    views = {"text": summary.as_text(), "html": summary.as_html(), "latex": summary.as_latex()}
+    return {**fields, "seed": value.seed, "summary": views}
+
+
+def _test(result: TestResult) -> dict[str, Any]:
+    names = ("statistic", "df", "pvalue", "effect_size", "nobs", "method", "warnings")
+    design = None
+    if len(result.design.weights) <= _LARGEST_DESIGN:
+        design = {name: _matrix(getattr(result.design, name)) for name in "ZWD"}
+    return {
+        "type": "test",
+        **{name: getattr(result, name) for name in names},
+        "formula": result.hypothesis.formula,
+        "null": result.hypothesis.words,
+        "critical_value": result.critical_value(),
+        "grid": write_table(result.grid),
+        "design": design,
+        "view": _view(result._view(faceted=True)),
+    }
+
+
+def _screen(screen: Screen) -> dict[str, Any]:
+    return {
+        "type": "screen",
+        "method": screen.method,
+        "adjust": screen.adjust,
+        "warnings": screen.warnings,
+        "table": write_table(screen.tidy()),
+        "terms": [row.features for row in screen._rows],
+    }
+
+
+def _forest(model: Forest) -> dict[str, Any]:
+    return {
+        "type": "forest",
+        **{name: getattr(model, name) for name in ("features", "nobs", "oob_rmse", "oob_r2")},
+        "state": pickle.dumps(model, protocol=4),
+    }
+
+
+def _view(view: DepartureView) -> dict[str, Any]:
+    def axis(axis: AxisView) -> dict[str, Any]:
+        return {**vars(axis), "labels": tuple(axis.labels)}
+
+    panels = [
+        {**vars(p), "departure": _matrix(p.departure), "standard_error": _matrix(p.standard_error)}
+        for p in view.panels
+    ]
+    return {**vars(view), "x": axis(view.x), "y": axis(view.y), "panels": panels}
+
+
+def _matrix(matrix: np.ndarray) -> dict[str, Any]:
+    return {"values": matrix.ravel(order="F"), "rows": len(matrix)}

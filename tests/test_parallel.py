@@ -1,0 +1,126 @@
+import os
+import signal
+import subprocess
+import sys
+
+import joblib
+import pandas as pd
+import pytest
+from threadpoolctl import threadpool_info
+
+from rfinfer import ensemble
+from rfinfer.parallel import Runner
+from studies import harness
+from studies.calibration import run as calibration
+from tests.helpers import fit, run, simulate
+
+
+def analysis(**options):
+    model = fit("y ~ .", simulate(), n_trees=4500, **options)
+    tables = [
+        run("y ~ a + b", simulate(), "wald", n_trees=4500, **options).tidy(),
+        model.interactions().tidy(),
+        model.predict(simulate(3), interval=0.9),
+    ]
+    return pd.concat(tables)
+
+
+def assert_identical(first, second):
+    pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return analysis(n_jobs=1)
+
+
+@pytest.mark.parametrize("backend", ["threading", "loky"])
+def test_one_seed_gives_one_answer_for_any_n_jobs(serial, backend):
+    with joblib.parallel_config(backend=backend):
+        assert_identical(analysis(n_jobs=2), serial)
+
+
+def blas_threads(_=None):
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+
+def test_tasks_use_one_blas_thread_and_the_setting_is_restored():
+    before = blas_threads()
+    assert all(1 in threads for threads in Runner(2).map(blas_threads, range(4), ""))
+    assert blas_threads() == before
+
+
+def test_progress_is_silent_unless_asked_for(frame, capsys):
+    run("y ~ a + b", frame, "wald")
+    assert capsys.readouterr() == ("", "")
+    run("y ~ a + b", frame, "wald", progress=True)
+    assert "Growing" in capsys.readouterr().err
+
+
+def test_a_long_run_shows_a_bar_on_a_terminal(monkeypatch, capsys):
+    monkeypatch.setattr("rfinfer.parallel._SECONDS_BEFORE_A_BAR", -1)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert list(Runner().map(abs, [-1, -2], "Working")) == [1, 2]
+    assert "Working" in capsys.readouterr().err
+
+
+INTERRUPTED = """
+import signal, threading, multiprocessing, rfinfer as rfi
+from rfinfer import ensemble
+signal.signal(signal.SIGINT, signal.default_int_handler)
+batches, grow = [], ensemble.grow_trees
+def counted(*arguments):
+    batches.append(1)
+    if len(batches) == 3:
+        print("started", flush=True)
+    return grow(*arguments)
+ensemble.grow_trees = counted
+try:
+    data = rfi.datasets.simulate_wood_thrush()
+    rfi.forest_test("change ~ md + ad", data, method="wald", n_trees=1_000_000, n_jobs=2)
+except KeyboardInterrupt:
+    for thread in set(threading.enumerate()) - {threading.main_thread()}:
+        thread.join(60)
+    print(len(batches), threading.active_count() - 1, len(multiprocessing.active_children()))
+"""
+
+
+def test_ctrl_c_stops_the_work_and_leaves_no_workers():
+    with subprocess.Popen([sys.executable, "-c", INTERRUPTED], stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline().strip() == b"started"
+        process.send_signal(signal.SIGINT)
+        batches, threads, children = map(int, process.communicate()[0].split())
+    assert batches < 20  # of over 500
+    assert (threads, children) == (0, 0)
+
+
+def sabotage(marker):
+    """Make the first worker that grows trees die in the middle of its task."""
+    grow = ensemble.grow_trees
+
+    def die_once(*arguments):
+        if not marker.exists():
+            marker.write_text(str(os.getpid()))
+            os._exit(1)
+        return grow(*arguments)
+
+    ensemble.grow_trees = die_once
+
+
+def test_a_dask_cluster_gives_the_serial_answer_even_if_a_worker_is_lost(serial, tmp_path):
+    from distributed import Client, LocalCluster
+
+    jobs = [job for job in calibration.jobs() if job.name == "calibrated: (h) noise 0.5"]
+    harness.resume(jobs, tmp_path / "serial.csv", seed=1, most=4)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        with joblib.parallel_config(backend="dask"):
+            assert_identical(analysis(), serial)
+            harness.resume(jobs, tmp_path / "dask.csv", seed=1, most=4)
+        assert (tmp_path / "dask.csv").read_text() == (tmp_path / "serial.csv").read_text()
+
+        workers = set(client.run(os.getpid).values())
+        client.run(sabotage, tmp_path / "lost")
+        with joblib.parallel_config(backend="dask"):
+            assert_identical(analysis(), serial)
+        assert int((tmp_path / "lost").read_text()) in workers

@@ -1,0 +1,70 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from tests.helpers import fit, refused, run
+
+
+def drawn(axes):
+    figure = np.ravel(axes)[0].figure
+    figure.canvas.draw()
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def test_the_surface_is_the_departure_on_a_scale_centred_on_zero(frame, method):
+    result = run("y ~ a + b", frame.assign(a=1000 * frame.a), method)
+    ax = result.plot()
+    mesh, support = ax.collections
+    np.testing.assert_allclose(mesh.get_array().T.ravel(), result.grid.departure)
+    assert mesh.norm.vmin == -mesh.norm.vmax
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("a", "b")
+    assert ax.get_xlim()[1] > 700
+    np.testing.assert_allclose(support.get_offsets()[:, 1], frame.b)
+
+
+def test_conditioning_gives_panels_unless_one_axes_is_passed(frame):
+    result = run("y ~ partial(a, b | kind)", frame)
+    axes = result.plot()
+    assert [ax.get_title() for ax in axes] == ["kind = blue", "kind = green", "kind = red"]
+    assert sum(len(ax.collections[1].get_offsets()) for ax in axes) == len(frame)
+    _, own = plt.subplots(1, 2)
+    assert result.plot(own[0]) is own[0]
+    assert "averaged over kind" in own[0].get_title().replace("\n", " ")
+    with refused("ax has 2 axes"):
+        result.plot(own)
+
+
+def test_categories_are_drawn_as_lines(frame):
+    result = run("y ~ kind + a", frame, grid={"a": [0.8, 0.2, 0.5]})
+    ax = result.plot()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["blue", "green", "red"]
+    red = result.grid.query("kind == 'red'").sort_values("a")
+    np.testing.assert_allclose(ax.lines[-1].get_xydata(), red[["a", "departure"]])
+
+
+@pytest.mark.parametrize(
+    "right",
+    ["significance(a)", "significance(a | b + c)", "(a + b) + (c + kind)", ".", "(a + b + c)^2"],
+)
+def test_every_form_can_be_drawn(frame, right):
+    assert any(text.startswith("Departure") for text in drawn(run(f"y ~ {right}", frame).plot()))
+
+
+def test_screens(frame):
+    model = fit("y ~ a + b + c", frame)
+    ranked = model.significance().plot()
+    assert ranked.get_yticklabels()[0].get_text() == "c"
+    screen, (_, ax) = model.interactions(), plt.subplots()
+    assert screen.plot(ax) is ax
+    expected = -np.log10(screen.tidy().pvalue_adjusted)
+    np.testing.assert_allclose(ax.images[0].get_array().compressed(), expected)
+
+
+def test_users_text_is_not_read_as_mathematics(frame):
+    data = frame.replace({"red": r"$\bad{$", "blue": "_hidden"}).rename(columns={"a": r"$\worse{$"})
+    model = fit("y ~ . - c", data)
+    texts = drawn(model.test(r"Q('$\\worse{$') + kind").plot())
+    assert {r"\$\bad{\$", r"\$\worse{\$", "_hidden"} <= set(texts)
+    for screen in (model.significance(), model.interactions()):
+        assert r"\$\worse{\$" in drawn(screen.plot())

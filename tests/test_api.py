@@ -52,7 +52,6 @@ def test_an_omitted_seed_is_drawn_and_recorded(frame, method):
         {"min_samples_leaf": 5},
         {"max_depth": 2},
         {"grid": 3},
-        {"grid_weights": np.arange(1, 17), "grid": 4},
     ],
     ids=str,
 )

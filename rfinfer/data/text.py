@@ -103,7 +103,7 @@ def refuse_identifier(variable: Variable, column: pd.Series) -> None:
     distinct = column.nunique()
     if len(column) < 10 or distinct < 0.9 * len(column):
         return
-    if pd.api.types.is_numeric_dtype(column):
+    if column.dtype.kind in "iuf":
         values = column.to_numpy(dtype=float)
         if distinct < len(values) or not np.isfinite(values).all() or (values % 1).any():
             return

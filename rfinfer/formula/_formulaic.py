@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..errors import FormulaError
 
 HYPOTHESIS_CALLS = ("partial", "significance")
+STRING_OR_BACKTICKS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|`([^`]*)`""")
 _OPERATOR = re.compile(r"\*\*|\S")
 
 
@@ -33,8 +34,10 @@ def tokenize(formula: str, start: int = 0, end: int | None = None) -> list[Token
     from formulaic.parser.algos.tokenize import tokenize as formulaic_tokenize
 
     end = len(formula) if end is None else end
+    # formulaic misreads quotes and brackets inside quotes, so it sees their contents masked.
+    masked = STRING_OR_BACKTICKS.sub(lambda m: m[0][0].ljust(len(m[0]) - 1, "x") + m[0][0], formula)
     try:
-        found = list(formulaic_tokenize(formula[start:end]))
+        found = list(formulaic_tokenize(masked[start:end]))
     except FormulaicError:
         message = "A quote or bracket here is misplaced. Write odd column names in backticks."
         raise error_at(formula, start, end, message) from None
@@ -46,7 +49,7 @@ def tokenize(formula: str, start: int = 0, end: int | None = None) -> list[Token
         last = start + (raw.source_end or 0) + 1
         called = text.partition("(")[0]
         if formula[first] == "`":
-            tokens.append(Token("name", text, first, last + 1))
+            tokens.append(Token("name", formula[first + 1 : last], first, last + 1))
         elif kind == "python" and called in HYPOTHESIS_CALLS and formula[first] != "{":
             opening = first + len(called)
             tokens.append(Token("call", called, first, opening))
@@ -61,7 +64,8 @@ def tokenize(formula: str, start: int = 0, end: int | None = None) -> list[Token
             tokens.append(Token("symbol", text, first, last))
         else:
             ours = {"name": "name", "python": "code"}.get(kind, "value")
-            tokens.append(Token(ours, text, first, last))
+            first += formula[first] == "{"
+            tokens.append(Token(ours, formula[first : first + len(text)], first, last))
     return tokens
 
 

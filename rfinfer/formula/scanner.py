@@ -52,7 +52,7 @@ def _check_brackets(formula: str) -> None:
         if quote_start is not None:
             if character == formula[quote_start] and not escaped:
                 quote_start = None
-            escaped = character == "\\" and not escaped
+            escaped = character == "\\" and not escaped and formula[quote_start or 0] != "`"
         elif character in "`'\"":
             quote_start = place
         elif character in _CLOSERS:

@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from ._formulaic import STRING_OR_BACKTICKS
+
 _CATEGORICAL_CALLS = ("C", "factor")
-_STRING_OR_BACKTICKS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|`([^`]*)`""")
 _BARE_NAME = re.compile(r"[^\W\d][\w.]*")
 _MOST_CODE_NODES = 400  # deeper code overflows Python's own parser and printer
+_TOO_LONG = f"it has more than the limit of {_MOST_CODE_NODES} parts"
 
 
 @dataclass(frozen=True)
@@ -33,15 +35,17 @@ class Variable:
     @classmethod
     def of_code(cls, source: str, known_columns: Collection[str]) -> "Variable":
         """Read a transform. Raises SyntaxError if it is not a Python expression."""
-        source = _STRING_OR_BACKTICKS.sub(lambda m: m.group(1) or f"Q({m.group(2)!r})", source)
+        source = STRING_OR_BACKTICKS.sub(lambda m: m.group(1) or f"Q({m.group(2)!r})", source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:
                 tree = ast.parse(source.strip(), mode="eval").body
-            except (ValueError, RecursionError, MemoryError) as error:
+            except ValueError as error:
                 raise SyntaxError(str(error)) from None
+            except (RecursionError, MemoryError):
+                raise SyntaxError(_TOO_LONG) from None
         if sum(1 for _ in ast.walk(tree)) > _MOST_CODE_NODES:
-            raise SyntaxError(f"it has more than the limit of {_MOST_CODE_NODES} parts")
+            raise SyntaxError(_TOO_LONG)
         if any(isinstance(node, ast.BitXor) for node in ast.walk(tree)):
             raise SyntaxError("in Python ^ is not a power, which is written **")
         if (quoted := _quoted_name(tree)) is not None:
@@ -121,6 +125,4 @@ def _spell(name: str) -> str:
         return name
     if name.strip() and name.isprintable() and not set(name) & set("`\\'\""):
         return f"`{name}`"
-    # Escapes keep brackets and quotes in the name away from the tokenizer.
-    escaped = "".join(c if c.isalnum() or c == " " else f"\\U{ord(c):08x}" for c in name)
-    return f'Q("{escaped}")'
+    return f"Q({name!r})"

@@ -31,7 +31,7 @@ def quantile_levels(
     if len(levels) < min(3, len(probabilities)):
         # One value fills most of the column. Give the other rows levels of their own.
         others = ranks.values[~np.isin(ranks.values[:, column], levels), column]
-        spread = spread_probabilities(min(3, len(probabilities) - len(levels)))
+        spread = spread_probabilities(max(1, len(probabilities) // 3))
         levels = np.union1d(levels, np.quantile(others, spread, method="inverted_cdf"))
     return levels[:, None]
 

@@ -1,6 +1,6 @@
 """The fitted null model and the basis of its class, for any hypothesis on one data set."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,12 +12,15 @@ from ..grid import Grid, Ranks
 from ..inference.calibrated.centring import Fit, Searcher
 from ..inference.calibrated.families import refit_on_all_rows
 from ..inference.calibrated.pool import Index, pool_terms
-from ..inference.calibrated.terms import Axis, Points, Term, shapes
+from ..inference.calibrated.terms import Atom, Axis, Points, Term, shapes
 
-_WIDE = 3  # features in a factor
+_NARROW = 2  # features in a factor
+_MANY_CATEGORIES = 12
+_MOST_INDEXED_COMPONENTS = 4
 _WIDE_PENALTY = 3.0
 _MOST_INDEX_TARGETS = 8
 _MOST_INDICES = 4
+_CHOSEN_BY_CHANCE = 12.0  # what the best of many noise terms explains, in variances
 _PREDICTABLE = 3.0  # standard deviations above chance
 
 
@@ -49,7 +52,7 @@ class NullModel:
         self.sample_y = self.y[rows]
         clusters = None if data.clusters is None else data.clusters[rows]
         self._searcher = Searcher(self.sample, self.axes, clusters)
-        self._feature_fits: dict[Term, Fit] = {}
+        self._feature_fits: dict[Atom, tuple[np.ndarray, Fit, float]] = {}
 
     def locate(self, values: np.ndarray) -> Points:
         return self._points(self.ranks.locate_all(range(len(self.axes)), values), values)
@@ -70,21 +73,36 @@ class NullModel:
 
     def pool(self, hypothesis: Hypothesis, grid: Grid, fit: Fit) -> tuple[list[Index], list[Term]]:
         """Further functions in the null class, and the indices that they use."""
-        penalties, indices = np.ones(len(self.axes)), []
-        used = sorted({factor for component in hypothesis.components for factor in component})
-        for factor in sorted(used, key=lambda factor: min(grid.columns[factor])):
-            columns = list(grid.columns[factor])
-            many_levels = self.data.n_categories[columns].max() > 12
-            if len(columns) >= _WIDE or many_levels:
-                penalties[columns] = _WIDE_PENALTY if len(columns) > _WIDE or many_levels else 1.5
-                indices += self._indices(factor, grid)
-        n_rows = self.data.n_rows
+
+        def columns(factors: Iterable[int]) -> list[int]:
+            return sorted(column for factor in factors for column in grid.columns[factor])
+
+        wide = [
+            factor
+            for factor in {factor for component in hypothesis.components for factor in component}
+            if len(columns([factor])) > _NARROW
+            or self.data.n_categories[columns([factor])].max() > _MANY_CATEGORIES
+        ]
+        sources: list[tuple[int, ...]] = [(factor,) for factor in wide]
+        if len(hypothesis.components) <= _MOST_INDEXED_COMPONENTS:
+            narrow = [c for c in hypothesis.components if set(c).isdisjoint(wide)]
+            sources += [component for component in narrow if len(columns(component)) > 1]
+        indices = [
+            index
+            for factors in sorted(sources, key=columns)
+            for index in self._indices(factors, columns(factors), columns(range(len(grid.columns))))
+        ]
+
+        penalties = np.ones(len(self.axes) + len(indices))
+        for factor in wide:
+            predicts = any(index.factors == (factor,) for index in indices)
+            penalties[columns([factor])] = _WIDE_PENALTY if predicts else 2 * _WIDE_PENALTY
         terms = pool_terms(
             [*self.axes, *(index.axis for index in indices)],
-            [*penalties, *[1.0] * len(indices)],
+            penalties.tolist(),
             self._membership(hypothesis, grid, indices),
-            n_rows,
-            room=(n_rows - len(fit.terms)) // 3,
+            self.data.n_rows,
+            room=(self.data.n_rows - len(fit.terms)) // 3,
         )
         fitted = set(fit.terms)
         return indices, [term for term in terms if term not in fitted]
@@ -96,35 +114,41 @@ class NullModel:
         everything = np.ones((1, n_axes), dtype=bool)
         return self._searcher.fit(self.sample_y, self.data.family, everything, degree)
 
-    def _indices(self, factor: int, grid: Grid) -> list[Index]:
-        """The factor's predictions of the outside features that it predicts best."""
-        inside = np.isin(np.arange(len(self.axes)), grid.columns[factor])
-        outside = sorted(c for columns in grid.columns for c in columns if not inside[c])
+    def _indices(self, factors: tuple[int, ...], own: list[int], used: list[int]) -> list[Index]:
+        """The predictions, from the `own` columns, of the others that they predict best."""
+        inside = np.isin(np.arange(len(self.axes)), own)[None]
+        outside = [column for column in used if column not in own]
         if len(outside) > _MOST_INDEX_TARGETS:
-            outside.sort(key=lambda c: -self.ranks.share_explained(c, sorted(grid.columns[factor])))
+            outside.sort(key=lambda column: -self.ranks.share_explained(column, own))
         found = []
         for column in outside[:_MOST_INDEX_TARGETS]:
             for atom in shapes(column, self.axes[column], 3 if self.axes[column].levels else 1):
-                target = self.sample.evaluate([(atom,)])[0]
-                fit = self._searcher.without(
-                    self._feature_fit((atom,), target), target, inside[None]
-                )
-                fitted, n_terms = fit.link(self.sample), len(fit.terms) - 1
-                noise = np.sum((target - fitted) ** 2) / max(len(target) - len(fit.terms), 1)
-                explained = len(target) * fitted.var() / max(noise, 1e-12)
-                found.append(((explained - n_terms) / np.sqrt(2 * n_terms), fit, fitted))
+                target, from_all, strength = self._predicted_from_all(atom)
+                if strength > _PREDICTABLE / 2:
+                    fit = self._searcher.without(from_all, target, inside)
+                    found.append((self._strength(fit, target), fit))
         found.sort(key=lambda item: -item[0])
         return [
-            Index.of(factor, fit, fitted)
-            for strength, fit, fitted in found[:_MOST_INDICES]
+            Index.of(factors, fit, self.sample)
+            for strength, fit in found[:_MOST_INDICES]
             if strength > _PREDICTABLE
         ]
 
-    def _feature_fit(self, term: Term, target: np.ndarray) -> Fit:
-        if term not in self._feature_fits:
-            others = np.arange(len(self.axes))[None] != term[0].axis
-            self._feature_fits[term] = self._searcher.fit(target, "gaussian", others, degree=1)
-        return self._feature_fits[term]
+    def _predicted_from_all(self, atom: Atom) -> tuple[np.ndarray, Fit, float]:
+        if atom not in self._feature_fits:
+            target = self.sample.evaluate([(atom,)])[0]
+            others = np.arange(len(self.axes))[None] != atom.axis
+            fit = self._searcher.fit(target, "gaussian", others, degree=1)
+            self._feature_fits[atom] = target, fit, self._strength(fit, target)
+        return self._feature_fits[atom]
+
+    def _strength(self, fit: Fit, target: np.ndarray) -> float:
+        """How many standard deviations more the fit explains than chance would."""
+        fitted, n_terms = fit.link(self.sample), len(fit.terms) - 1
+        noise = np.sum((target - fitted) ** 2) / max(len(target) - len(fit.terms), 1)
+        explained = len(target) * fitted.var() / max(noise, 1e-12)
+        by_chance = n_terms + _CHOSEN_BY_CHANCE * (len(fit.terms) - fit.n_fixed)
+        return float((explained - by_chance) / np.sqrt(2 * n_terms))
 
     def _membership(
         self, hypothesis: Hypothesis, grid: Grid, indices: Sequence[Index]
@@ -133,7 +157,7 @@ class NullModel:
         membership = np.zeros((len(hypothesis.components), len(self.axes) + len(indices)), bool)
         for row, component in zip(membership, hypothesis.components, strict=True):
             row[[*grid.held, *(c for factor in component for c in grid.columns[factor])]] = True
-            row[len(self.axes) :] = [index.factor in component for index in indices]
+            row[len(self.axes) :] = [set(index.factors) <= set(component) for index in indices]
         return membership
 
     def _points(self, positions: np.ndarray, values: np.ndarray) -> Points:

@@ -95,7 +95,7 @@ def test_tied_levels_merge_and_df_follows(frame, method):
     assert list(three.grid.a.unique()) == [0, 1, 2]
     assert three.design.df == 2 * (three.grid.b.nunique() - 1)
     zeros = run("y ~ a + b", frame.assign(a=np.maximum(frame.a - 0.93, 0)), method)
-    assert 2 <= zeros.grid.a.nunique() <= 4
+    assert 2 <= zeros.grid.a.nunique() < zeros.grid.b.nunique()
     assert not zeros.grid.duplicated(["a", "b"]).any()
 
 

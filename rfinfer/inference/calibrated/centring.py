@@ -13,9 +13,9 @@ import numpy as np
 from .families import regress, working
 from .terms import Atom, Axis, Points, Term, components_holding, in_null, product, shapes
 
-_SIGNIFICANT = 14.0  # a squared z-score that noise rarely reaches over all candidates
-_ROBUSTLY_SIGNIFICANT = 10.0
-_MOST_ROUNDS = 12
+_SIGNIFICANT = 11.0  # a squared z-score; a false term costs little, and a missed one can bias
+_ROBUSTLY_SIGNIFICANT = 7.0
+_MOST_ROUNDS = 15
 _MOST_ADDED_TERMS = 200
 _HIGHEST_ORDER = 4
 _HIGHEST_DEGREE = 30
@@ -103,8 +103,8 @@ class Searcher:
         score = (lone_values @ (root * residuals)) ** 2 / (lone_squares @ root**2 + 1e-300)
         score *= membership.any(axis=0)[[term[0].axis for term in lone]]
         proposals = [lone[index] for index in _best(score, _SMOOTH_PROPOSALS // 2)]
-        # These overlap the fixed curves so much that the cheap score would miss them.
-        proposals += in_null(self._near_duplicates, membership)
+        # These overlap terms of the fit so much that the cheap score would miss them.
+        proposals += in_null(self._near_duplicates, membership) + list(map(_in_values, chosen))
         proposals += self._smooth_products(recent, root, residuals, membership)
         return proposals + self._steps([(), *recent[:_RECENT_PARENTS]], root, residuals, membership)
 
@@ -219,6 +219,11 @@ class Searcher:
             if len(places) and not axis.levels:
                 cuts[index] = order, (ascending[places] + ascending[places + 1]) / 2, places
         return cuts
+
+
+def _in_values(term: Term) -> Term:
+    """The term with its straight lines in the values, not in the ranks."""
+    return tuple(a._replace(kind="power") if a[1:] == ("curve", 1) else a for a in term)
 
 
 def _may_multiply(parents: Sequence[Term], membership: np.ndarray) -> np.ndarray:

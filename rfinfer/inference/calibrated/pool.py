@@ -10,25 +10,26 @@ from .terms import Atom, Axis, Points, Term, shapes
 
 _MOST_TERMS = 300
 _HIGHEST_COST = 40
+_REACH = 2.0  # the highest cost, over the cube root of the number of rows
 _HIGHEST_ORDER = 3
 _INDEX_KNOTS = np.linspace(0, 1, 65)
 
 
 @dataclass(frozen=True)
 class Index:
-    """A wide factor's prediction of a feature outside it, used as one more axis.
+    """Some factors' prediction of a feature outside them, used as one more axis.
 
     A tensor basis in many features is impossible. But the forest's weights leak into
     the null class mainly along such predictions, and a basis in those is small.
     """
 
-    factor: int
+    factors: tuple[int, ...]
     fit: Fit
     quantiles: np.ndarray
 
     @classmethod
-    def of(cls, factor: int, fit: Fit, fitted: np.ndarray) -> "Index":
-        return cls(factor, fit, np.unique(np.quantile(fitted, _INDEX_KNOTS).round(9)))
+    def of(cls, factors: tuple[int, ...], fit: Fit, points: Points) -> "Index":
+        return cls(factors, fit, np.unique(np.quantile(fit.link(points), _INDEX_KNOTS).round(9)))
 
     @property
     def axis(self) -> Axis:
@@ -46,7 +47,7 @@ def pool_terms(
 
     An axis's penalty multiplies the cost of its curves.
     """
-    highest = min(2 * n_rows ** (1 / 3), _HIGHEST_COST)
+    highest = min(_REACH * n_rows ** (1 / 3), _HIGHEST_COST)
     room = min(room, _MOST_TERMS)
     priced: list[tuple[float, Atom]] = []
     for index in np.flatnonzero(membership.any(axis=0)).tolist():

@@ -15,9 +15,8 @@ from .smoothing import Smoother
 from .terms import Points, Term, orthonormaliser
 
 _VALUES_PER_BLOCK = 3_000_000
-_NEGLIGIBLE_POOL = 0.03  # of the rows: projecting off so few functions costs no power
-_LEAKS_ALONE = 1.0  # standard deviations above chance
-_LEAKS_TOGETHER = 2.5
+_NEGLIGIBLE_POOL = 0.04  # of the rows: projecting off so few functions costs little power
+_MAY_LEAK, _CLEARLY_LEAKS, _CLEARLY_LEAKS_ALONE = 1.0, 4.5, 9.0  # standard deviations above chance
 _EXPLAINS_RESPONSE = 9.0  # a squared z-score
 _MOST_LEVERAGE = 0.99
 
@@ -100,7 +99,7 @@ class _Projection(NamedTuple):
 def orthogonal_scores(problem: Problem, runner: Runner) -> AllScores:
     ends = np.cumsum([len(smoother.mixing) for smoother in problem.smoothers])
     parts = list(map(slice, [0, *ends[:-1]], ends))
-    row_blocks, n_fitted, n_rows = problem.row_blocks(), len(problem.fit.terms), len(problem.y)
+    row_blocks, n_rows = problem.row_blocks(), len(problem.y)
     kept = problem.block(row_blocks[0]) if len(row_blocks) == 1 else None
 
     def total(function: Callable[[_Block], Sequence], label: str) -> Sequence:
@@ -109,7 +108,7 @@ def orthogonal_scores(problem: Problem, runner: Runner) -> AllScores:
         return _added(runner.map(partial(_on_rows, problem, function), row_blocks, label))
 
     crosses = _Crosses(*total(_crosses, "Projecting"))
-    projection = _choose_projection(crosses, parts, n_fitted, n_rows)
+    projection = _choose_projection(crosses, parts, len(problem.fit.terms), kept)
     sums, covariance, own, residual_squares = total(partial(_spread, projection, parts), "Scoring")
 
     gram = crosses.psi_psi - projection.psi_on_basis.T @ projection.psi_on_basis
@@ -142,34 +141,56 @@ def _crosses(block: _Block) -> _Crosses:
 
 
 def _choose_projection(
-    crosses: _Crosses, parts: Sequence[slice], n_fitted: int, n_rows: int
+    crosses: _Crosses, parts: Sequence[slice], n_fitted: int, block: _Block | None
 ) -> _Projection:
     """Keep the fit's terms, and the pool's where they could carry bias into the scores.
 
-    Each function projected off costs about 1 / n of the signal. With independent
-    features psi is already orthogonal to the null class, so few are needed.
+    Each function projected off costs about 1 / n of the signal. That matters only if
+    the rows are few enough to form one `block`.
     """
     to_basis, source = orthonormaliser(crosses.null_null)
     psi, residuals = to_basis @ crosses.null_psi, to_basis @ crosses.null_residuals
-    optional = source >= n_fitted
-    keep = ~optional | (optional.sum() <= _NEGLIGIBLE_POOL * n_rows)
-
-    spare_rows = max(n_rows - len(source), 1)
-    variance = max(crosses.residual_squares - residuals @ residuals, 0) / spare_rows
-    keep |= residuals**2 > _EXPLAINS_RESPONSE * variance
-    for part in parts:
-        chance = (crosses.psi_psi[part, part] - psi[:, part].T @ psi[:, part]) / spare_rows
-        excess = np.einsum("ij,ij->i", psi[:, part], psi[:, part]) - np.trace(chance)
-        deviation = np.sqrt(2 * np.vdot(chance, chance))
-        keep |= excess > _LEAKS_ALONE * deviation
-        keep |= excess[optional].sum() > _LEAKS_TOGETHER * deviation * np.sqrt(optional.sum())
+    keep = np.ones(len(source), dtype=bool)
+    n_kept = np.count_nonzero(source < n_fitted)
+    if block is not None and len(source) - n_kept > _NEGLIGIBLE_POOL * len(block.residuals):
+        spare_rows = max(len(block.residuals) - len(source), 1)
+        variance = max(crosses.residual_squares - residuals @ residuals, 0) / spare_rows
+        basis = to_basis @ block.null
+        unfitted = block.psi - psi[:n_kept].T @ basis[:n_kept]
+        keep[n_kept:] = (residuals[n_kept:] ** 2 > _EXPLAINS_RESPONSE * variance) | _leaks(
+            basis[n_kept:], psi[n_kept:], unfitted, parts
+        )
     return _Projection(to_basis[keep], psi[keep], residuals[keep])
 
 
+def _leaks(
+    pool: np.ndarray, overlaps: np.ndarray, psi: np.ndarray, parts: Sequence[slice]
+) -> np.ndarray:
+    """Which orthonormal pool functions overlap psi by more than chance.
+
+    With independent features psi is already orthogonal to the null class, and none does.
+    """
+    squares, scores = pool**2, []
+    for part in parts:
+        gram = psi[part] @ psi[part].T
+        chance = squares @ np.einsum("ij,ij->j", psi[part], psi[part])
+        deviation = chance * np.sqrt(2 * np.vdot(gram, gram)) / (np.trace(gram) or 1)
+        overlap = np.einsum("ij,ij->i", overlaps[:, part], overlaps[:, part])
+        scores.append((overlap - chance) / (deviation + 1e-300))
+    scores_from = np.cumsum(np.array(scores)[:, ::-1], axis=1)[:, ::-1]
+    together = (scores_from / np.sqrt(np.arange(len(pool), 0, -1))).max(axis=0)
+    alone = np.max(scores, axis=0)
+    if together[0] < _CLEARLY_LEAKS and alone.max() < _CLEARLY_LEAKS_ALONE:
+        return alone > _CLEARLY_LEAKS
+    # Keep the simplest functions, until the rest overlap no more than by chance.
+    return (alone > _MAY_LEAK) | np.logical_and.accumulate(together > 0)
+
+
 def _spread(projection: _Projection, parts: Sequence[slice], block: _Block) -> list[np.ndarray]:
-    basis = projection.to_basis @ block.null
-    psi = block.psi - projection.psi_on_basis.T @ basis
-    residuals = block.residuals - projection.residuals_on_basis @ basis
+    psi = block.psi - (projection.psi_on_basis.T @ projection.to_basis) @ block.null
+    residuals = block.residuals - (projection.residuals_on_basis @ projection.to_basis) @ block.null
+    # The basis itself is needed only for leverages, where single precision is ample.
+    basis = projection.to_basis.astype(np.float32) @ block.null.astype(np.float32)
 
     def unshrunk(values: np.ndarray, leverage: np.ndarray) -> np.ndarray:
         return values / np.sqrt(1 - np.minimum(leverage, _MOST_LEVERAGE))

@@ -19,6 +19,7 @@ from ...grid.density import sum_of_products
 BINS = 128
 _ENERGY_KEPT = 0.98
 _MOST_PRODUCTS = 500
+_WEAK, _MOST_WITH_WEAK = 0.05, 80  # weak products cost time, and barely move the statistic
 _BEAM = 3_000
 
 
@@ -145,7 +146,9 @@ def _strongest_products(
         best = best[np.lexsort((-energy[best], n_varying[best]))[:_BEAM]]
         products, energy, varying = products[parent[best]], energy[best], varying[best]
         products[:, factor] = score[best]
-    return products[_leading(energy)[:_MOST_PRODUCTS]]
+    leading = _leading(energy)[:_MOST_PRODUCTS]
+    is_strong = energy[leading] >= _WEAK * energy.max(initial=0)
+    return products[leading[is_strong | (np.arange(len(leading)) < _MOST_WITH_WEAK)]]
 
 
 def _leading(energy: np.ndarray) -> np.ndarray:

@@ -1,25 +1,28 @@
 # Columns on the wire: a kind, doubles with NA for missing, and any levels or zone.
 
 write_column <- function(x) {
-  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
-  if (is.list(x) || is.complex(x) || is.raw(x) || NCOL(x) != 1) {
+  if (inherits(x, c("POSIXt", "Date", "difftime"))) {
+    return(write_times(x))
+  }
+  if (!typeof(x) %in% c("logical", "integer", "double", "character") || NCOL(x) != 1) {
     return(list(kind = "unusable", values = numeric(NROW(x)), levels = class(x)[1]))
   }
   if (is.character(x) || is.factor(x)) {
     return(write_labels(x))
   }
-  if (inherits(x, "POSIXct")) {
-    zone <- c(attr(x, "tzone"), "")[1]
-    if (!nzchar(zone)) zone <- Sys.getenv("TZ", "UTC")
-    return(list(kind = "datetime", values = as.double(x), zone = zone))
-  }
+  list(kind = if (is.logical(x)) "logical" else "number", values = as.double(x))
+}
+
+write_times <- function(x) {
   if (inherits(x, "Date")) {
     return(list(kind = "date", values = as.double(x) * 86400))
   }
   if (inherits(x, "difftime")) {
     return(list(kind = "duration", values = as.double(x, units = "secs")))
   }
-  list(kind = if (is.logical(x)) "logical" else "number", values = as.double(x))
+  zone <- c(attr(x, "tzone"), "")[1]
+  if (!nzchar(zone)) zone <- Sys.getenv("TZ", "UTC")
+  list(kind = "datetime", values = as.double(as.POSIXct(x)), zone = zone)
 }
 
 write_labels <- function(x) {

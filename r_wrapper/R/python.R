@@ -24,13 +24,14 @@ install_rfinfer <- function(source, python = Sys.which("python3")) {
   run <- function(program, ...) {
     if (!nzchar(program) || system2(program, shQuote(c(...))) != 0) {
       abort(
-        "setup", "This failed: ", paste(c(program, ...), collapse = " "), ". See the output above. ",
-        "rfinfer needs Python 3.10 or later with venv: give its path as python =."
+        "setup", "This failed: ", paste(c(program, ...), collapse = " "), ". ",
+        "See the output above. rfinfer needs Python 3.10 or later, given as python =."
       )
     }
   }
   if (!reticulate::virtualenv_exists(environment_name)) {
-    run(python, "-m", "venv", path.expand(file.path(reticulate::virtualenv_root(), environment_name)))
+    folder <- file.path(reticulate::virtualenv_root(), environment_name)
+    run(python, "-m", "venv", path.expand(folder))
   }
   installed <- reticulate::virtualenv_python(environment_name)
   run(installed, "-m", "pip", "install", "--quiet", "--upgrade", requirement)

@@ -1,5 +1,6 @@
 """One view of pandas, polars and pyarrow tables and dicts of arrays."""
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
@@ -55,14 +56,16 @@ class Table(Mapping[str, pd.Series]):
             raise DataError(f"The data have no column {name!r}. {self._why_absent(name)}")
 
     def _why_absent(self, name: str) -> str:
-        for separator in ";\t|,":
-            for header in self.names:
-                if separator in header and nearest(name, header.split(separator)):
-                    decimal = spelt(python="decimal=','", r="dec=','")
-                    return (
-                        f"One column is named {shown(header)}, so the file was not split. Read it "
-                        f"with sep={separator!r}, and {decimal} if it has decimal commas."
-                    )
+        for separator, header in itertools.product(";\t|,.", self.names):
+            # R's read.csv turns the separators of an unsplit header into dots.
+            is_suspect = separator != "." or len(self.names) == 1
+            if is_suspect and separator in header and nearest(name, header.split(separator)):
+                decimal = spelt(python="decimal=','", r="dec=','")
+                option = "sep=';' or sep='\\t'" if separator == "." else f"sep={separator!r}"
+                return (
+                    f"One column is named {shown(header)}, so the file was not split. Read it "
+                    f"with {option}, and {decimal} if it has decimal commas."
+                )
         hint = suggestion(name, self.names, "columns")
         match = nearest(name, self.names)
         if match is None:

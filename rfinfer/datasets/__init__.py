@@ -57,7 +57,7 @@ def simulate_wood_thrush(n: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         -4 * expit(2 * mercury) * expit(2 * acid)
         + 0.8 * np.tanh(ph)
         + (0.3 + 0.9 * expit(-3 * height)) * np.tanh(birds)
-        + rng.normal(scale=0.8, size=n)
+        + rng.normal(scale=0.4, size=n)
     )
     columns = {
         "change": change,

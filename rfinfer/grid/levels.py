@@ -61,7 +61,7 @@ def medoid_levels(ranks: Ranks, columns: Sequence[int], count: int) -> np.ndarra
     enough. That needs no random start, so the grid does not depend on the seed.
     """
     rows, ordered = ranks.some_rows(_MEDOID_ROWS), sorted(columns)
-    points = ranks.embed(ordered, ranks.positions[np.ix_(rows, ordered)])
+    points = ranks.embed(ordered, ranks.positions[rows][:, ordered])
 
     def cluster(members: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         centred = points[members] - points[members].mean(axis=0)
@@ -79,7 +79,7 @@ def medoid_levels(ranks: Ranks, columns: Sequence[int], count: int) -> np.ndarra
         upper = centred @ axis > 0
         clusters += [cluster(members[~upper]), cluster(members[upper])]
     medoids = [members[np.einsum("ij,ij->i", c, c).argmin()] for _, members, c in clusters]
-    levels = ranks.values[np.ix_(rows[medoids], columns)]
+    levels = ranks.values[rows[medoids]][:, columns]
     return levels[np.lexsort(levels.T[::-1])]
 
 

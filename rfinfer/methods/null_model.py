@@ -138,7 +138,9 @@ class NullModel:
         if atom not in self._feature_fits:
             target = self.sample.evaluate([(atom,)])[0]
             others = np.arange(len(self.axes))[None] != atom.axis
-            fit = self._searcher.fit(target, "gaussian", others, degree=1)
+            # A long search would memorise the feature, and leave nothing of it to test.
+            most_added = 12 + len(target) // 250
+            fit = self._searcher.fit(target, "gaussian", others, 1, most_added)
             self._feature_fits[atom] = target, fit, self._strength(fit, target)
         return self._feature_fits[atom]
 

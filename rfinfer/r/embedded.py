@@ -3,10 +3,13 @@
 Only rpy2's low-level interface is used, so the caller's converters play no part.
 """
 
+import atexit
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..data import Table
 from ..errors import DataError, RFInferError
@@ -63,7 +66,7 @@ def formula_text(formula: Any) -> str:
 
 def _ask(function: str, *arguments: Any) -> Any:
     code = _code()
-    reply = wire.decode(bytes(code["bridge_reply"](code[function], *arguments).memoryview()))
+    reply = wire.decode(_bytes(code["bridge_reply"](code[function], *arguments)))
     if "error" in reply:
         raise DataError(reply["error"][0])
     return reply["value"]
@@ -71,6 +74,19 @@ def _ask(function: str, *arguments: Any) -> Any:
 
 def _raw(message: bytes | bytearray) -> Any:
     return _rinterface().ByteSexpVector.from_memoryview(memoryview(bytearray(message)))
+
+
+def _bytes(raw: Any) -> bytes:
+    return np.asarray(raw).tobytes()
+
+
+@cache
+def _transport() -> Any:
+    """The entry point as an R function. The cache keeps it alive, which R alone would not."""
+    from .entry import handle
+
+    atexit.register(_transport.cache_clear)  # before rpy2 itself is torn down
+    return _rinterface().rternalize(lambda request: _raw(handle(_bytes(request))))
 
 
 @cache
@@ -91,15 +107,11 @@ def _rinterface() -> Any:
 @cache
 def _code() -> Any:
     """The environment that holds the R package's functions."""
-    from .entry import handle
-
     rinterface = _rinterface()
     base, text = rinterface.baseenv, rinterface.StrSexpVector
     code = base["new.env"](parent=rinterface.baseenv)
     for path in [*sorted((_R_PACKAGE / "R").glob("*.R")), _HERE / "bridge.R"]:
         base["sys.source"](text([str(path)]), code)
-    code["call_python"] = rinterface.rternalize(
-        lambda request: _raw(handle(bytes(request.memoryview())))
-    )
+    code["call_python"] = _transport()
     code["bridge_register"](text([str(_R_PACKAGE / "NAMESPACE")]))
     return code

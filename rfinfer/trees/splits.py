@@ -51,7 +51,7 @@ def best_splits(
     width, n_nodes = rows.shape
     node = np.arange(n_nodes)
     keys = data.keys.take(candidates * (data.n_rows + 1) + rows[:, None, :])
-    for feature in np.flatnonzero(data.n_categories):
+    for feature in np.flatnonzero(data.n_categories).tolist():
         slot, chosen = np.nonzero(candidates == feature)
         keys[:, slot, chosen] = _keys_by_category_mean(data, feature, rows[:, chosen].T).T
     _sort_positions(keys)

@@ -1,4 +1,4 @@
-"""Checks that are not rejection rates: screens, prediction variance and seed stability."""
+"""Checks that are not rejection rates: screens, variances, seeds and large samples."""
 
 import argparse
 import warnings
@@ -9,6 +9,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import rfinfer as rfi
+from studies.calibration.features import copula
 from studies.calibration.scenarios import BY_NAME
 from studies.harness import REPORTING_SEED, generator
 
@@ -68,12 +69,34 @@ def seed_stability(seed):
         yield f"SD of log10 p over seeds, near p = 0.05: {name}", 30, spread
 
 
+def _large_pvalue(rng, n, strength):
+    x = copula(5, 0.5)(rng, n)
+    additive = np.exp(x.a) + 3 * (x.b > 0.4) + np.sin(5 * x.z1) + x.z2**2 + x.z3
+    data = x.assign(y=additive + strength * x.a * x.b + rng.normal(0, 0.3, n))
+    return rfi.forest_test("y ~ .", data, seed=rng.integers(2**31)).pvalue
+
+
+def large_samples(seed):
+    for n, nulls, alternatives in [(10**4, 60, 20), (10**5, 40, 6), (10**6, 4, 2)]:
+        pvalues = np.array(_repeat(_large_pvalue, seed, f"null {n}", nulls, n, 0))
+        yield f"n={n:,}, null: share rejected at 0.05", nulls, np.mean(pvalues <= 0.05)
+        yield f"n={n:,}, null: mean p-value", nulls, pvalues.mean()
+        pvalues = _repeat(_large_pvalue, seed, f"weak {n}", alternatives, n, 0.06)
+        yield (
+            f"n={n:,}, weak interaction: median -log10 p",
+            alternatives,
+            -np.log10(np.median(pvalues)),
+        )
+
+
 def _repeat(function, seed, name, count, *arguments):
     streams = (generator(seed, name, number) for number in range(count))
     return Parallel(n_jobs=-1)(delayed(function)(rng, *arguments) for rng in streams)
 
 
-CHECKS = {check.__name__: check for check in (screens, prediction_variance, seed_stability)}
+CHECKS = {
+    check.__name__: check for check in (screens, prediction_variance, seed_stability, large_samples)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -158,8 +158,8 @@ THRESHOLDS = [
 ]
 
 TWO_WAY = [
-    (f"3x2 {name}, effect {strength}", TOTAL, f.three_by_two(shares), cells(strength), gaussian(1), n)
-    for name, shares, strength, n in [
+    (f"3x2 {name}, effect {size}", TOTAL, f.three_by_two(shares), cells(size), gaussian(1), n)
+    for name, shares, size, n in [
         ("balanced, n=120", None, 1.0, 120),
         ("balanced, n=500", None, 0.5, 500),
         ("unbalanced, n=120", [0.6, 0.25, 0.15], 1.0, 120),

@@ -14,7 +14,7 @@ from .families import regress, working
 from .terms import Atom, Axis, Points, Term, components_holding, in_null, product, shapes
 
 _SIGNIFICANT = 11.0  # a squared z-score; a false term costs little, and a missed one can bias
-_ROBUSTLY_SIGNIFICANT = 7.0
+_ROBUST_SHARE = 7 / 11  # of that score, needed again under a sandwich variance
 _MOST_ROUNDS = 15
 _MOST_ADDED_TERMS = 200
 _HIGHEST_ORDER = 4
@@ -43,8 +43,17 @@ class Searcher:
 
     def __init__(self, points: Points, axes: Sequence[Axis], clusters: np.ndarray | None):
         self.points, self.axes, self.clusters = points, axes, clusters
+        # More features offer more candidates, and so more chance winners.
+        self.threshold = _SIGNIFICANT + 3 * max(np.log(len(axes) / 3), 0)
 
-    def fit(self, y: np.ndarray, family: str, membership: np.ndarray, degree: int) -> Fit:
+    def fit(
+        self,
+        y: np.ndarray,
+        family: str,
+        membership: np.ndarray,
+        degree: int,
+        most_added: int = _MOST_ADDED_TERMS,
+    ) -> Fit:
         """Start from additive curves of the given degree, and add what the data demand."""
         fixed: list[Term] = [()]
         for index in np.flatnonzero(membership.any(axis=0)).tolist():
@@ -53,7 +62,7 @@ class Searcher:
             if not axis.levels:
                 atoms[:1] = [Atom(index, "power", 1)]
             fixed += [(atom,) for atom in atoms]
-        return self._grow(fixed, len(fixed), y, family, membership)
+        return self._grow(fixed, len(fixed), most_added, y, family, membership)
 
     def restrict(self, fit: Fit, y: np.ndarray, family: str, membership: np.ndarray) -> Fit:
         """Carry a fit over to a smaller class, so that many hypotheses share one search.
@@ -66,7 +75,7 @@ class Searcher:
             return fit
         fixed = in_null(fit.terms[: fit.n_fixed], membership)
         chosen = fit.terms[fit.n_fixed : allowed.argmin()]
-        return self._grow(fixed + chosen, len(fixed), y, family, membership)
+        return self._grow(fixed + chosen, len(fixed), _MOST_ADDED_TERMS, y, family, membership)
 
     def without(self, fit: Fit, y: np.ndarray, membership: np.ndarray) -> Fit:
         """Refit by least squares with only the terms in the class, and search no further."""
@@ -75,9 +84,15 @@ class Searcher:
         return Fit(terms, n_fixed, regress("gaussian", self.points.evaluate(terms), y)[0])
 
     def _grow(
-        self, terms: list[Term], n_fixed: int, y: np.ndarray, family: str, membership: np.ndarray
+        self,
+        terms: list[Term],
+        n_fixed: int,
+        most_added: int,
+        y: np.ndarray,
+        family: str,
+        membership: np.ndarray,
     ) -> Fit:
-        most = n_fixed + min(_MOST_ADDED_TERMS, (len(y) - n_fixed) // 4)
+        most = n_fixed + min(most_added, (len(y) - n_fixed) // 4)
         for rounds_left in range(_MOST_ROUNDS, -1, -1):
             functions = self.points.evaluate(terms)
             coefficients, basis = regress(family, functions, y)
@@ -101,7 +116,7 @@ class Searcher:
         recent = list(dict.fromkeys(recent[::-1]))
         lone, lone_values, lone_squares = self._lone_terms
         score = (lone_values @ (root * residuals)) ** 2 / (lone_squares @ root**2 + 1e-300)
-        score *= membership.any(axis=0)[[term[0].axis for term in lone]]
+        score *= membership[:, [term[0].axis for term in lone]].any(axis=0)
         proposals = [lone[index] for index in _best(score, _SMOOTH_PROPOSALS // 2)]
         # These overlap terms of the fit so much that the cheap score would miss them.
         proposals += in_null(self._near_duplicates, membership) + list(map(_in_values, chosen))
@@ -158,14 +173,14 @@ class Searcher:
             best = int(_best(gains, 1, keep_zeros=True)[0])
             variance = residuals @ residuals / max(len(residuals) - len(basis) - len(accepted), 1)
             # Small gains wait for the next round, whose proposals see the improved fit.
-            if gains[best] <= max(_SIGNIFICANT * max(variance, _EXACT_FIT), 0.02 * first_gain):
+            if gains[best] <= max(self.threshold * max(variance, _EXACT_FIT), 0.02 * first_gain):
                 break
             smallest[best] = np.inf
             unit = (candidates[best] - (units @ candidates[best]) @ units) / np.sqrt(norms[best])
             remainder = residuals - (unit @ residuals) * unit
             noise = unit * remainder
             noise = noise if self.clusters is None else np.bincount(self.clusters, noise)
-            if gains[best] > _ROBUSTLY_SIGNIFICANT * (noise @ noise):
+            if gains[best] > _ROBUST_SHARE * self.threshold * (noise @ noise):
                 accepted.append(best)
                 units, residuals = np.vstack([units, unit]), remainder
                 first_gain = first_gain or gains[best]

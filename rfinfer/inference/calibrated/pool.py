@@ -52,8 +52,8 @@ def pool_terms(
     priced: list[tuple[float, Atom]] = []
     for index in np.flatnonzero(membership.any(axis=0)).tolist():
         for place, atom in enumerate(shapes(index, axes[index], _HIGHEST_COST)):
-            cost = 2 + place // 6 if atom.kind == "level" else 2 + place
-            priced.append((cost * penalties[index], atom))
+            base = 2 + place // 6 if atom.kind == "level" else 2 + place
+            priced.append((base * penalties[index], atom))
     priced = sorted(item for item in priced if item[0] <= highest)
     holders = [sum(1 << int(c) for c in np.flatnonzero(column)) for column in membership.T]
 

@@ -158,22 +158,26 @@ def _choose_projection(
         basis = to_basis @ block.null
         unfitted = block.psi - psi[:n_kept].T @ basis[:n_kept]
         keep[n_kept:] = (residuals[n_kept:] ** 2 > _EXPLAINS_RESPONSE * variance) | _leaks(
-            basis[n_kept:], psi[n_kept:], unfitted, parts
+            basis[n_kept:], psi[n_kept:], unfitted, parts, block.clusters
         )
     return _Projection(to_basis[keep], psi[keep], residuals[keep])
 
 
 def _leaks(
-    pool: np.ndarray, overlaps: np.ndarray, psi: np.ndarray, parts: Sequence[slice]
+    pool: np.ndarray,
+    overlaps: np.ndarray,
+    psi: np.ndarray,
+    parts: Sequence[slice],
+    clusters: np.ndarray | None,
 ) -> np.ndarray:
     """Which orthonormal pool functions overlap psi by more than chance.
 
     With independent features psi is already orthogonal to the null class, and none does.
     """
-    squares, scores = pool**2, []
+    scores = []
     for part in parts:
         gram = psi[part] @ psi[part].T
-        chance = squares @ np.einsum("ij,ij->j", psi[part], psi[part])
+        chance = _chance_overlap(pool, psi[part], clusters)
         deviation = chance * np.sqrt(2 * np.vdot(gram, gram)) / (np.trace(gram) or 1)
         overlap = np.einsum("ij,ij->i", overlaps[:, part], overlaps[:, part])
         scores.append((overlap - chance) / (deviation + 1e-300))
@@ -184,6 +188,19 @@ def _leaks(
         return alone > _CLEARLY_LEAKS
     # Keep the simplest functions, until the rest overlap no more than by chance.
     return (alone > _MAY_LEAK) | np.logical_and.accumulate(together > 0)
+
+
+def _chance_overlap(pool: np.ndarray, psi: np.ndarray, clusters: np.ndarray | None) -> np.ndarray:
+    """Each function's expected squared overlap with psi, if they were unrelated."""
+    if clusters is None:
+        return pool**2 @ np.einsum("ij,ij->j", psi, psi)
+    starts = _cluster_starts(clusters)
+    by_psi = [(np.add.reduceat(pool * row, starts, axis=1) ** 2).sum(axis=1) for row in psi]
+    return np.sum(by_psi, axis=0)
+
+
+def _cluster_starts(ascending: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.diff(ascending, prepend=-1))
 
 
 def _spread(projection: _Projection, parts: Sequence[slice], block: _Block) -> list[np.ndarray]:
@@ -200,7 +217,7 @@ def _spread(projection: _Projection, parts: Sequence[slice], block: _Block) -> l
         contributions = psi * unshrunk(residuals, leverage)
     else:
         # A cluster's mean residual has a leverage of its own, often far above its rows'.
-        starts = np.flatnonzero(np.diff(block.clusters, prepend=-1))
+        starts = _cluster_starts(block.clusters)
         sizes = np.diff(starts, append=len(residuals))
         means = np.add.reduceat(residuals, starts) / sizes
         mean_leverage = (np.add.reduceat(basis, starts, axis=1) ** 2).sum(axis=0) / sizes

@@ -107,8 +107,7 @@ def components_holding(terms: Sequence[Term], membership: np.ndarray) -> np.ndar
 
 
 def in_null(terms: Sequence[Term], membership: np.ndarray) -> list[Term]:
-    allowed = components_holding(terms, membership).any(axis=1)
-    return [term for term, keep in zip(terms, allowed, strict=True) if keep]
+    return [terms[i] for i in np.flatnonzero(components_holding(terms, membership).any(axis=1))]
 
 
 def orthonormaliser(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,78 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+HAS_R := $(shell command -v Rscript)
+
+# R finds this Python, and a private copy of the R package.
+R_LIBRARY := $(abspath $(VENV))/r-library
+WITH_R := RETICULATE_PYTHON=$(BIN)/python R_LIBS=$(R_LIBRARY)
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint test-python test-r vignettes calibration paper benchmark reports clean
+
+demo: $(VENV)/.base
+	$(BIN)/python examples/demo.py
+
+test: lint test-python test-r
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-python: $(VENV)/.dev $(if $(HAS_R),$(VENV)/.rpy2)
+	$(BIN)/pytest -n 2 --dist loadfile
+
+ifneq ($(HAS_R)$(RFINFER_REQUIRE_R),)
+test-r: $(VENV)/.r-package
+	$(WITH_R) Rscript -e 'files <- list.files(c("r_wrapper", "rfinfer", "studies"), "[.]R$$", recursive = TRUE, full.names = TRUE)' \
+	  -e 'lints <- unlist(lapply(files, lintr::lint), recursive = FALSE); for (x in lints) print(x); quit(status = length(lints) > 0)'
+	rm -rf build/r && mkdir -p build/r
+	cd build/r && R CMD build ../../r_wrapper
+	cd build/r && { $(WITH_R) RFINFER_REQUIRE_R=1 R CMD check --no-manual rfinfer_*.tar.gz; \
+	  tail -n 40 rfinfer.Rcheck/tests/testthat.Rout*; }
+	! grep -E '^Status:.*(ERROR|WARNING)' build/r/rfinfer.Rcheck/00check.log
+	grep '^Status:' build/r/rfinfer.Rcheck/00check.log
+else
+test-r:
+	@echo "R is not installed, so the R package and the rpy2 bridge were not tested."
+endif
+
+vignettes: $(VENV)/.dev $(if $(HAS_R),$(VENV)/.rpy2 $(VENV)/.r-package)
+	$(WITH_R) $(BIN)/python vignettes/render.py
+
+calibration: $(VENV)/.dev
+	$(BIN)/python -m studies.calibration.run
+	$(BIN)/python -m studies.calibration.checks
+
+paper: $(VENV)/.dev
+	$(BIN)/python -m studies.paper.run
+
+benchmark: $(VENV)/.dev
+	$(BIN)/python -m studies.benchmark.run
+
+reports: $(VENV)/.dev
+	$(BIN)/python -m studies.report
+
+clean:
+	rm -rf $(VENV) build vignettes/*.html
+
+$(VENV)/.base: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.base
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+# Recent rpy2 needs R 4.5.
+$(VENV)/.rpy2: $(VENV)/.base
+	$(BIN)/python -m pip install --quiet \
+	  "$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
+	touch $@
+
+$(VENV)/.r-package: $(VENV)/.base $(wildcard r_wrapper/R/*.R) r_wrapper/NAMESPACE
+	mkdir -p $(R_LIBRARY)
+	R CMD INSTALL --library=$(R_LIBRARY) r_wrapper
+	touch $@

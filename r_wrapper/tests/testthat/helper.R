@@ -1,0 +1,21 @@
+simulate <- function(n = 150) {
+  set.seed(1)
+  data <- data.frame(a = runif(n), b = runif(n), kind = sample(c("red", "green", "blue"), n, TRUE))
+  data$y <- data$a + sin(3 * data$b) + data$a * data$b + rnorm(n, sd = 0.3)
+  data
+}
+
+run <- function(formula, data, ...) rfinfer::forest_test(formula, data, seed = 1, n_trees = 200, ...)
+
+fit <- function(formula, data, ...) rfinfer::forest(formula, data, seed = 1, n_trees = 200, ...)
+
+expect_same <- function(first, second) {
+  testthat::expect_equal(first$statistic, second$statistic, tolerance = 1e-6)
+}
+
+in_new_process <- function(code, env = character()) {
+  script <- tempfile(fileext = ".R")
+  writeLines(code, script)
+  env <- c(env, paste0("R_LIBS=", shQuote(paste(.libPaths(), collapse = ":"))))
+  system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE, stderr = TRUE, env = env)
+}

@@ -1,0 +1,71 @@
+test_that("a test is an htest that prints, tidies and glances", {
+  result <- run(y ~ partial(a, b | kind), simulate(), method = "wald")
+  expect_s3_class(result, "htest")
+  expect_equal(result$p.value, unname(pchisq(result$statistic, result$parameter, lower.tail = FALSE)))
+  expect_output(print(result), "X-squared = .*df = 12.*a and b do not interact")
+  expect_output(print(summary(result)), "150 used, 0 dropped")
+  expect_identical(generics::tidy(result), as.data.frame(result))
+  expect_identical(tidy(result)$p.value, result$p.value)
+  expect_equal(glance(result)[c("nobs", "seed")], data.frame(nobs = 150, seed = 1))
+})
+
+test_that("a model tests, screens and predicts", {
+  data <- simulate()
+  model <- fit(y ~ ., data)
+  expect_output(print(model), "Out-of-bag error")
+  expect_same(forest_hypothesis(model, ~ a + b), run(y ~ a + b | kind, data))
+  expect_true(all(forest_hypothesis(model, "a + b", at = list(kind = "red"))$grid$kind == "red"))
+
+  table <- tidy(forest_significance(model, adjust = "BH"))
+  expect_identical(table$term, c("a", "b", "kind"))
+  expect_equal(table$adj.p.value, p.adjust(table$p.value, "BH"))
+  expect_identical(tidy(forest_interactions(model, "a:b"))$term, "a:b")
+  expect_identical(glance(forest_interactions(model, list(c("a", "b"), c("b", "kind"))))$n_tests, 2L)
+
+  one <- predict(model, data[1, ], interval = 0.95)
+  expect_identical(names(one), c("prediction", "se", "lower", "upper"))
+  expect_equal(one$prediction, predict(model)[1])
+  data$a[2] <- NA
+  expect_warning(gappy <- predict(model, data[1:2, ]), "missing features")
+  expect_identical(is.na(gappy), c(FALSE, TRUE))
+})
+
+test_that("everything plots, and graphical settings are restored", {
+  data <- simulate()
+  model <- fit(y ~ ., data)
+  shown <- list(
+    run(y ~ a + b, data), run(y ~ a + b | kind, data), run(y ~ a + kind, data),
+    run(y ~ (a + kind) + b, data), run(y ~ significance(a), data),
+    model, forest_interactions(model), forest_interactions(model, order = 3)
+  )
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  grDevices::dev.control("enable")
+  before <- par("mar", "mfrow", "oma")
+  for (x in shown) {
+    expect_identical(plot(x), x)
+    expect_gt(length(grDevices::recordPlot()[[1]]), 5)
+    expect_identical(par("mar", "mfrow", "oma"), before)
+  }
+})
+
+test_that("saved objects work in another process", {
+  data <- simulate()
+  model <- fit(y ~ sqrt(a) + b, data)
+  saved <- tempfile()
+  saveRDS(list(model = model, result = run(y ~ a + b, data), data = data), saved)
+  printed <- in_new_process(c(
+    "library(rfinfer)", sprintf("x <- readRDS(%s)", deparse(saved)), "pdf(NULL); plot(x$result)",
+    "test <- forest_hypothesis(x$model, ~ sqrt(a) + b, method = 'wald')",
+    "cat(sprintf('%.17g', c(predict(x$model, x$data[1, ]), test$p.value)), sep = '\\n')"
+  ))
+  test <- forest_hypothesis(model, ~ sqrt(a) + b, method = "wald")
+  expect_equal(as.numeric(printed), c(predict(model, data[1, ]), test$p.value))
+})
+
+test_that("without the Python side, the error says what to run", {
+  printed <- in_new_process(
+    "try(rfinfer::forest_test(mpg ~ wt + hp, mtcars))", "RETICULATE_PYTHON=/no/such/python"
+  )
+  expect_match(paste(printed, collapse = " "), "Run rfinfer::install_rfinfer\\(")
+})

@@ -57,24 +57,19 @@ def best_splits(
     _sort_positions(keys)
 
     mean = total / size
-    n_left = np.arange(1.0, width)[:, None, None]
-    n_right = size - n_left
-    allowed = (n_left >= min_leaf) & (n_right >= min_leaf)
-    balance = allowed * ((1 - _POSITION_HANDICAP * n_left) / n_left) / np.maximum(n_right, 1)
-
     excess = data.response.take((keys[:-1] & data.row_mask).astype(np.intp))
     excess -= mean
     _accumulate_positions(excess)
     gain = excess * excess
-    gain *= balance
+    gain *= _balance(size, width, min_leaf)
     if data.has_ties:
         gain *= (keys[1:] ^ keys[:-1]) > data.row_mask
 
     best_gain = gain.max(axis=0)
     best_gain *= 1 - _CANDIDATE_HANDICAP * np.arange(len(candidates))[:, None]
-    winner = best_gain.argmax(axis=0)
+    winner = _first_largest(best_gain)
     lane = winner * n_nodes + node
-    last_left = gain.reshape(width - 1, -1).take(lane, axis=1).argmax(axis=0)
+    last_left = _first_largest(gain.reshape(width - 1, -1).take(lane, axis=1))
     ordered_rows = (keys.reshape(width, -1).take(lane, axis=1) & data.row_mask).astype(np.intp)
     feature = candidates.take(lane)
 
@@ -119,6 +114,22 @@ def _keys_by_category_mean(data: TrainingSet, feature: int, rows: np.ndarray) ->
     ranks = np.zeros(rows.shape, dtype=np.int64)
     np.put_along_axis(ranks, order[:, 1:], (np.diff(ascending, axis=1) > 0).cumsum(axis=1), axis=1)
     return ranks << data.row_bits | rows
+
+
+def _balance(size: np.ndarray, width: int, min_leaf: int) -> np.ndarray:
+    """What turns a squared excess into a gain, or 0 where a child would be too small."""
+    smallest = size.min()
+    n_left = np.arange(1.0, width)[:, None]
+    n_right = np.arange(smallest, width + 1) - n_left
+    allowed = (n_left >= min_leaf) & (n_right >= min_leaf)
+    by_size = allowed * ((1 - _POSITION_HANDICAP * n_left) / n_left) / np.maximum(n_right, 1)
+    return (by_size if smallest == width else by_size.take(size - smallest, axis=1))[:, None, :]
+
+
+def _first_largest(values: np.ndarray) -> np.ndarray:
+    """`argmax(axis=0)` in whole-vector operations. numpy's own scans one column at a time."""
+    countdown = np.arange(len(values), 0, -1, dtype=np.min_scalar_type(len(values)))[:, None]
+    return len(values) - ((values == values.max(axis=0)) * countdown).max(axis=0).astype(np.intp)
 
 
 def _sort_positions(keys: np.ndarray) -> None:

@@ -10,6 +10,7 @@ from sklearn.tree import DecisionTreeRegressor
 
 from rfinfer import trees
 from rfinfer.trees import TrainingSet, TreeSettings, draw_subsets, grow_trees
+from rfinfer.trees.routing import route_paths, route_sets
 from tests.trees import plain_cart
 
 
@@ -86,3 +87,12 @@ def test_the_engine_needs_only_numpy():
     code = "import sys, trees; print({'pandas', 'scipy', 'rfinfer'} & set(sys.modules))"
     code = f"import sys; sys.path.append({str(Path(trees.__file__).parents[1])!r}); {code}"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("n_points", [1, 64, 130])
+def test_both_ways_of_routing_agree(n_points):
+    rng = np.random.default_rng(4)
+    x = np.column_stack([rng.random(200), rng.integers(5, size=200), rng.integers(20, size=200)])
+    subsamples = draw_subsets(rng, 200, 40, 300)
+    grown = grow(x, rng.normal(size=200), subsamples, None, np.array([0, 0, 20]))
+    np.testing.assert_array_equal(route_sets(grown, x[:n_points]), route_paths(grown, x[:n_points]))

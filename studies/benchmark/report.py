@@ -1,0 +1,69 @@
+"""Tables from the benchmark's timings."""
+
+import pandas as pd
+
+from studies.benchmark import run
+
+NAMES = {
+    "trees": "rfinfer",
+    "sklearn": "scikit-learn loop",
+    "rpart": "rpart loop",
+    "default_test": "one default test",
+    "wald_test": 'one "wald" test',
+    "mgcv_gam": "mgcv gam, REML",
+    "mgcv_bam": "mgcv bam, discrete",
+    "all_pairs": "all 45 pairs",
+}
+
+
+def timings():
+    table = pd.read_csv(run.TABLE)
+    return pd.DataFrame(
+        {
+            "Task": table.task,
+            "Who": table.who.replace(NAMES),
+            "Threads": table.threads,
+            "Seconds (range)": [
+                f"{row.seconds:.3g} ({row.fastest:.3g} to {row.slowest:.3g})"
+                for row in table.itertuples()
+            ],
+            "Peak MB": table.peak_mb,
+        }
+    )
+
+
+def ratios():
+    seconds = pd.read_csv(run.TABLE).set_index(["task", "who", "threads"]).seconds
+    test, screen_test = ("one test", "default_test", 1), ("screen", "default_test", 1)
+    comparisons = [
+        *(
+            (f"ranger over rfinfer: {task}, {t} thread(s)", (task, "ranger", t), (task, "trees", t), aim)
+            for task in ("small trees", "large trees")
+            for t, aim in [(1, "at least 3"), (2, "at least 2.5")]
+        ),
+        *(
+            (f"{NAMES[who]} over one default test", ("one test", who, 1), test, "at least 1")
+            for who in ("mgcv_gam", "mgcv_bam", "wald_test")
+        ),
+        *(
+            (f"45 pairs on {t} thread(s) over one test", ("screen", "all_pairs", t), screen_test, "at most 15")
+            for t in (1, 2)
+        ),
+        (
+            "1,000,000 rows over 100,000",
+            ("1,000,000 rows", "default_test", 1),
+            ("100,000 rows", "default_test", 1),
+            "at most 12",
+        ),
+        (
+            "import rfinfer over pandas and scipy.stats",
+            ("import", "rfinfer", 1),
+            ("import", "pandas, scipy.stats", 1),
+            "at most 1.3",
+        ),
+    ]
+    rows = [[what, f"{seconds[a] / seconds[b]:.1f}", aim] for what, a, b, aim in comparisons]
+    return pd.DataFrame(rows, columns=["Ratio of median times", "Measured", "Aim"])
+
+
+TABLES = {"timings": timings, "ratios": ratios}

@@ -1,0 +1,104 @@
+"""Tables and a figure from the calibration study's counts."""
+
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from studies import harness
+from studies.calibration import checks, run
+from studies.calibration.scenarios import BY_NAME
+from studies.paper.published import NOISE_LEVELS, TABLE_2
+
+STYLES = {
+    "calibrated": ("#0072B2", "o"),
+    "mgcv": ("#D55E00", "x"),
+    "wald": ("#009E73", "+"),
+    "projection": ("#CC79A7", "1"),
+}
+PAPER_BEST = {
+    f"({letter}) noise {noise}": max(model.wald[place], model.projection[place])
+    for letter, model in TABLE_2.items()
+    for place, noise in enumerate(NOISE_LEVELS)
+}
+
+
+def counts(*kinds):
+    table = harness.read_counts(run.TABLE)
+    table["kind"] = [BY_NAME[cell].kind for cell in table.cell]
+    return table[table.kind.isin(kinds)]
+
+
+def rates(*kinds):
+    """Rejection rates at 0.05, a row per scenario and a column per method."""
+    table = counts(*kinds).pivot(index="cell", columns="method", values="rate")
+    methods = [method for method in (*STYLES, "anova") if method in table]
+    return table.loc[[name for name in BY_NAME if name in table.index], methods]
+
+
+def side_by_side(*kinds):
+    table, sizes = rates(*kinds), counts(*kinds).groupby("method").data_sets.agg(["min", "max"])
+    if kinds == ("table 2, n=500",):
+        table["paper's better row"] = table.index.map(PAPER_BEST)
+    if kinds[0].startswith("table 2, n"):
+        table.loc["Mean"] = table.mean()
+    shown = table.map(lambda rate: "-" if np.isnan(rate) else f"{rate:.3f}")
+    shown.loc["Data sets"] = [
+        " to ".join(map(str, sizes.loc[name].unique())) if name in sizes.index else 1000
+        for name in shown
+    ]
+    return shown.rename_axis(index="Scenario", columns=None).reset_index()
+
+
+def pooled_level():
+    table = counts("table 2 null", "hard null", "link or cluster null")
+    rows = []
+    for method in STYLES:
+        own = table[table.method == method]
+        shares = own[list(harness.LEVELS)].sum() / own.data_sets.sum()
+        pooled = [f"{share:.4f}" for share in shares]
+        rows.append([method, len(own), f"{own.data_sets.sum():,}", *pooled, f"{own.rate.max():.3f}"])
+    levels = [f"At {alpha}" for alpha in harness.LEVELS.values()]
+    return pd.DataFrame(rows, columns=["Method", "Nulls", "Data sets", *levels, "Worst at 0.05"])
+
+
+def other_checks():
+    table = pd.read_csv(checks.TABLE)
+    return pd.DataFrame(
+        {"Measure": table.measure, "Runs": table.runs, "Value": table.value.map("{:.3g}".format)}
+    )
+
+
+def figure():
+    drawing, (level, power) = plt.subplots(1, 2, figsize=(11, 8), layout="constrained")
+    _dots(level, rates("hard null", "link or cluster null"), "True nulls: should be near 0.05")
+    level.set_xscale("function", functions=(lambda x: np.sqrt(np.maximum(x, 0)), np.square))
+    level.set(xticks=[0, 0.01, 0.05, 0.2, 0.5, 1], xlim=(0, 1.05))
+    level.axvline(0.05, color="black", linewidth=0.8)
+    alternatives = rates("table 2, n=500", "table 2, n=100", "threshold")
+    _dots(power, alternatives[alternatives.min(axis=1) < 0.97], "Alternatives: higher is better")
+    power.set_xlim(0, 1.02)
+    drawing.legend(*level.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return drawing
+
+
+def _dots(ax, table, title):
+    for method in table:
+        colour, marker = STYLES[method]
+        ax.plot(table[method], range(len(table)), marker, color=colour, label=method)
+    ax.set_yticks(range(len(table)), table.index, fontsize=8)
+    ax.set(title=title, xlabel="share rejected at 0.05", ylim=(len(table), -1))
+    ax.grid(axis="y", alpha=0.3)
+
+
+TABLES = {
+    "pooled level": pooled_level,
+    "table 2 nulls": partial(side_by_side, "table 2 null"),
+    "hard nulls": partial(side_by_side, "hard null"),
+    "link and cluster nulls": partial(side_by_side, "link or cluster null"),
+    "power, n=500": partial(side_by_side, "table 2, n=500"),
+    "power, n=100": partial(side_by_side, "table 2, n=100"),
+    "other power": partial(side_by_side, "threshold", "two-way", "other alternative"),
+    "other checks": other_checks,
+}

@@ -1,0 +1,32 @@
+"""Write the studies' tables into docs/, between their markers, and draw the figures."""
+
+import re
+from pathlib import Path
+
+from studies.benchmark import report as benchmark
+from studies.calibration import report as calibration
+from studies.paper import report as paper
+
+DOCS = Path(__file__).parents[1] / "docs"
+TABLES = {**calibration.TABLES, **paper.TABLES, **benchmark.TABLES}
+MARKED = re.compile(r"<!-- table: (.+?) -->\n.*?<!-- end -->", re.DOTALL)
+
+
+def as_markdown(table):
+    header = [str(name) for name in table.columns]
+    rows = [header, ["---"] * len(header), *table.astype(str).to_numpy().tolist()]
+    return "\n".join("| " + " | ".join(c.replace("|", r"\|") for c in row) + " |" for row in rows)
+
+
+def with_current_tables(text):
+    return MARKED.sub(
+        lambda match: f"<!-- table: {match[1]} -->\n{as_markdown(TABLES[match[1]]())}\n<!-- end -->",
+        text,
+    )
+
+
+if __name__ == "__main__":
+    for page in DOCS.glob("*.md"):
+        page.write_text(with_current_tables(page.read_text()))
+    calibration.figure().savefig(DOCS / "figures/calibration.png", dpi=110)
+    paper.figure().savefig(DOCS / "figures/power-curves.png", dpi=110)

@@ -121,8 +121,10 @@ class Forest(Reported):
             variance = choice("variance", variance or "corrected", ("corrected", "internal"))
         elif variance is not None:
             raise OptionError(f"variance={variance!r} needs an interval. Add interval=0.95.")
-        points, complete, index = self._data.values, np.ones(self.nobs, dtype=bool), None
-        if data is not None:
+        if data is None:
+            points = self._data.values[self._data.source_rows.argsort()]
+            complete, index = np.ones(self.nobs, dtype=bool), None
+        else:
             table = self._read_new(data)
             (points, complete), index = (
                 self._data.encode_new(table, caller_namespace()),

@@ -20,7 +20,9 @@ def as_markdown(table):
 
 def with_current_tables(text):
     return MARKED.sub(
-        lambda match: f"<!-- table: {match[1]} -->\n{as_markdown(TABLES[match[1]]())}\n<!-- end -->",
+        lambda match: (
+            f"<!-- table: {match[1]} -->\n{as_markdown(TABLES[match[1]]())}\n<!-- end -->"
+        ),
         text,
     )
 

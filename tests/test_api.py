@@ -102,6 +102,12 @@ def test_few_clusters_are_warned_of(frame):
     assert "10 (site)" in str(result)
 
 
+def test_a_category_confined_to_few_clusters_is_warned_of(frame):
+    data = frame.assign(site=frame.index // 5, treated=frame.index < 15)
+    with warned("'treated' occurs in only 3 of the clusters"):
+        run("y ~ significance(treated | a)", data, groups="site")
+
+
 def test_importing_loads_nothing_heavy():
     heavy = {"formulaic", "joblib", "matplotlib", "rpy2", "scipy", "sklearn", "statsmodels", "tqdm"}
     code = f"import sys, rfinfer; print(sorted({heavy} & set(sys.modules)))"

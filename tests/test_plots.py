@@ -20,7 +20,7 @@ def test_the_surface_is_the_departure_on_a_scale_centred_on_zero(frame, method):
     assert mesh.norm.vmin == -mesh.norm.vmax
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("a", "b")
     assert ax.get_xlim()[1] > 700
-    np.testing.assert_allclose(support.get_offsets()[:, 1], frame.b)
+    np.testing.assert_allclose(np.sort(support.get_offsets()[:, 1]), np.sort(frame.b))
 
 
 def test_conditioning_gives_panels_unless_one_axes_is_passed(frame):

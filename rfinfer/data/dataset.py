@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import DataError, FormulaError, listed, suggestion, warn
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
-from . import text
+from . import ordering, text
 from .feature import Feature, is_missing
 from .response import encode_response
 from .table import Table
@@ -24,9 +24,9 @@ _ENOUGH_CLUSTERS = 30
 class Dataset:
     """The rows that a test or a forest uses.
 
-    The columns of `values` are in an order set by their contents, so that results do
-    not depend on names, or on the order of a formula or a table. `variables` keeps
-    the order of the formula.
+    Rows and columns are in an order set by their contents (see `ordering`).
+    `variables` keeps the order of the formula, and `source_rows` gives each row's
+    place among the table's complete rows.
     """
 
     response: Variable
@@ -35,6 +35,7 @@ class Dataset:
     features: tuple[Feature, ...]
     transforms: tuple[Transform, ...]
     values: np.ndarray  # (row, feature)
+    source_rows: np.ndarray
     y: np.ndarray
     family: str
     groups: str | None
@@ -83,7 +84,8 @@ class Dataset:
 
     def subset(self, rows: np.ndarray) -> "Dataset":
         clusters = None if self.clusters is None else pd.factorize(self.clusters[rows])[0]
-        return replace(self, values=self.values[rows], y=self.y[rows], clusters=clusters)
+        by_row = {name: getattr(self, name)[rows] for name in ("values", "source_rows", "y")}
+        return replace(self, clusters=clusters, **by_row)
 
     def encode_new(
         self, table: Table, namespace: Mapping[str, Any]
@@ -126,23 +128,28 @@ def load(
         _refuse_uninformative(variable, features[-1], coded[-1])
         doubts += _doubts(features[-1], coded[-1])
 
+    unordered = [feature.n_categories > 0 for feature in features]
+    order = ordering.column_order(coded, unordered)
+    rows = ordering.row_order([coded[c] for c in order], [unordered[c] for c in order])
+    recoded = [features[column].renumbered(coded[column][rows]) for column in order]
+
     clusters = None
     if groups is not None:
-        clusters, labels = pd.factorize(table[groups][complete])
+        clusters, labels = pd.factorize(table[groups][complete].iloc[rows])
         doubts += text.doubts_about_labels(groups, list(labels))
         doubts += _check_clusters(groups, len(labels))
     for doubt in doubts:
         warn(doubt)
 
-    order = sorted(range(len(coded)), key=lambda column: _fingerprint(coded[column]))
     return Dataset(
         response=response,
         response_labels=tuple(y_feature.labels[code] for code in y_feature.display_order),
         variables=formula.features,
-        features=tuple(features[column] for column in order),
+        features=tuple(feature for feature, _ in recoded),
         transforms=tuple(transforms[1 + column] for column in order),
-        values=np.array([coded[column] for column in order]).T,
-        y=y,
+        values=np.array([values for _, values in recoded]).T,
+        source_rows=rows,
+        y=y[rows],
         family=family,
         groups=groups,
         clusters=clusters,
@@ -247,8 +254,3 @@ def _check_clusters(groups: str, count: int) -> list[str]:
             "p-values and standard errors are rough, and power is low."
         ]
     return []
-
-
-def _fingerprint(values: np.ndarray) -> bytes:
-    """Depends on the order of a column's values, and not on its units."""
-    return np.unique(values[:2000], return_inverse=True)[1].astype(">u2").tobytes()

@@ -1,6 +1,6 @@
 """How one column's values map to numbers, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,15 @@ class Feature:
                 "Remove those rows, mark them as missing, or use a transform that is finite there."
             )
         return values
+
+    def renumbered(self, codes: np.ndarray) -> tuple["Feature", np.ndarray]:
+        """This feature and its codes, with categories numbered as they now first appear."""
+        if not self.n_categories:
+            return self, codes
+        new_codes, old = pd.factorize(codes.astype(np.intp))
+        labels = tuple(self.labels[code] for code in old)
+        display_order = tuple(old.argsort()[list(self.display_order)].tolist())
+        return replace(self, labels=labels, display_order=display_order), new_codes.astype(float)
 
     def decode(self, codes: np.ndarray) -> pd.Series:
         """Codes as values of the column's own type."""

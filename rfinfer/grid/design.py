@@ -6,6 +6,8 @@ import numpy as np
 
 from .levels import row_labels
 
+_STRIP = 500
+
 
 class Design:
     """The weighted ANOVA that separates the null from departures, on the grid.
@@ -52,12 +54,15 @@ class Design:
     def departure(self, values: np.ndarray) -> np.ndarray:
         """``D @ values``, for values of shape (N, m), without forming D."""
         departure = np.zeros(values.shape)
-        departure[self.kept] = self.weighted_departure(values) / self.root_weights[:, None]
+        root = self.root_weights[:, None]
+        departure[self.kept] = self.off_null(root * values[self.kept]) / root
         return departure
 
-    def weighted_departure(self, values: np.ndarray) -> np.ndarray:
-        """``W^(1/2) D @ values`` at the kept points. Its squares sum to the WSSE."""
-        return self.off_null(self.root_weights[:, None] * values[self.kept])
+    def transform_covariance(self, covariance: np.ndarray) -> None:
+        """Overwrite a covariance with ``D @ covariance @ D.T``, a strip at a time."""
+        for side in (covariance, covariance.T):
+            for strip in np.array_split(side, len(side) // _STRIP + 1, axis=1):
+                strip[:] = self.departure(strip)
 
     def off_null(self, weighted: np.ndarray) -> np.ndarray:
         """Project columns over the kept points off the span of ``W^(1/2) Z``."""

@@ -75,9 +75,10 @@ class Ranks:
         slopes, _, rank, _ = lstsq(
             gram[np.ix_(predictors, predictors)], cross, cond=1e-10, lapack_driver="gelsy"
         )
-        if rank > 0.8 * n_rows:
-            return 0.0  # so many curves would explain anything
-        unexplained = 1 - np.sum(slopes * cross) / gram[target, target].sum()
+        total = gram[target, target].sum()
+        if rank > 0.8 * n_rows or total == 0:  # so many curves would explain anything
+            return 0.0
+        unexplained = 1 - np.sum(slopes * cross) / total
         return float(1 - unexplained * (n_rows - 1) / (n_rows - 1 - rank))
 
     @cached_property

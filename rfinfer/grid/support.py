@@ -1,5 +1,7 @@
 """Decide whether the data can support a test at all."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..data import Dataset
@@ -23,6 +25,7 @@ def doubts_about_support(
     doubts = []
     for factor in hypothesis.tested_factors:
         doubts += _overlap(data, ranks, grid, factor)
+        doubts += _categories_in_few_clusters(data, grid.columns[factor])
     if data.n_rows < _FEW_ROWS:
         doubts.append(f"There are only {data.n_rows} rows, so the p-value is rough and power low.")
     if any(ranks.n_categories[grid.columns[f][0]] for f in hypothesis.tested_factors):
@@ -56,6 +59,21 @@ def _overlap(data: Dataset, ranks: Ranks, grid: Grid, factor: int) -> list[str]:
         for column, share in zip(own, shares, strict=True)
         if share > _LITTLE_OVERLAP
     ]
+
+
+def _categories_in_few_clusters(data: Dataset, columns: Sequence[int]) -> list[str]:
+    if data.clusters is None:
+        return []
+    doubts = []
+    for column in [column for column in columns if data.features[column].labels]:
+        cells = np.unique(data.values[:, column].astype(np.intp) * data.n_units + data.clusters)
+        fewest = np.unique(cells // data.n_units, return_counts=True)[1].min()
+        if fewest < _FEW_ROWS_PER_CELL:
+            doubts.append(
+                f"A category of {data.features[column].name!r} occurs in only {fewest} of the "
+                "clusters, so its effect can hardly be told from those clusters' own."
+            )
+    return doubts
 
 
 def _thin_cells(counts: np.ndarray) -> list[str]:

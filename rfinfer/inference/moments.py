@@ -29,9 +29,12 @@ class Sums(NamedTuple):
 def mean_and_covariance(
     parts: Iterable[Sums], n_rows: int, subsample: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The forest's predictions, and their covariance (k^2 / n) zeta_1 + zeta_k / m."""
+    """The forest's predictions, and their covariance (k^2 / n) zeta_1 + zeta_k / m.
+
+    The first part is overwritten.
+    """
     remaining = iter(parts)
-    counts, by_anchor, products = (array.copy() for array in next(remaining))
+    counts, by_anchor, products = next(remaining)
     for part in remaining:
         counts += part.counts
         by_anchor += part.by_anchor
@@ -40,10 +43,13 @@ def mean_and_covariance(
     diagonal, n_trees = products.ndim == 1, counts.sum()
     mean = by_anchor.sum(axis=0) / n_trees
     anchor_means = by_anchor / counts[:, None]
-    zeta_1 = _products(anchor_means - anchor_means.mean(axis=0), diagonal) / (len(counts) - 1)
-    products -= n_trees * _products(mean[None], diagonal)
-    zeta_k = products / (n_trees - 1)
-    return mean, subsample**2 / n_rows * zeta_1 + zeta_k / n_trees
+    # In place, since on a large grid each of these matrices takes hundreds of megabytes.
+    covariance = products
+    covariance -= _products(np.sqrt(n_trees) * mean[None], diagonal)
+    covariance /= (n_trees - 1) * n_trees  # zeta_k / m
+    deviations = anchor_means - anchor_means.mean(axis=0)
+    covariance += _products(deviations * subsample / np.sqrt(n_rows * (len(counts) - 1)), diagonal)
+    return mean, covariance
 
 
 def _products(rows: np.ndarray, diagonal: bool) -> np.ndarray:

@@ -54,20 +54,21 @@ def run_published(
     departure = design.departure(mean[:, None])[:, 0]
     if options.method == "wald":
         test = wald_test(mean, covariance, design.contrasts())
-    covariance = design.departure(design.departure(covariance).T)
+    design.transform_covariance(covariance)
+    variances = np.maximum(np.diag(covariance), 0)
     if options.method == "projection":
         # Ordering by value makes the answer independent of how the formula was written.
         order = np.lexsort(points.T)
+        covariance = covariance[np.ix_(order, order)]
         test = projection_test(
             departure[order],
-            covariance[np.ix_(order, order)],
+            covariance,
             n_projections,
             dimension,
             cutoff,
             np.random.default_rng([seed, 2]),
         )
 
-    variances = np.maximum(np.diag(covariance), 0)
     mean_square = np.average(departure**2 - variances, weights=design.weights)
     outcome = Outcome(
         statistic=test.statistic,

@@ -32,8 +32,11 @@ def plot_departure(view: DepartureView, ax: Any) -> Any:
         for one, panel in zip(axes, view.panels, strict=True):
             lines = _draw_lines(one, view, panel)
         if view.y.title:
-            labels = [literal(label) for label in view.y.labels]
-            axes[-1].legend(lines, labels, title=literal(view.y.title), fontsize="small")
+            blanks, title = [" "] * len(lines), literal(view.y.title)
+            legend = axes[-1].legend(lines, blanks, title=title, fontsize="small")
+            # Set afterwards, since matplotlib before 3.10 hides labels that start with "_".
+            for text, label in zip(legend.get_texts(), view.y.labels, strict=True):
+                text.set_text(literal(label))
 
     width, size = (60, "medium") if len(axes) == 1 else (36, "small")
     for one, panel in zip(axes, view.panels, strict=True):

@@ -37,7 +37,12 @@ def ratios():
     test, screen_test = ("one test", "default_test", 1), ("screen", "default_test", 1)
     comparisons = [
         *(
-            (f"ranger over rfinfer: {task}, {t} thread(s)", (task, "ranger", t), (task, "trees", t), aim)
+            (
+                f"ranger over rfinfer: {task}, {t} thread(s)",
+                (task, "ranger", t),
+                (task, "trees", t),
+                aim,
+            )
             for task in ("small trees", "large trees")
             for t, aim in [(1, "at least 3"), (2, "at least 2.5")]
         ),
@@ -46,7 +51,12 @@ def ratios():
             for who in ("mgcv_gam", "mgcv_bam", "wald_test")
         ),
         *(
-            (f"45 pairs on {t} thread(s) over one test", ("screen", "all_pairs", t), screen_test, "at most 15")
+            (
+                f"45 pairs on {t} thread(s) over one test",
+                ("screen", "all_pairs", t),
+                screen_test,
+                "at most 15",
+            )
             for t in (1, 2)
         ),
         (

@@ -58,7 +58,9 @@ def pooled_level():
         own = table[table.method == method]
         shares = own[list(harness.LEVELS)].sum() / own.data_sets.sum()
         pooled = [f"{share:.4f}" for share in shares]
-        rows.append([method, len(own), f"{own.data_sets.sum():,}", *pooled, f"{own.rate.max():.3f}"])
+        rows.append(
+            [method, len(own), f"{own.data_sets.sum():,}", *pooled, f"{own.rate.max():.3f}"]
+        )
     levels = [f"At {alpha}" for alpha in harness.LEVELS.values()]
     return pd.DataFrame(rows, columns=["Method", "Nulls", "Data sets", *levels, "Worst at 0.05"])
 

@@ -21,7 +21,11 @@ def _beside(row, theirs):
 def table_1():
     ours = results()
     rows = [
-        [n, method, *(_beside(ours.loc[f"table 1 n={n} beta={b}", method], pair[b]) for b in (0, 1))]
+        [
+            n,
+            method,
+            *(_beside(ours.loc[f"table 1 n={n} beta={b}", method], pair[b]) for b in (0, 1)),
+        ]
         for n, (_, methods) in published.TABLE_1.items()
         for method, pair in methods.items()
     ]
@@ -30,7 +34,9 @@ def table_1():
 
 def table_2():
     ours, rows = results(), []
-    for (letter, model), method in itertools.product(published.TABLE_2.items(), ("wald", "projection")):
+    for (letter, model), method in itertools.product(
+        published.TABLE_2.items(), ("wald", "projection")
+    ):
         cells = [
             _beside(ours.loc[f"table 2 ({letter}) noise={noise}", method], theirs)
             for noise, theirs in zip(published.NOISE_LEVELS, getattr(model, method), strict=True)
@@ -56,7 +62,9 @@ def figure():
     panels = {"total": "additivity", "partial": "additivity", "importance": "importance"}
     for ax, (test, family) in zip(axes, panels.items(), strict=True):
         for d, noise in itertools.product(published.CURVE_NUISANCE, published.CURVE_NOISE):
-            cells = [(f"{family} d={d} noise={noise} beta={b}", test) for b in published.CURVE_BETAS]
+            cells = [
+                (f"{family} d={d} noise={noise} beta={b}", test) for b in published.CURVE_BETAS
+            ]
             ax.errorbar(
                 published.CURVE_BETAS,
                 ours.rate[cells],

@@ -17,7 +17,7 @@ def load(name):
 
 
 def pad_labels(data):
-    return data.map(lambda value: f" {value} " if isinstance(value, str) else value)
+    return data.replace(r"(.+)", r" \1 ", regex=True)
 
 
 def with_blank_rows(data):

@@ -146,9 +146,14 @@ def _strongest_products(
         best = best[np.lexsort((-energy[best], n_varying[best]))[:_BEAM]]
         products, energy, varying = products[parent[best]], energy[best], varying[best]
         products[:, factor] = score[best]
-    leading = _leading(energy)[:_MOST_PRODUCTS]
-    is_strong = energy[leading] >= _WEAK * energy.max(initial=0)
-    return products[leading[is_strong | (np.arange(len(leading)) < _MOST_WITH_WEAK)]]
+    leading = _leading(energy)
+    if len(leading) <= _MOST_WITH_WEAK:
+        return products[leading]
+    ranked = energy[leading]
+    floor = min(_WEAK * ranked[0], ranked[_MOST_WITH_WEAK - 1])
+    floor = max(floor, ranked[:_MOST_PRODUCTS][-1])
+    # Categories give exact ties. Cutting through one would let their labels matter.
+    return products[leading[ranked >= floor * (1 - 1e-9)]]
 
 
 def _leading(energy: np.ndarray) -> np.ndarray:

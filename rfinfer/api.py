@@ -109,7 +109,8 @@ def forest_test(
     parsed, groups = _parse(formula, table, groups, missing)
     hypothesis = Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
     dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
-    return Session(dataset, forest_options, seed).test(hypothesis, options, runner, announce=True)
+    session = Session(dataset, forest_options, seed)
+    return session.announced(session.test(hypothesis, options, runner))
 
 
 def forest(

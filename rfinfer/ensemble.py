@@ -21,8 +21,9 @@ Outcome = TypeVar("Outcome")
 _ANCHORS = 50
 _TREES_PER_ANCHOR = 250
 _LARGEST_DEFAULT_SUBSAMPLE = 1_000
-_ROWS_PER_BATCH = 130_000
-_TREES_PER_BATCH = 2_100
+_ROWS_PER_BATCH = 320_000
+_VALUES_PER_BATCH = 3_200_000  # about a second's work, so that Ctrl-C is prompt
+_TREES_PER_BATCH = 3_200
 _LEARNERS_PER_BATCH = 100
 
 
@@ -33,6 +34,7 @@ class Plan:
     A unit is a row, or a whole cluster if the data have groups.
     """
 
+    n_features: int
     n_units: int
     units_per_tree: int
     subsample: int
@@ -56,13 +58,23 @@ class Plan:
         settings = options.tree_settings(len(data.features))
         learner = None if options.learner is None else _fresh(options.learner)
         return cls(
-            data.n_units, units_per_tree, subsample, n_trees, n_anchors, settings, learner, seed
+            len(data.features),
+            data.n_units,
+            units_per_tree,
+            subsample,
+            n_trees,
+            n_anchors,
+            settings,
+            learner,
+            seed,
         )
 
     @property
     def batches(self) -> list[range]:
         most = _TREES_PER_BATCH if self.learner is None else _LEARNERS_PER_BATCH
-        count = math.ceil(self.n_trees / max(1, min(most, _ROWS_PER_BATCH // self.subsample)))
+        tried = self.settings.max_features or self.n_features
+        rows = min(_ROWS_PER_BATCH, _VALUES_PER_BATCH // tried)
+        count = math.ceil(self.n_trees / max(1, min(most, rows // self.subsample)))
         edges = np.linspace(0, self.n_trees, count + 1).astype(int).tolist()
         return list(map(range, edges[:-1], edges[1:]))
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from . import predictions, screens
-from .data import Dataset
+from .data import Dataset, load_new
+from .data.response import check_family
 from .ensemble import Ensemble, Plan
 from .errors import FormulaError, OptionError, listed, warn
 from .formula import Hypothesis, Variable, parse
@@ -40,7 +41,7 @@ class Forest(Reported):
 
     `test`, `significance` and `interactions` take the test options of `forest_test`
     (`method`, `grid`, `grid_weights`, `n_projections`, `projection_dim`, `cutoff`,
-    `seed`, `n_jobs`, `progress`), and also `at`, a dict of features to hold fixed.
+    `family`, `seed`, `n_jobs`, `progress`), and also `at`, a dict of features to hold fixed.
 
     Attributes
     ----------
@@ -74,7 +75,7 @@ class Forest(Reported):
         """
         session, checked, runner, free = self._prepare(options)
         null = self._hypothesis(hypothesis_text(hypothesis), free)
-        return session.test(null, checked, runner, announce=True)
+        return session.announced(session.test(null, checked, runner, self._ensemble))
 
     def significance(self, features: Any = None, *, adjust: str = "holm", **options: Any) -> Screen:
         """Test whether each feature, or each of `features`, matters given the rest.
@@ -127,7 +128,7 @@ class Forest(Reported):
         else:
             table = self._read_new(data)
             (points, complete), index = (
-                self._data.encode_new(table, caller_namespace()),
+                load_new(self._data, table, caller_namespace()),
                 table.index,
             )
         if gaps := np.count_nonzero(~complete):
@@ -159,29 +160,30 @@ class Forest(Reported):
 
     @cached_property
     def _session(self) -> Session:
-        return Session(self._data, self._options, self.seed, self._ensemble)
+        return Session(self._data, self._options, self.seed)
 
     def _prepare(
         self, options: dict[str, Any]
     ) -> tuple[Session, TestOptions, Runner, list[Variable]]:
         """Check a call's options. Also gives the features that `at` leaves free."""
         data, seed = self._data, options.pop("seed", None)
+        seed = self.seed if seed is None else checked_seed(seed)
+        family = choice("family", options.pop("family", data.family))
         runner = checked_runner(
             options.pop("n_jobs", self._runner.n_jobs),
             options.pop("progress", self._runner.progress),
         )
         checked = options_for_a_model(options)
-        checked.refuse_unhonoured(
-            learner=self._options.learner, family=data.family, groups=data.groups
-        )
+        checked.refuse_unhonoured(learner=self._options.learner, family=family, groups=data.groups)
+        if seed != self.seed and checked.method == "wald":
+            raise OptionError(
+                f'seed={seed} cannot be honoured by method="wald", which reuses the forest '
+                f"grown with seed={self.seed}. Pass the seed to forest()."
+            )
         session = self._session
-        if seed is not None and checked_seed(seed) != self.seed:
-            if checked.method == "wald":
-                raise OptionError(
-                    f'seed={seed} cannot be honoured by method="wald", which reuses the forest '
-                    f"grown with seed={self.seed}. Pass the seed to forest()."
-                )
-            session = Session(data, self._options, checked_seed(seed), self._ensemble)
+        if (seed, family) != (self.seed, data.family):
+            check_family(data.response.name, data.y, family)
+            session = Session(replace(data, family=family), self._options, seed)
         held = [data.transforms[column].variable for column in held_values(checked.at, data, [])]
         return session, checked, runner, [v for v in data.variables if v not in held]
 
@@ -212,13 +214,14 @@ class Forest(Reported):
     def _screen(self, chosen: Any, order: int, adjust: str, options: dict[str, Any]) -> Screen:
         session, checked, runner, free = self._prepare(options)
         terms = screens.choose_terms(self._data, free, chosen, order)
-        return screens.run_screen(session, free, terms, checked, adjust, runner)
+        ensemble = None if checked.method == "calibrated" else self._ensemble
+        return screens.run_screen(session, ensemble, free, terms, checked, adjust, runner)
 
     def _report(self) -> Report:
         facts = {
             **describe_data(self._data),
             "Features": ", ".join(self.features),
-            **describe_forest(self._ensemble.plan, len(self.features)),
+            **describe_forest(self._ensemble.plan),
             "Out-of-bag error": f"RMSE {self.oob_rmse:.4g}, R-squared {self.oob_r2:.3f}",
             "Seed": str(self.seed),
         }

@@ -152,7 +152,7 @@ class TestOptions:
         if given.get("family", "gaussian") != "gaussian" and self.method != "calibrated":
             raise OptionError(
                 f'family="{given["family"]}" cannot be honoured by method="{self.method}", which '
-                'tests the response\'s own scale. Use method="calibrated", or leave family out.'
+                'tests the response\'s own scale. Use method="calibrated" or family="gaussian".'
             )
 
 
@@ -200,12 +200,12 @@ def options_for_a_model(given: Mapping[str, Any]) -> TestOptions:
     """Test options given to a fitted model, whose forest and data are settled."""
     known = TestOptions.__dataclass_fields__
     for name, value in given.items():
-        if name in (*ForestOptions.__dataclass_fields__, "family", "groups", "missing"):
+        if name in (*ForestOptions.__dataclass_fields__, "groups", "missing"):
             raise OptionError(
                 f"{name}={shown(value)} cannot change once a model is fitted. Pass it to forest()."
             )
         if name not in known:
-            hint = suggestion(name, [*known, "seed", "n_jobs", "progress"], "options")
+            hint = suggestion(name, [*known, "family", "seed", "n_jobs", "progress"], "options")
             raise OptionError(f"There is no option {name!r}. {hint}")
     return TestOptions(**{name: value for name, value in given.items() if value is not None})
 

@@ -23,13 +23,25 @@ class Runner:
     progress: bool | None = None
 
     def map(
-        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], label: str
+        self,
+        function: Callable[[Task], Outcome],
+        tasks: Sequence[Task],
+        label: str,
+        holds_gil: bool = False,
     ) -> Iterator[Outcome]:
-        """Yield `function(task)` for each task, in the order of the tasks."""
-        from joblib import Parallel, delayed
+        """Yield `function(task)` for each task, in the order of the tasks.
 
-        # numpy releases the GIL, and threads need no start-up and no copy of the data.
-        parallel = Parallel(n_jobs=self.n_jobs, prefer="threads", return_as="generator")
+        Threads need no start-up and no copy of the data, so they are the default. Work that
+        `holds_gil` goes to processes, in a few batches so that `function` is seldom copied.
+        """
+        from joblib import Parallel, delayed, effective_n_jobs
+
+        parallel = Parallel(
+            n_jobs=self.n_jobs,
+            prefer="processes" if holds_gil else "threads",
+            batch_size=len(tasks) // (2 * effective_n_jobs(self.n_jobs)) + 1 if holds_gil else 1,
+            return_as="generator",
+        )
         with one_blas_thread():
             outcomes = parallel(delayed(_run)(function, task) for task in tasks)
             yield from self._with_bar(outcomes, len(tasks), label)

@@ -8,6 +8,7 @@ from typing import Any
 
 from . import limits
 from .data import Dataset
+from .ensemble import Ensemble
 from .errors import DataError, OptionError, listed, shown, warn
 from .formula import Hypothesis, Variable
 from .methods import Session
@@ -15,7 +16,7 @@ from .methods.published import CAUTION
 from .options import TestOptions, whole_number
 from .parallel import SERIAL, Runner
 from .results import Screen
-from .results.report import describe_data
+from .results.report import as_warnings, describe_data
 from .results.screen import Row, checked_adjustment
 
 Term = tuple[Variable, ...]
@@ -58,6 +59,7 @@ def choose_terms(data: Dataset, free: Sequence[Variable], chosen: Any, order: An
 
 def run_screen(
     session: Session,
+    ensemble: Ensemble | None,
     free: Sequence[Variable],
     terms: Sequence[Term],
     options: TestOptions,
@@ -66,12 +68,14 @@ def run_screen(
 ) -> Screen:
     checked_adjustment(adjust)
     data, order = session.data, len(terms[0])
-    rows = list(runner.map(partial(_test_term, session, free, options), terms, "Testing"))
+    test = partial(_test_term, session, ensemble, free, options)
+    # The first test does the shared work here, so that other processes receive it done.
+    rows = [test(terms[0]), *runner.map(test, terms[1:], "Testing", holds_gil=ensemble is None)]
     null = _NULLS.get(order, f"there is no {order}-way interaction, given the rest")
     facts = {"Null hypotheses": f"for each term, {null}", **describe_data(data)}
     if options.at:
         facts["Held at"] = ", ".join(f"{name} = {value}" for name, value in options.at.items())
-    notes = [f"Warning: {doubt}" for doubt in data.doubts]
+    notes = as_warnings(data.doubts)
     notes += [] if options.method == "calibrated" else [CAUTION]
     notes.append("Effect sizes are RMS departures, corrected for noise. Smoothing shrinks them.")
     screen = Screen(
@@ -82,15 +86,21 @@ def run_screen(
     return screen
 
 
-def _test_term(session: Session, free: Sequence[Variable], options: TestOptions, term: Term) -> Row:
+def _test_term(
+    session: Session,
+    ensemble: Ensemble | None,
+    free: Sequence[Variable],
+    options: TestOptions,
+    term: Term,
+) -> Row:
     """No function may involve all of the term's features: each component lacks one."""
     features = [*term, *(variable for variable in free if variable not in term)]
     components = [[v for v in features if v != left_out] for left_out in reversed(term)]
     hypothesis = Hypothesis.build(session.data.response, features, components)
     names = tuple(variable.name for variable in term)
     try:
-        result = session.test(hypothesis, options, SERIAL, announce=False)
+        result = session.test(hypothesis, options, SERIAL, ensemble)
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
-    doubts = result.warnings[len(session.data.doubts) :]
+    doubts = session.new_doubts(result)
     return Row(names, result.statistic, result.df, result.effect_size, result.pvalue, doubts)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import rfinfer as rfi
 from studies.benchmark import report as benchmark
 from studies.calibration import report as calibration
 from studies.paper import report as paper
@@ -31,4 +32,6 @@ if __name__ == "__main__":
     for page in DOCS.glob("*.md"):
         page.write_text(with_current_tables(page.read_text()))
     calibration.figure().savefig(DOCS / "figures/calibration.png", dpi=110)
+    example = rfi.forest_test("body_mass_g ~ species + sex", rfi.datasets.load_penguins(), seed=1)
+    example.plot().figure.savefig(DOCS / "figures/penguins.png", dpi=70)
     paper.figure().savefig(DOCS / "figures/power-curves.png", dpi=110)

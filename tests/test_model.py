@@ -48,6 +48,14 @@ def test_at_tests_one_slice(method):
         assert "500 of 1,500, with c 0.0" in str(low)
 
 
+def test_a_test_may_choose_another_scale_or_seed(frame):
+    data = frame.assign(y=frame.y > 1.3)
+    result = fit("y ~ a + b", data).test("a + b", family="binomial", seed=5)
+    assert_same(result, run("y ~ a + b", data, family="binomial", seed=5))
+    with refused("needs counts"):
+        fit("y ~ a + b", frame).test("a + b", family="poisson")
+
+
 def test_at_matches_a_category_exactly(model, frame):
     assert model.test("a + b", at={"kind": "red"}).nobs == (frame.kind == "red").sum()
 

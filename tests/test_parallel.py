@@ -16,9 +16,9 @@ from tests.helpers import fit, run, simulate
 
 
 def analysis(**options):
-    model = fit("y ~ .", simulate(), n_trees=4500, **options)
+    model = fit("y ~ .", simulate(), n_trees=6500, **options)
     tables = [
-        run("y ~ a + b", simulate(), "wald", n_trees=4500, **options).tidy(),
+        run("y ~ a + b", simulate(), "wald", n_trees=6500, **options).tidy(),
         model.interactions().tidy(),
         model.predict(simulate(3), interval=0.9),
     ]
@@ -90,7 +90,7 @@ def test_ctrl_c_stops_the_work_and_leaves_no_workers():
         assert process.stdout.readline().strip() == b"started"
         process.send_signal(signal.SIGINT)
         batches, threads, children = map(int, process.communicate()[0].split())
-    assert batches < 20  # of over 500
+    assert batches < 20  # of over 300
     assert (threads, children) == (0, 0)
 
 

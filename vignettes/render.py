@@ -1,5 +1,6 @@
 """Render the vignettes to HTML: by Quarto if it is on PATH, or else by pandoc."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -39,8 +40,10 @@ def cell_as_markdown(cell):
 
 
 def run_r_chunks(source, folder):
-    knit = "knitr::opts_chunk$set(error = FALSE); knitr::knit(commandArgs(TRUE), 'page.md', quiet = TRUE)"
-    subprocess.run(["Rscript", "-e", knit, source], cwd=folder, check=True)
+    knit = "library(knitr); opts_chunk$set(error = FALSE); knit(commandArgs(TRUE), 'page.md')"
+    subprocess.run(
+        ["Rscript", "-e", knit, source], cwd=folder, check=True, stdout=subprocess.DEVNULL
+    )
     return Path(folder, "page.md").read_text()
 
 
@@ -67,6 +70,7 @@ def pandoc():
 
 
 if __name__ == "__main__":
+    os.environ["TQDM_DISABLE"] = "1"  # a page has no use for progress bars
     sources = [Path(name).resolve() for name in sys.argv[1:]] or sorted(HERE.glob("*.qmd"))
     with ThreadPoolExecutor(1 if shutil.which("quarto") else 2) as pool:
         print(*pool.map(render, sources), sep="\n")

@@ -37,7 +37,7 @@
 #' @param missing `"drop"` or `"raise"`.
 #' @param seed A whole number. If omitted, it is drawn from R's generator, so
 #'   [set.seed()] governs it.
-#' @param n_jobs The number of threads. It never changes the answer.
+#' @param n_jobs The number of workers. It never changes the answer.
 #' @param progress Whether to show a progress bar.
 #' @return `forest_test()` gives an `rfinfer_test`, which is also an `htest`. It has
 #'   `statistic`, `parameter`, `p.value`, `estimate` (the effect size),

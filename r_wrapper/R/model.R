@@ -12,8 +12,8 @@
 #' @param adjust `"holm"`, `"bonferroni"`, `"fdr_bh"`, `"fdr_by"`, `"none"` or another
 #'   method of statsmodels. `"BH"`, `"BY"` and `"hochberg"` work as in [p.adjust()].
 #' @param ... For the tests, options of [forest_test()] (`method`, `grid`,
-#'   `grid_weights`, `n_projections`, `projection_dim`, `cutoff`, `seed`, `n_jobs`,
-#'   `progress`), and `at`, a named list of features to hold fixed.
+#'   `grid_weights`, `n_projections`, `projection_dim`, `cutoff`, `family`, `seed`,
+#'   `n_jobs`, `progress`), and `at`, a named list of features to hold fixed.
 #' @param newdata A data frame. The default is the rows that were fitted.
 #' @param interval A confidence level, such as 0.95. The interval covers the
 #'   forest's expected prediction, not the true function.

@@ -31,11 +31,15 @@ def encode_response(
     if feature.labels:
         values = (values == feature.display_order[1]).astype(float)
 
+    check_family(name, values, family)
+    return values, feature
+
+
+def check_family(name: str, values: np.ndarray, family: str) -> None:
     if family == "binomial":
         _refuse(name, family, values[(values != 0) & (values != 1)], "0 and 1, or two labels")
     if family == "poisson":
         _refuse(name, family, values[(values < 0) | (values % 1 != 0)], "counts: 0, 1, 2, ...")
-    return values, feature
 
 
 def _refuse(name: str, family: str, offending: np.ndarray, allowed: str) -> None:

@@ -9,7 +9,8 @@ from ..grid import Design, Grid, Ranks
 from ..grid.weights import weighted_design
 from ..inference.calibrated.families import working
 from ..inference.calibrated.reference import combine, departure_coefficients, refer
-from ..inference.calibrated.scores import Problem, orthogonal_scores
+from ..inference.calibrated.rows import Problem
+from ..inference.calibrated.scores import orthogonal_scores
 from ..inference.calibrated.smoothing import build_smoother
 from ..inference.laws import ChiSquare
 from ..inference.outcome import Outcome, ScaleTest

@@ -37,7 +37,7 @@ def run_published(
     """The test, its design, and the settings to show in its summary."""
     plan, data, points = ensemble.plan, ensemble.data, grid.points
     design, weighting = weighted_design(hypothesis, grid, ranks, options.grid_weights, "uniform")
-    settings = {"Grid weights": weighting, **describe_forest(plan, len(data.features))}
+    settings = {"Grid weights": weighting, **describe_forest(plan)}
     remedy = "Lower n_anchors, or use fewer levels."
     limits.check(plan.n_anchors * len(points), limits.ANCHOR_VALUES, "anchors x points", remedy)
     n_projections, cutoff = options.n_projections or _PROJECTIONS, options.cutoff or "bates"
@@ -94,8 +94,8 @@ def batch_sums(
     return Sums.of(predictions, plan.anchor_of(batch.trees), plan.n_anchors, diagonal)
 
 
-def describe_forest(plan: Plan, n_features: int) -> dict[str, str]:
-    settings = plan.settings
+def describe_forest(plan: Plan) -> dict[str, str]:
+    settings, n_features = plan.settings, plan.n_features
     trees = (
         f"{settings.max_features or n_features} of {n_features} features per split, "
         f"{settings.describe_stopping()}"

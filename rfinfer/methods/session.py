@@ -1,6 +1,5 @@
 """One data set and forest, and the work that its tests share."""
 
-from collections.abc import Mapping
 from functools import cached_property
 
 from ..data import Dataset
@@ -20,10 +19,8 @@ from .published import run_published
 class Session:
     """Runs tests on one data set, with one forest and one seed."""
 
-    def __init__(
-        self, data: Dataset, forest: ForestOptions, seed: int, ensemble: Ensemble | None = None
-    ):
-        self.data, self.forest, self.seed, self._ensemble = data, forest, seed, ensemble
+    def __init__(self, data: Dataset, forest: ForestOptions, seed: int):
+        self.data, self.forest, self.seed = data, forest, seed
 
     @cached_property
     def ranks(self) -> Ranks:
@@ -34,9 +31,13 @@ class Session:
         return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
 
     def test(
-        self, hypothesis: Hypothesis, options: TestOptions, runner: Runner, announce: bool
+        self,
+        hypothesis: Hypothesis,
+        options: TestOptions,
+        runner: Runner,
+        ensemble: Ensemble | None = None,
     ) -> TestResult:
-        """Run one test. With `announce`, its doubts are issued as warnings too."""
+        """Run one test, silently. The paper's methods grow an `ensemble` if given none."""
         doubts: list[str] = []
         with one_blas_thread():
             held = held_values(options.at, self.data, doubts)
@@ -44,30 +45,19 @@ class Session:
             if held and options.method == "calibrated":
                 rows, scope["Rows near at"] = rows_near(held, self.data, self.ranks)
                 session = Session(self.data.subset(rows), self.forest, self.seed)
-            result = session._test(hypothesis, options, held, runner, doubts, scope)
-        for doubt in doubts if announce else ():
-            warn(doubt)
-        return result
+            data, ranks = session.data, session.ranks
 
-    def _test(
-        self,
-        hypothesis: Hypothesis,
-        options: TestOptions,
-        held: Mapping[int, float],
-        runner: Runner,
-        doubts: list[str],
-        scope: dict[str, str],
-    ) -> TestResult:
-        data, ranks = self.data, self.ranks
-        grid = build_grid(hypothesis, data, ranks, options, held, doubts)
-        doubts += doubts_about_support(hypothesis, data, ranks, grid)
-        if options.method == "calibrated":
-            outcome, design, settings = self.calibrated.run(hypothesis, grid, options, runner)
-        else:
-            ensemble = self._ensemble or Ensemble(data, Plan.make(data, self.forest, self.seed))
-            outcome, design, settings = run_published(
-                hypothesis, grid, options, runner, ensemble, ranks, self.seed
-            )
+            grid = build_grid(hypothesis, data, ranks, options, held, doubts)
+            doubts += doubts_about_support(hypothesis, data, ranks, grid)
+            if options.method == "calibrated":
+                outcome, design, settings = session.calibrated.run(
+                    hypothesis, grid, options, runner
+                )
+            else:
+                ensemble = ensemble or Ensemble(data, Plan.make(data, self.forest, self.seed))
+                outcome, design, settings = run_published(
+                    hypothesis, grid, options, runner, ensemble, ranks, self.seed
+                )
         return TestResult(
             hypothesis=hypothesis,
             method=options.method,
@@ -80,3 +70,12 @@ class Session:
             settings={**scope, **settings},
             doubts=[*data.doubts, *doubts],
         )
+
+    def new_doubts(self, result: TestResult) -> tuple[str, ...]:
+        """A result's doubts, less those that were warned of when the data were read."""
+        return result.warnings[len(self.data.doubts) :]
+
+    def announced(self, result: TestResult) -> TestResult:
+        for doubt in self.new_doubts(result):
+            warn(doubt)
+        return result

@@ -43,6 +43,8 @@ def read_table(frame: Mapping[str, Any]) -> Table:
 
 def write_column(column: pd.Series) -> dict[str, Any]:
     dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype) and dtype.categories.inferred_type == "boolean":
+        return write_column(column.astype("boolean"))
     if dtype.kind in "iufb":
         kind = "logical" if dtype.kind == "b" else "number"
         return {"kind": kind, "values": column.to_numpy(dtype=float, na_value=np.nan)}

@@ -12,7 +12,7 @@ from .training import TrainingSet, TreeSettings
 from .trees import Trees
 
 _CLASS_GROWTH = 1.2  # bounds the padding at a fifth of a node
-_VALUES_PER_BLOCK = 250_000  # larger blocks leave the cache; smaller ones pay for more calls
+_VALUES_PER_BLOCK = 400_000  # larger blocks leave the cache; smaller ones pay for more calls
 _FEATURE_ORDERS = 1024
 
 

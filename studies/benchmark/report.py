@@ -22,9 +22,9 @@ def timings():
         {
             "Task": table.task,
             "Who": table.who.replace(NAMES),
-            "Threads": table.threads,
+            "Workers": table.threads,
             "Seconds (range)": [
-                f"{row.seconds:.3g} ({row.fastest:.3g} to {row.slowest:.3g})"
+                f"{row.seconds:.3g}" + f" ({row.fastest:.3g} to {row.slowest:.3g})" * (row.runs > 1)
                 for row in table.itertuples()
             ],
             "Peak MB": table.peak_mb,
@@ -38,7 +38,7 @@ def ratios():
     comparisons = [
         *(
             (
-                f"ranger over rfinfer: {task}, {t} thread(s)",
+                f"ranger over rfinfer: {task}, {t} worker(s)",
                 (task, "ranger", t),
                 (task, "trees", t),
                 aim,
@@ -52,7 +52,7 @@ def ratios():
         ),
         *(
             (
-                f"45 pairs on {t} thread(s) over one test",
+                f"45 pairs on {t} worker(s) over one test",
                 ("screen", "all_pairs", t),
                 screen_test,
                 "at most 15",

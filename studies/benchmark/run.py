@@ -70,20 +70,31 @@ def measure(case, folder):
     return seconds * TREES / n_trees, usage.ru_maxrss / 1024
 
 
+def summarise(case, runs):
+    seconds, memory = np.transpose(runs)
+    return {
+        "task": case.task,
+        "who": case.who,
+        "threads": case.threads,
+        "runs": len(runs),
+        "seconds": np.median(seconds),
+        "fastest": seconds.min(),
+        "slowest": seconds.max(),
+        "peak_mb": round(memory.max()),
+    }
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
-    args, chosen = parser.parse_args(), list(cases())
+    parser.add_argument("--long-repeats", type=int, default=1, help="for 5,000 rows and more")
+    args, runs = parser.parse_args(), {case: [] for case in cases()}
     with tempfile.TemporaryDirectory() as folder:
         # Peers alternate within each round, so that a slow spell hits them alike.
-        runs = [[measure(case, Path(folder)) for case in chosen] for _ in range(args.repeats)]
-    seconds, memory = np.array(runs).transpose(2, 1, 0)
-    table = pd.DataFrame(chosen)[["task", "who", "threads"]].assign(
-        repeats=args.repeats,
-        seconds=np.median(seconds, axis=1).round(3),
-        fastest=seconds.min(axis=1).round(3),
-        slowest=seconds.max(axis=1).round(3),
-        peak_mb=memory.max(axis=1).round().astype(int),
-    )
+        for done in range(max(args.repeats, args.long_repeats)):
+            for case in runs:
+                if done < (args.repeats if case.n < 5_000 else args.long_repeats):
+                    runs[case].append(measure(case, Path(folder)))
+    table = pd.DataFrame(summarise(*item) for item in runs.items()).round(3)
     table.to_csv(TABLE, index=False)
     print(table.to_string(index=False))

@@ -60,7 +60,8 @@ WORK = {work.__name__: work for work in (trees, sklearn, default_test, wald_test
 
 if __name__ == "__main__":
     name, n, width, points_path, *numbers = sys.argv[1:]
-    rfi.forest("y ~ .", simulate(200, 4), n_trees=100).interactions()  # the late imports
+    # Late imports and the start of worker processes are not timed.
+    rfi.forest("y ~ .", simulate(200, 4), n_trees=100).interactions(n_jobs=int(numbers[-1]))
     work = WORK[name](simulate(int(n), int(width)), pd.read_csv(points_path), *map(int, numbers))
     started = time.perf_counter()
     work()

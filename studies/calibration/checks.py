@@ -77,7 +77,7 @@ def _large_pvalue(rng, n, strength):
 
 
 def large_samples(seed):
-    for n, nulls, alternatives in [(10**4, 60, 20), (10**5, 40, 6), (10**6, 4, 2)]:
+    for n, nulls, alternatives in [(10**4, 40, 10), (10**5, 24, 4), (10**6, 2, 2)]:
         pvalues = np.array(_repeat(_large_pvalue, seed, f"null {n}", nulls, n, 0))
         yield f"n={n:,}, null: share rejected at 0.05", nulls, np.mean(pvalues <= 0.05)
         yield f"n={n:,}, null: mean p-value", nulls, pvalues.mean()

@@ -5,7 +5,7 @@ import pytest
 from statsmodels.formula.api import ols
 
 import rfinfer as rfi
-from rfinfer.inference.calibrated import centring, scores
+from rfinfer.inference.calibrated import centring, rows, scores
 from studies.calibration.scenarios import BY_NAME
 from studies.harness import generator
 from tests.helpers import assert_same, run, simulate
@@ -47,9 +47,9 @@ def test_orthogonalising_is_what_keeps_correlated_features_calibrated(monkeypatc
         return np.mean([run(scenario.formula, data).pvalue for data in data_sets])
 
     assert 0.39 < mean_pvalue() < 0.61
-    choose = scores._choose_projection
+    choose = scores.choose_projection
     monkeypatch.setattr(
-        scores, "_choose_projection", lambda *a: scores._Projection(*(p[:1] for p in choose(*a)))
+        scores, "choose_projection", lambda *a: scores.Projection(*(p[:1] for p in choose(*a)))
     )
     assert not 0.39 < mean_pvalue() < 0.61
 
@@ -94,5 +94,5 @@ def test_working_in_blocks_of_rows_changes_nothing(monkeypatch, options):
     data = simulate(4500, interaction=0.1).assign(site=np.arange(4500) % 77)
     data["y"] = np.round(2 * data.y.abs())
     whole = run("y ~ partial(a, b | kind)", data, **options)
-    monkeypatch.setattr(scores, "_VALUES_PER_BLOCK", 1)
+    monkeypatch.setattr(rows, "_VALUES_PER_BLOCK", 1)
     assert_same(run("y ~ partial(a, b | kind)", data, n_jobs=2, **options), whole)

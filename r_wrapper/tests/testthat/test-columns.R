@@ -42,6 +42,7 @@ test_that("levels come back in their own type", {
     expect_identical(attributes(result$grid$a), attributes(a))
     expect_true(all(result$grid$a %in% a))
   }
+  expect_type(run(y ~ I(a > median(a)) + b, data)$grid[[1]], "logical")
   data$a <- cut(days, 3, c("low", "mid", "high"), ordered_result = TRUE)
   expect_identical(levels(run(y ~ a + b, data)$grid$a), c("low", "mid", "high"))
 })

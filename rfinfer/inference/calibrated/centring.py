@@ -46,6 +46,9 @@ class Searcher:
         # More features offer more candidates, and so more chance winners.
         self.threshold = _SIGNIFICANT + 3 * max(np.log(len(axes) / 3), 0)
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Searcher, (self.points, self.axes, self.clusters)  # without the cached candidates
+
     def fit(
         self,
         y: np.ndarray,

@@ -38,6 +38,9 @@ class Points:
         self.n_rows = positions.shape[1]
         self._atoms: dict[Atom, np.ndarray] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[np.ndarray, np.ndarray]]:
+        return Points, (self.positions, self.values)  # the cache is quicker to redo than to send
+
     def take(self, rows: np.ndarray) -> "Points":
         return Points(self.positions.take(rows, axis=1), self.values.take(rows, axis=1))
 

@@ -78,7 +78,14 @@ fit <- function(action, formula, data, options, unknown) {
   prepared <- prepare_inputs(formula, data, options$groups)
   value <- ask_python(action, options, formula = prepared$formula, data = prepared$data)
   object <- build_object(value)
-  if (action == "forest") object$transforms <- prepared$transforms
+  if (action == "forest") {
+    object$transforms <- prepared$transforms
+  } else {
+    # Transforms travelled as quoted column names.
+    for (name in setdiff(prepared$data$names, names(data))) {
+      object$data.name <- gsub(quote_name(name), name, object$data.name, fixed = TRUE)
+    }
+  }
   object
 }
 

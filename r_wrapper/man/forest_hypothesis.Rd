@@ -21,8 +21,8 @@ forest_interactions(model, pairs = NULL, ..., order = 2, adjust = "holm")
 \item{hypothesis}{A formula as for \code{\link[=forest_test]{forest_test()}}. The response may be left out.}
 
 \item{...}{For the tests, options of \code{\link[=forest_test]{forest_test()}} (\code{method}, \code{grid},
-\code{grid_weights}, \code{n_projections}, \code{projection_dim}, \code{cutoff}, \code{seed}, \code{n_jobs},
-\code{progress}), and \code{at}, a named list of features to hold fixed.}
+\code{grid_weights}, \code{n_projections}, \code{projection_dim}, \code{cutoff}, \code{family}, \code{seed},
+\code{n_jobs}, \code{progress}), and \code{at}, a named list of features to hold fixed.}
 
 \item{features, pairs}{Which terms to test, as in \code{c("a:b", "a:c")}. The default
 is all of them.}

@@ -88,7 +88,7 @@ string or a one-sided formula.}
 \item{seed}{A whole number. If omitted, it is drawn from R's generator, so
 \code{\link[=set.seed]{set.seed()}} governs it.}
 
-\item{n_jobs}{The number of threads. It never changes the answer.}
+\item{n_jobs}{The number of workers. It never changes the answer.}
 
 \item{progress}{Whether to show a progress bar.}
 }

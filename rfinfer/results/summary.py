@@ -59,7 +59,7 @@ class Summary(summary.Summary):
         def row(cells: list[str], tags: list[str], align: str) -> str:
             joined = "".join(
                 f'<{tag} style="text-align:{align if place else "left"};padding:.15em .7em;'
-                f'vertical-align:top">{html.escape(cell)}</{tag}>'
+                f'vertical-align:top{";white-space:nowrap" * (tag == "th")}">{html.escape(cell)}</{tag}>'
                 for place, (cell, tag) in enumerate(zip(cells, tags, strict=True))
             )
             return f"<tr>{joined}</tr>"

@@ -20,6 +20,9 @@ def grow_trees(
     data: TrainingSet, subsamples: np.ndarray, settings: TreeSettings, rng: np.random.Generator
 ) -> Trees:
     """Grow one tree per row of `subsamples`. Short rows end in `data.n_rows` as padding."""
+    # Freeing one large block stops glibc from returning every temporary to the system and
+    # faulting it in again, which otherwise takes a quarter of a fresh process's time.
+    np.empty(30 << 20, dtype=np.uint8)
     return _Grower(data, subsamples, settings, rng).grow()
 
 

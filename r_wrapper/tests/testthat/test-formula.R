@@ -4,6 +4,7 @@ test_that("transforms are evaluated in R, in the formula's environment", {
   shifted <- function(x) x^power + 1
   expected <- run(y ~ a + b, transform(data, y = exp(y), a = a^2))
   expect_same(run(exp(y) ~ shifted(a) + b, data), expected)
+  expect_identical(run(exp(y) ~ shifted(a) + b, data)$data.name, "exp(y) ~ shifted(a) + b")
   expect_same(run("exp(y) ~ I(a^2) + . - kind", data), expected)
 })
 

@@ -5,7 +5,7 @@ plot.rfinfer_screen <- function(x, ...) {
   label <- paste0("-log10 p (adjustment: ", x$adjust, ")")
   is_pairs <- length(x$terms[[1]]) == 2
   names <- if (is_pairs) unique(unlist(x$terms)) else x$table$term
-  room <- 1.5 + min(0.45 * max(nchar(names)), 12)
+  room <- 1.5 + min(0.5 * max(nchar(names)), 12)
   old <- graphics::par(mar = c(if (is_pairs) room else 4.5, room, 3, 1))
   on.exit(graphics::par(old))
   if (is_pairs) draw_pairs(x, names, strength, label) else draw_ranked(names, strength, label)
@@ -46,10 +46,11 @@ draw_pairs <- function(x, names, strength, label) {
   )
   graphics::axis(1, seq_len(size), names[-length(names)], las = 2, tick = FALSE)
   graphics::axis(2, seq_len(size), rev(names[-1]), las = 2, tick = FALSE)
+  known <- replace(strength, is.na(strength), 0)
   graphics::text(
     cells,
-    labels = sprintf("%.1f", strength + 0), cex = 0.8,
-    col = ifelse(strength > 0.55 * top, "white", "black"), font = 1 + (strength > -log10(0.05))
+    labels = ifelse(is.na(strength), "untested", sprintf("%.1f", strength + 0)), cex = 0.8,
+    col = ifelse(known > 0.55 * top, "white", "black"), font = 1 + (known > -log10(0.05))
   )
   graphics::title(paste0(label, "; bold is p < 0.05"), font.main = 1, cex.main = 1)
 }

@@ -68,7 +68,10 @@ python_entry <- function() {
         if (is_unchosen && reticulate::virtualenv_exists(environment_name)) {
           reticulate::use_virtualenv(environment_name, required = TRUE)
         }
-        reticulate::import("rfinfer.r.entry")
+        # Older reticulate takes any pyproject.toml in the working folder for Poetry's.
+        withCallingHandlers(reticulate::import("rfinfer.r.entry"), warning = function(w) {
+          if (grepl("Poetry", conditionMessage(w))) invokeRestart("muffleWarning")
+        })
       },
       error = function(e) {
         abort(

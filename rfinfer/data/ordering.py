@@ -15,14 +15,14 @@ def column_order(coded: Sequence[np.ndarray], unordered: Sequence[bool]) -> list
     def key(column: int) -> tuple[bool, tuple[float, ...], bytes]:
         values = coded[column]
         if unordered[column]:
-            shape = np.sort(np.bincount(values.astype(np.intp)))
+            shape = np.sort(np.bincount(values.astype(np.intp))).tolist()
         else:
             centred = (values - values.mean()) / np.ptp(values)
             squares = centred**2 / np.mean(centred**2)
-            shape = np.round([np.mean(squares**2), np.mean(squares * centred)], 6)
+            shape = np.round([np.mean(squares**2), np.mean(squares * centred)], 6).tolist()
         # A balanced design has columns of one shape, which only the rows tell apart.
         first_rows = np.unique(values[:2000], return_inverse=True)[1]
-        return unordered[column], tuple(shape.tolist()), first_rows.astype(">u2").tobytes()
+        return unordered[column], tuple(shape), first_rows.astype(">u2").tobytes()
 
     return sorted(range(len(coded)), key=key)
 

@@ -56,24 +56,25 @@ class Summary(summary.Summary):
     def as_html(self) -> str:
         report = self._report
 
-        def row(cells: list[str], tags: list[str], align: str) -> str:
-            joined = "".join(
-                f'<{tag} style="text-align:{align if place else "left"};padding:.15em .7em;'
-                f'vertical-align:top{";white-space:nowrap" * (tag == "th")}">{html.escape(cell)}</{tag}>'
-                for place, (cell, tag) in enumerate(zip(cells, tags, strict=True))
-            )
-            return f"<tr>{joined}</tr>"
-
-        tables = [[row(list(fact), ["th", "td"], "left") for fact in report.facts.items()]]
-        if report.table:
-            tables.append(
-                [
-                    row(cells, ["td" if number else "th"] * len(cells), "right")
-                    for number, cells in enumerate(report.table)
-                ]
-            )
+        tables = [
+            [
+                _cell("th", label, "left") + _cell("td", value, "left")
+                for label, value in report.facts.items()
+            ],
+            [
+                "".join(
+                    _cell("td" if number else "th", text, "right" if place else "left")
+                    for place, text in enumerate(row)
+                )
+                for number, row in enumerate(report.table)
+            ],
+        ]
         parts = [f"<div {_NO_MATHS}>", f"<p><strong>{html.escape(report.title)}</strong></p>"]
-        parts += [f'<table style="{_TABLE_STYLE}">{"".join(rows)}</table>' for rows in tables]
+        parts += [
+            f'<table style="{_TABLE_STYLE}"><tr>{"</tr><tr>".join(rows)}</tr></table>'
+            for rows in tables
+            if rows
+        ]
         parts += [f"<p><small>{html.escape(note)}</small></p>" for note in report.notes]
         return "\n".join([*parts, "</div>"])
 
@@ -91,6 +92,12 @@ class Summary(summary.Summary):
 
     # Jupyter's own LaTeX renderer cannot draw tables, so HTML is the only rich form offered.
     _repr_latex_: Callable[[], str] | None = None
+
+
+def _cell(tag: str, text: str, align: str) -> str:
+    wrap = "nowrap" if tag == "th" else "normal"
+    style = f"text-align:{align};white-space:{wrap};padding:.15em .7em;vertical-align:top"
+    return f'<{tag} style="{style}">{html.escape(text)}</{tag}>'
 
 
 def _wrap(text: str, start: str) -> str:

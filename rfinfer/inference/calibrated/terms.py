@@ -110,7 +110,8 @@ def components_holding(terms: Sequence[Term], membership: np.ndarray) -> np.ndar
 
 
 def in_null(terms: Sequence[Term], membership: np.ndarray) -> list[Term]:
-    return [terms[i] for i in np.flatnonzero(components_holding(terms, membership).any(axis=1))]
+    allowed = np.flatnonzero(components_holding(terms, membership).any(axis=1))
+    return [terms[index] for index in allowed.tolist()]
 
 
 def orthonormaliser(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -86,7 +86,7 @@ def figure():
 
 
 def _dots(ax, table, title):
-    for method in table:
+    for method in table.columns.intersection(STYLES):
         colour, marker = STYLES[method]
         ax.plot(table[method], range(len(table)), marker, color=colour, label=method)
     ax.set_yticks(range(len(table)), table.index, fontsize=8)

@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 import rfinfer as rfi
 from tests.helpers import METHODS, simulate
 
+LIBRARY_PATH = os.environ.get("LD_LIBRARY_PATH")
+
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",
@@ -39,6 +41,15 @@ def penguins():
 @pytest.fixture(params=METHODS)
 def method(request):
     return request.param
+
+
+@pytest.fixture(autouse=True)
+def restore_the_library_path():
+    """Embedding R exports a library path under which child Pythons can load the wrong libpython."""
+    yield
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    if LIBRARY_PATH is not None:
+        os.environ["LD_LIBRARY_PATH"] = LIBRARY_PATH
 
 
 @pytest.fixture(autouse=True)

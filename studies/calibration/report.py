@@ -45,7 +45,7 @@ def side_by_side(*kinds):
         table.loc["Mean"] = table.mean()
     shown = table.map(lambda rate: "-" if np.isnan(rate) else f"{rate:.3f}")
     shown.loc["Data sets"] = [
-        " to ".join(map(str, sizes.loc[name].unique())) if name in sizes.index else 1000
+        " to ".join(map(str, sizes.loc[name].unique())) if name in sizes.index else "1000"
         for name in shown
     ]
     return shown.rename_axis(index="Scenario", columns=None).reset_index()
@@ -76,7 +76,7 @@ def figure():
     drawing, (level, power) = plt.subplots(1, 2, figsize=(11, 8), layout="constrained")
     _dots(level, rates("hard null", "link or cluster null"), "True nulls: should be near 0.05")
     level.set_xscale("function", functions=(lambda x: np.sqrt(np.maximum(x, 0)), np.square))
-    level.set(xticks=[0, 0.01, 0.05, 0.2, 0.5, 1], xlim=(0, 1.05))
+    level.set(xticks=[0, 0.05, 0.2, 0.5, 1], xlim=(0, 1.05))
     level.axvline(0.05, color="black", linewidth=0.8)
     alternatives = rates("table 2, n=500", "table 2, n=100", "threshold")
     _dots(power, alternatives[alternatives.min(axis=1) < 0.97], "Alternatives: higher is better")
@@ -88,7 +88,7 @@ def figure():
 def _dots(ax, table, title):
     for method in table.columns.intersection(STYLES):
         colour, marker = STYLES[method]
-        ax.plot(table[method], range(len(table)), marker, color=colour, label=method)
+        ax.plot(table[method], range(len(table)), marker, color=colour, label=method, clip_on=False)
     ax.set_yticks(range(len(table)), table.index, fontsize=8)
     ax.set(title=title, xlabel="share rejected at 0.05", ylim=(len(table), -1))
     ax.grid(axis="y", alpha=0.3)

@@ -5,7 +5,9 @@ simulate <- function(n = 150) {
   data
 }
 
-run <- function(formula, data, ...) rfinfer::forest_test(formula, data, seed = 1, n_trees = 200, ...)
+run <- function(formula, data, ...) {
+  rfinfer::forest_test(formula, data, seed = 1, n_trees = 200, ...)
+}
 
 fit <- function(formula, data, ...) rfinfer::forest(formula, data, seed = 1, n_trees = 200, ...)
 

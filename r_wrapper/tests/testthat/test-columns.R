@@ -50,7 +50,8 @@ test_that("levels come back in their own type", {
 test_that("factors, text and tibbles give one answer", {
   data <- simulate()
   expected <- run(y ~ a + kind, data)
-  expect_same(run(y ~ a + kind, transform(data, kind = factor(kind, c("red", "x", "blue", "green")))), expected)
+  as_factor <- transform(data, kind = factor(kind, c("red", "unused", "blue", "green")))
+  expect_same(run(y ~ a + kind, as_factor), expected)
   expect_same(run(y ~ a + factor(code), transform(data, code = nchar(kind) / 2)), expected)
   skip_if_not_installed("tibble")
   expect_same(run(y ~ a + kind, tibble::tibble(data, unused = as.list(1:150))), expected)

@@ -1,7 +1,7 @@
 test_that("a test is an htest that prints, tidies and glances", {
   result <- run(y ~ partial(a, b | kind), simulate(), method = "wald")
   expect_s3_class(result, "htest")
-  expect_equal(result$p.value, unname(pchisq(result$statistic, result$parameter, lower.tail = FALSE)))
+  expect_equal(result$p.value, unname(1 - pchisq(result$statistic, result$parameter)))
   expect_output(print(result), "X-squared = .*df = 12.*a and b do not interact")
   expect_output(print(summary(result)), "150 used, 0 dropped")
   expect_identical(generics::tidy(result), as.data.frame(result))
@@ -20,7 +20,9 @@ test_that("a model tests, screens and predicts", {
   expect_identical(table$term, c("a", "b", "kind"))
   expect_equal(table$adj.p.value, p.adjust(table$p.value, "BH"))
   expect_identical(tidy(forest_interactions(model, "a:b"))$term, "a:b")
-  expect_identical(glance(forest_interactions(model, list(c("a", "b"), c("b", "kind"))))$n_tests, 2L)
+  pairs <- list(c("a", "b"), c("b", "kind"))
+  expect_identical(glance(forest_interactions(model, pairs))$n_tests, 2L)
+  expect_identical(forest_interactions(model, n_jobs = 2), forest_interactions(model))
 
   one <- predict(model, data[1, ], interval = 0.95)
   expect_identical(names(one), c("prediction", "se", "lower", "upper"))

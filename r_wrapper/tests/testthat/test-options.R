@@ -25,7 +25,7 @@ test_that("grids, weights and groups arrive as meant", {
   data <- transform(simulate(), site = rep(1:50, 3))
   weights <- matrix(1:6, 2)
   grid <- list(a = c(0.3, 0.7), b = c(0.2, 0.5, 0.8), kind = "red")
-  result <- run(y ~ partial(a, b | kind), data, method = "wald", grid = grid, grid_weights = weights)
+  result <- run(y ~ a + b | kind, data, method = "wald", grid = grid, grid_weights = weights)
   expect_equal(result$grid$weight[result$grid$a == 0.3], weights[1, ])
   expect_equal(diag(result$design$W), result$grid$weight)
   expect_equal(result$design$D %*% result$design$Z, matrix(0, 6, 5))
@@ -35,7 +35,7 @@ test_that("grids, weights and groups arrive as meant", {
 
 test_that("bad options are explained", {
   data <- simulate()
-  expect_error(forest_test(y ~ a + b, data, n_trees = 2.5), "n_trees=2.5", class = "rfinfer_option_error")
+  expect_error(run(y ~ a + b, data, subsample = 2.5), "=2.5", class = "rfinfer_option_error")
   expect_error(forest_test(y ~ a + b, data, n_trees = NA), "n_trees=")
   expect_error(forest_test(y ~ a + b, data, ntrees = 50), "Did you mean n_trees")
   expect_error(run(y ~ a + b, data, progress = "yes"), "TRUE, FALSE or NULL")

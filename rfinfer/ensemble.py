@@ -113,8 +113,7 @@ class Ensemble:
         self._kept: list[Batch] | None = None
 
     def keep(self, runner: Runner) -> None:
-        size = self.plan.n_trees * self.plan.subsample
-        limits.check(size, limits.TREE_ROWS, "trees x subsample", "Lower n_trees or subsample.")
+        limits.check_tree_rows(self.plan.n_trees, self.plan.subsample)
         self._kept = list(runner.map(_Grower(self.data, self.plan), self.plan.batches, "Growing"))
 
     def map(self, function: Callable[[Batch], Outcome], runner: Runner) -> Iterator[Outcome]:

@@ -21,3 +21,7 @@ def check(amount: int, limit: int, what: str, remedy: str) -> None:
     if amount > limit:
         size = f"{amount:,}" if amount < 10**18 else "over 10^18"
         raise LimitError(f"This needs {size} {what}, and the limit is {limit:,}. {remedy}")
+
+
+def check_tree_rows(n_trees: int, subsample: int) -> None:
+    check(n_trees * subsample, TREE_ROWS, "trees x subsample", "Lower n_trees or subsample.")

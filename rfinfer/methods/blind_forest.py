@@ -46,8 +46,7 @@ class BlindForest:
         self.n_trees = options.n_trees or _TREES
         self.subsample = options.subsample_size(ranks.n_rows, min(_SUBSAMPLE, ranks.n_rows // 2))
         self.settings = options.tree_settings(len(ranks.n_categories))
-        size = self.n_trees * self.subsample
-        limits.check(size, limits.TREE_ROWS, "trees x subsample", "Lower n_trees or subsample.")
+        limits.check_tree_rows(self.n_trees, self.subsample)
         self._by_column: dict[int, np.ndarray] = {}
         self._by_counts: dict[bytes, np.ndarray] = {}
 

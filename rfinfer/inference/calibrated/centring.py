@@ -173,7 +173,9 @@ class Searcher:
         for _ in range(len(candidates)):
             norms = np.diag(gram)
             gains = np.where(norms > smallest, pulls**2 / np.maximum(norms, smallest), 0)
-            best = int(_best(gains, 1, keep_zeros=True)[0])
+            if not gains.any():
+                break
+            best = int(_best(gains, 1)[0])
             variance = residuals @ residuals / max(len(residuals) - len(basis) - len(accepted), 1)
             # Small gains wait for the next round, whose proposals see the improved fit.
             if gains[best] <= max(self.threshold * max(variance, _EXACT_FIT), 0.02 * first_gain):
@@ -254,11 +256,11 @@ def _may_multiply(parents: Sequence[Term], membership: np.ndarray) -> np.ndarray
     return allowed
 
 
-def _best(scores: np.ndarray, count: int, keep_zeros: bool = False) -> np.ndarray:
+def _best(scores: np.ndarray, count: int) -> np.ndarray:
     """Flat indices of the highest positive scores. Ties go to the first, despite rounding."""
     scores = scores.ravel() * (1 - 1e-7 * np.arange(scores.size) / max(scores.size, 1) ** 0.5)
     order = (
         np.argpartition(-scores, count)[:count] if scores.size > count else np.arange(scores.size)
     )
     order = order[np.argsort(-scores[order], kind="stable")]
-    return order if keep_zeros else order[scores[order] > 0]
+    return order[scores[order] > 0]

@@ -9,6 +9,8 @@ factors of one component is in the null class, and is dropped here exactly.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import imul
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +39,8 @@ def bins_of(positions: np.ndarray, unordered: bool) -> np.ndarray:
 
 def leaf_sharing(kernels: Sequence[FeatureKernel], positions: np.ndarray) -> np.ndarray:
     """One factor's weights, shape (level, row)."""
-    weights = None
-    for axis, unordered, table in kernels:
-        part = table.take(bins_of(positions[axis], unordered), axis=1)
-        weights = part if weights is None else np.multiply(weights, part, out=weights)
-    assert weights is not None
-    return weights
+    parts = (k.table.take(bins_of(positions[k.axis], k.unordered), axis=1) for k in kernels)
+    return reduce(imul, parts)
 
 
 class _Factor(NamedTuple):
@@ -69,11 +67,9 @@ class Smoother:
     mixing: np.ndarray  # (psi, product)
 
     def evaluate(self, positions: np.ndarray) -> np.ndarray:
-        values = None
-        for factor, chosen in zip(self.factors, self.products.T, strict=True):
-            scores = factor.scores(positions).take(chosen, axis=0)
-            values = scores if values is None else np.multiply(values, scores, out=values)
-        return self.mixing @ values
+        pairs = zip(self.factors, self.products.T, strict=True)
+        scores = (factor.scores(positions).take(chosen, axis=0) for factor, chosen in pairs)
+        return self.mixing @ reduce(imul, scores)
 
 
 def build_smoother(

@@ -151,12 +151,14 @@ class Forest(Reported):
         """The root mean square out-of-bag error, on at most 1,000 rows."""
         rows = self._session.ranks.some_rows(_OUT_OF_BAG_ROWS)
         errors = predictions.out_of_bag_errors(self._ensemble, rows, self._runner)
-        return float(np.sqrt(np.mean(errors**2)))
+        _, scale = self._data.y_mean_and_sd
+        return float(scale * np.sqrt(np.mean((errors / scale) ** 2)))
 
     @property
     def oob_r2(self) -> float:
         """The share of the response's variance that is explained out of bag."""
-        return float(1 - (self.oob_rmse / self._data.y.std()) ** 2)
+        _, scale = self._data.y_mean_and_sd
+        return 1 - (self.oob_rmse / scale) ** 2
 
     @cached_property
     def _session(self) -> Session:

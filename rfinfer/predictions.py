@@ -18,8 +18,8 @@ def predict(
     ensemble: Ensemble, points: np.ndarray, variance: str | None, runner: Runner
 ) -> tuple[np.ndarray, np.ndarray]:
     """Predictions and their standard errors, by the "corrected" or the paper's estimate."""
-    plan, y = ensemble.plan, ensemble.data.y
-    centre, scale = y.mean(), y.std()
+    plan = ensemble.plan
+    centre, scale = ensemble.data.y_mean_and_sd
     held_per_point = plan.n_units if variance == "corrected" else plan.n_anchors
     step = max(1, min(_POINTS_PER_BLOCK, _VALUES_PER_BLOCK // held_per_point))
     mean, spread = np.empty((2, len(points)))

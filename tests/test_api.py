@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import LinearRegression
 
 import rfinfer as rfi
-from tests.helpers import METHODS, assert_same, refused, run, simulate, warned
+from tests.helpers import METHODS, assert_same, fit, refused, run, simulate, warned
 
 
 def test_equivalent_formulas_give_one_answer(frame, method):
@@ -31,6 +31,12 @@ def test_the_pvalue_ignores_the_responses_units_and_all_names(seed, scale, names
     changed = data.assign(y=data.y * scale).set_axis(names, axis=1)
     assert 0 <= original.pvalue <= 1
     assert_same(run(f"{response} ~ " + right.format(*features), changed, method), original)
+
+
+def test_a_response_whose_squares_underflow_gives_the_same_answer(frame, method):
+    tiny = frame.assign(y=frame.y * 1e-200)
+    assert_same(run("y ~ a + b", tiny, method), run("y ~ a + b", frame, method))
+    assert fit("y ~ a + b", tiny).oob_r2 == pytest.approx(fit("y ~ a + b", frame).oob_r2)
 
 
 def test_an_omitted_seed_is_drawn_and_recorded(frame, method):

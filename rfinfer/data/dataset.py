@@ -52,6 +52,11 @@ class Dataset:
     def n_categories(self) -> np.ndarray:
         return np.array([feature.n_categories for feature in self.features])
 
+    @property
+    def y_mean_and_sd(self) -> tuple[float, float]:
+        spread = np.ptp(self.y)  # dividing by it first keeps tiny squares from underflowing
+        return float(self.y.mean()), float(spread * (self.y / spread).std())
+
     def column_of(self, label: object, where: str = "The hypothesis") -> int:
         """Find a feature by its name, or by the one column that it is computed from."""
         names = [feature.name for feature in self.features]

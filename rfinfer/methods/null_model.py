@@ -41,10 +41,7 @@ class NullModel:
         self._spreads[self._spreads == 0] = 1
         self.points = self._points(ranks.positions, data.values)
 
-        is_gaussian = data.family == "gaussian"
-        self.centre = float(data.y.mean()) if is_gaussian else 0.0
-        spread = np.ptp(data.y)  # dividing by it first keeps tiny squares from underflowing
-        self.scale = float(spread * (data.y / spread).std()) if is_gaussian else 1.0
+        self.centre, self.scale = data.y_mean_and_sd if data.family == "gaussian" else (0.0, 1.0)
         self.y = (data.y - self.centre) / self.scale
 
         rows = ranks.some_rows()

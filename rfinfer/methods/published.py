@@ -48,7 +48,7 @@ def run_published(
         _check_projections(n_projections, dimension, design, plan)
         settings["Projections"] = f"{n_projections:,} of dimension {dimension}, {cutoff} cut-off"
 
-    centre, scale = data.y.mean(), data.y.std()
+    centre, scale = data.y_mean_and_sd
     sums = ensemble.map(partial(batch_sums, plan, points, centre, scale, False), runner)
     mean, covariance = mean_and_covariance(sums, data.n_rows, plan.subsample)
     departure = design.departure(mean[:, None])[:, 0]

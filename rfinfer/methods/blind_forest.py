@@ -27,14 +27,15 @@ class Scale(NamedTuple):
     conditioning_splits: float
     factors_split: float
     averages: bool = False
+    evened: bool = False
 
 
 SCALES = (
     Scale(
-        "coarse", 0.55, depth=1, splits=1, conditioning_splits=0.35, factors_split=2, averages=True
+        "coarse", 0.6, depth=1, splits=1, conditioning_splits=0.35, factors_split=2, averages=True
     ),
-    Scale("medium", 0.3, depth=3, splits=2, conditioning_splits=1, factors_split=3),
-    Scale("fine", 0.15, depth=5, splits=2, conditioning_splits=2, factors_split=3),
+    Scale("medium", 0.3, depth=3, splits=2, conditioning_splits=1, factors_split=3, evened=True),
+    Scale("fine", 0.1, depth=5, splits=2, conditioning_splits=2, factors_split=3),
 )
 
 

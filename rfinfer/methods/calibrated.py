@@ -61,7 +61,8 @@ class CalibratedMethod:
         problem = Problem(
             null.points, null.y, data.family, data.clusters, fit, indices, pool, smoothers
         )
-        scores, correlation, variance = orthogonal_scores(problem, runner)
+        evened = [scale.evened for scale in SCALES]
+        scores, correlation, variance = orthogonal_scores(problem, evened, runner)
         usable = [k for k, score in enumerate(scores) if score.surviving > _NOTHING_SURVIVES]
         if not usable:
             raise DataError(
@@ -74,7 +75,7 @@ class CalibratedMethod:
         is_exact = np.sqrt(variance) < rounding
         tests = []
         for k in usable:
-            pvalue, df = refer(scores[k])
+            pvalue, df = refer(scores[k].statistic)
             tests.append(ScaleTest(SCALES[k].name, SCALES[k].weight, df, 1 if is_exact else pvalue))
         pvalue = combine(
             np.array([t.pvalue for t in tests]),

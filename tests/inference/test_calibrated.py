@@ -24,6 +24,8 @@ def imhof_tail(value, weights):
 def test_the_saddlepoint_tail_matches_the_chi_square(df, pvalue):
     ours = weighted_chi_square_tail(stats.chi2.isf(pvalue, df), np.ones(df))
     assert 0.97 < ours / pvalue < (1.04 if pvalue >= 0.05 else 1.12)  # it errs on the safe side
+    pooled = weighted_chi_square_tail(stats.chi2.isf(pvalue, df), np.ones(1), df)
+    assert pooled == pytest.approx(ours, rel=1e-6)
 
 
 @pytest.mark.parametrize("value", [0.5, (1 / np.arange(1, 12)).sum(), 7, 14])

@@ -33,6 +33,10 @@ def test_power(name):
     assert rejection_rate(name, 20) >= 0.75
 
 
+def test_a_wiggly_interaction_is_found_in_few_rows():
+    assert rejection_rate("(l) noise 0.5, n=100", 60) >= 0.5
+
+
 def test_centring_is_what_finds_an_interaction_beside_sharp_effects(monkeypatch):
     name = "steps beside an interaction"
     assert rejection_rate(name, 40) >= 0.5

@@ -5,35 +5,34 @@ from functools import cache
 import numpy as np
 
 from .scores import Scores
+from .statistic import Statistic
 
 SMALLEST_PVALUE = 1e-300
-_LEAST_RANDOM_SHARE = 0.25
+_MOST_COPIES = 16  # keeps some skew in the law, however few units there are
 _FAR_TAIL = 0.03
 _LATTICE_POINTS = 16_384
 
 
-def refer(scores: Scores) -> tuple[float, float]:
-    """The p-value of the summed squared scores, and its effective degrees of freedom."""
-    weights = np.maximum(np.linalg.eigvalsh(scores.covariance), 0)
-    total = weights.sum()
-    if total == 0:
+def refer(statistic: Statistic) -> tuple[float, float]:
+    """The statistic's p-value, and its effective degrees of freedom."""
+    weights = np.maximum(np.linalg.eigvalsh(statistic.covariance), 0)
+    mean = weights.sum()
+    if statistic.variance <= 0:
         return 1.0, float(len(weights))
-    weights /= total
-    squares = weights @ weights
-    # Each unit's product with itself is in both the statistic and its estimated mean,
-    # so only products of different units vary.
-    random_share = max(1 - scores.own_squares / total**2 / squares, _LEAST_RANDOM_SHARE)
-    statistic = scores.sums @ scores.sums / total
-    if statistic > 1:
-        statistic = 1 + (statistic - 1) / np.sqrt(random_share)
-    return weighted_chi_square_tail(statistic, weights), float(1 / squares)
+    weights /= mean
+    variance, third_moment = 2 * weights @ weights, 8 * np.sum(weights**3)
+    # Adding up copies of the law keeps the shape of its tail, and lowers its skewness.
+    skewness_ratio = statistic.third_moment / third_moment * (variance / statistic.variance) ** 1.5
+    copies = 1 / np.clip(skewness_ratio, _MOST_COPIES**-0.5, 1) ** 2
+    value = copies + (statistic.value - mean) * np.sqrt(copies * variance / statistic.variance)
+    return weighted_chi_square_tail(value, weights, copies), float(2 / variance)
 
 
-def weighted_chi_square_tail(value: float, weights: np.ndarray) -> float:
-    """P(sum of weights * chi-square(1) > value), by the saddlepoint approximation."""
+def weighted_chi_square_tail(value: float, weights: np.ndarray, df: float = 1) -> float:
+    """P(sum of weights * chi-square(df) > value), by the saddlepoint approximation."""
     from scipy.special import ndtr
 
-    value, weights = value / weights.max(), weights / weights.max()
+    value, weights = value / df / weights.max(), weights / weights.max()
     if value < 1e-12:
         return 1.0
     # K'(t) is convex and rises, so Newton's method descends to the root from the right.
@@ -44,10 +43,11 @@ def weighted_chi_square_tail(value: float, weights: np.ndarray) -> float:
         if tilted.sum() - value < 1e-12 * value:
             break
         point -= (tilted.sum() - value) / curvature
-    scaled_point = point * np.sqrt(curvature)
+    scaled_point = point * np.sqrt(df * curvature)
     if abs(scaled_point) < 1e-3:  # at the mean, the correction tends to a sixth of the skewness
-        return float(ndtr(-scaled_point - 8 * np.sum(tilted**3) / curvature**1.5 / 6))
-    deviate = np.sign(point) * np.sqrt(2 * point * value + np.log1p(-2 * point * weights).sum())
+        return float(ndtr(-scaled_point - 8 * np.sum(tilted**3) / np.sqrt(df * curvature**3) / 6))
+    deviance = df * (2 * point * value + np.log1p(-2 * point * weights).sum())
+    deviate = np.sign(point) * np.sqrt(deviance)
     return max(float(ndtr(-deviate - np.log(scaled_point / deviate) / deviate)), SMALLEST_PVALUE)
 
 

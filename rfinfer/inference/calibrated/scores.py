@@ -9,6 +9,7 @@ import numpy as np
 from ...parallel import Runner
 from .projection import Crosses, Projection, choose_projection, crosses_of
 from .rows import Block, Problem, cluster_starts
+from .statistic import Statistic, View, own_terms, statistics
 
 _MOST_LEVERAGE = 0.99
 
@@ -19,8 +20,8 @@ class Scores(NamedTuple):
     sums: np.ndarray
     covariance: np.ndarray
     gram: np.ndarray  # of the projected psi
-    own_squares: float  # the sum over units of each one's contribution to the fourth power
     surviving: float  # the share of psi's sum of squares that the projection left
+    statistic: Statistic
 
 
 class AllScores(NamedTuple):
@@ -29,7 +30,8 @@ class AllScores(NamedTuple):
     residual_variance: float
 
 
-def orthogonal_scores(problem: Problem, runner: Runner) -> AllScores:
+def orthogonal_scores(problem: Problem, evened: Sequence[bool], runner: Runner) -> AllScores:
+    """`evened` says, for each smoother, whether its shapes are to count about equally."""
     ends = np.cumsum([len(smoother.mixing) for smoother in problem.smoothers])
     parts = list(map(slice, [0, *ends[:-1]], ends))
     row_blocks, n_rows = problem.row_blocks(), len(problem.y)
@@ -42,29 +44,28 @@ def orthogonal_scores(problem: Problem, runner: Runner) -> AllScores:
 
     crosses = Crosses(*total(crosses_of, "Projecting"))
     projection = choose_projection(crosses, parts, len(problem.fit.terms), kept)
-    sums, covariance, own, residual_squares = total(partial(_spread, projection, parts), "Scoring")
-
     gram = crosses.psi_psi - projection.psi_on_basis.T @ projection.psi_on_basis
+    views = [View.of(part, gram, even) for part, even in zip(parts, evened, strict=True)]
+    sums, covariance, residual_squares, *own = total(partial(_spread, projection, views), "Scoring")
+    by_scale, correlation = statistics(sums, covariance, own, views)
     scores = [
         Scores(
             sums[part],
             covariance[part, part],
             gram[part, part],
-            float(own[scale, scale]),
             float(np.trace(gram[part, part]) / (np.trace(crosses.psi_psi[part, part]) or 1)),
+            statistic,
         )
-        for scale, part in enumerate(parts)
+        for part, statistic in zip(parts, by_scale, strict=True)
     ]
-    joint = np.array([[np.sum(covariance[a, b] ** 2) for a in parts] for b in parts])
-    spread = np.sqrt(np.diag(joint)) + 1e-300
-    return AllScores(scores, joint / spread / spread[:, None], residual_squares / n_rows)
+    return AllScores(scores, correlation, residual_squares / n_rows)
 
 
 def _on_rows(problem: Problem, function: Callable[[Block], Sequence], rows: np.ndarray) -> Sequence:
     return function(problem.block(rows))
 
 
-def _spread(projection: Projection, parts: Sequence[slice], block: Block) -> list[np.ndarray]:
+def _spread(projection: Projection, views: Sequence[View], block: Block) -> list[np.ndarray]:
     psi = block.psi - (projection.psi_on_basis.T @ projection.to_basis) @ block.null
     residuals = block.residuals - (projection.residuals_on_basis @ projection.to_basis) @ block.null
     # The basis itself is needed only for leverages, where single precision is ample.
@@ -86,8 +87,8 @@ def _spread(projection: Projection, parts: Sequence[slice], block: Block) -> lis
         adjusted = within + unshrunk(means, mean_leverage).repeat(sizes)
         contributions = np.add.reduceat(psi * adjusted, starts, axis=1)
 
-    own = np.array([np.einsum("ij,ij->j", contributions[p], contributions[p]) for p in parts])
-    return [psi @ residuals, contributions @ contributions.T, own @ own.T, residuals @ residuals]
+    totals = [psi @ residuals, contributions @ contributions.T, residuals @ residuals]
+    return totals + own_terms(contributions, views)
 
 
 def _added(blocks: Iterator[Sequence]) -> list:

@@ -47,6 +47,7 @@ calibration: $(VENV)/.dev
 
 paper: $(VENV)/.dev
 	$(BIN)/python -m studies.paper.run
+	$(BIN)/python -m studies.paper.differences
 
 benchmark: $(VENV)/.dev
 	$(BIN)/python -m studies.benchmark.run

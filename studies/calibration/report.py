@@ -52,7 +52,7 @@ def side_by_side(*kinds):
 
 
 def pooled_level():
-    table = counts("table 2 null", "hard null", "link or cluster null")
+    table = counts("table 2 null", "hard null", "n=100 null", "link or cluster null")
     rows = []
     for method in STYLES:
         own = table[table.method == method]
@@ -100,6 +100,7 @@ TABLES = {
     "hard nulls": partial(side_by_side, "hard null"),
     "link and cluster nulls": partial(side_by_side, "link or cluster null"),
     "power, n=500": partial(side_by_side, "table 2, n=500"),
+    "level, n=100": partial(side_by_side, "n=100 null"),
     "power, n=100": partial(side_by_side, "table 2, n=100"),
     "other power": partial(side_by_side, "threshold", "two-way", "other alternative"),
     "other checks": other_checks,

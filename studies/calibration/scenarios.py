@@ -130,6 +130,13 @@ HARD_NULLS = [
     ("50 sites", PARTIAL, f.sites, site_slopes, gaussian(0.5), 1000),
 ]
 
+# The first two match the alternatives at n=100, so that power there can be read beside level.
+SMALL_NULLS = [
+    ("two features, n=100", TOTAL, copula(2), smooth, gaussian(0.5), 100),
+    ("partial, n=100", PARTIAL, copula(3), lambda x: x.c * (x.a + x.b), gaussian(0.5), 100),
+    ("heteroscedastic, n=100", TOTAL, copula(2), smooth, f.heteroscedastic, 100),
+]
+
 BINOMIAL, POISSON, CLUSTERS = {"family": "binomial"}, {"family": "poisson"}, {"groups": "cluster"}
 MODEL_NULLS = [
     ("logit", TOTAL, copula(2, 0.5), lambda x: 4 * x.a + 3 * x.b**2 - 4, f.logistic, 500, BINOMIAL),
@@ -186,6 +193,7 @@ SCENARIOS = [
         Scenario(name, kind, *rest)
         for kind, rows in {
             "hard null": HARD_NULLS,
+            "n=100 null": SMALL_NULLS,
             "link or cluster null": MODEL_NULLS,
             "threshold": THRESHOLDS,
             "two-way": TWO_WAY,

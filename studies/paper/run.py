@@ -13,6 +13,9 @@ from studies import harness
 from studies.paper import published
 
 TABLE = Path(__file__).with_name("results.csv")
+# By the number of features: the grid's lowest level, and how many levels it has.
+TABLE_2_LOWEST = {2: 0.2, 3: 0.3}
+TABLE_2_LEVELS = {"wald": {2: 4, 3: 3}, "projection": {2: 10, 3: 5}}
 CURVE_LEVELS = np.linspace(-0.6, 0.6, 5)
 
 
@@ -34,21 +37,29 @@ def table_1(n, beta, rng):
     return {"wald": forest.pvalue, "linear model": linear.pvalues[0]}
 
 
+def table_2_cell(letter, noise):
+    return f"table 2 ({letter}) noise={noise}"
+
+
 def table_2(letter, noise, rng):
+    forest = table_2_forest(letter, noise, rng)
+    return {method: table_2_pvalue(forest, letter, method) for method in TABLE_2_LEVELS}
+
+
+def table_2_forest(letter, noise, rng, **options):
     model = published.TABLE_2[letter]
     x = rng.random((len(model.features), 500))
     data = dict(zip(model.features, x, strict=True))
     data["y"] = model.function(*x) + rng.normal(scale=noise, size=500)
-    forest = rfi.forest("y ~ .", data, subsample=50, seed=rng.integers(2**31))
-    low, counts = (0.2, (4, 10)) if len(x) == 2 else (0.3, (3, 5))
-    return {
-        method: forest.test(
-            model.formula,
-            method=method,
-            grid=dict.fromkeys(model.features, np.linspace(low, 1 - low, count)),
-        ).pvalue
-        for method, count in zip(("wald", "projection"), counts, strict=True)
-    }
+    return rfi.forest("y ~ .", data, subsample=50, seed=rng.integers(2**31), **options)
+
+
+def table_2_pvalue(forest, letter, method, lowest=None):
+    model = published.TABLE_2[letter]
+    lowest = lowest or TABLE_2_LOWEST[len(model.features)]
+    levels = np.linspace(lowest, 1 - lowest, TABLE_2_LEVELS[method][len(model.features)])
+    grid = dict.fromkeys(model.features, levels)
+    return forest.test(model.formula, method=method, grid=grid).pvalue
 
 
 def additivity_curves(nuisance, noise, beta, rng):
@@ -85,7 +96,7 @@ def _curve_forest(width, function, noise, rng):
     return rfi.forest("y ~ .", data, subsample=50, max_features=1 / 3, seed=rng.integers(2**31))
 
 
-def _repeat(cell, experiment, seed, replicates):
+def repeat(cell, experiment, seed, replicates):
     pvalues = defaultdict(list)
     for replicate in replicates:
         for method, pvalue in experiment(harness.generator(seed, cell, replicate)).items():
@@ -95,13 +106,13 @@ def _repeat(cell, experiment, seed, replicates):
 
 def jobs():
     def job(cell, target, experiment, *arguments):
-        run = partial(_repeat, cell, partial(experiment, *arguments))
+        run = partial(repeat, cell, partial(experiment, *arguments))
         return harness.Job(cell, run, target, block=5)
 
     for n, beta in itertools.product(published.TABLE_1, (0, 1)):
         yield job(f"table 1 n={n} beta={beta}", 200, table_1, n, beta)
     for letter, noise in itertools.product(published.TABLE_2, published.NOISE_LEVELS):
-        yield job(f"table 2 ({letter}) noise={noise}", 200, table_2, letter, noise)
+        yield job(table_2_cell(letter, noise), 200, table_2, letter, noise)
     for point in itertools.product(
         published.CURVE_NUISANCE, published.CURVE_NOISE, published.CURVE_BETAS
     ):

@@ -101,7 +101,7 @@ def doubts_about_numbers(name: str, values: np.ndarray) -> list[str]:
 def refuse_identifier(variable: Variable, column: pd.Series) -> None:
     """Raise if a column that `.` swept in only numbers or names the rows."""
     distinct = column.nunique()
-    if len(column) < 10 or distinct < 0.9 * len(column):
+    if distinct < 0.9 * len(column):
         return
     if column.dtype.kind in "iuf":
         values = column.to_numpy(dtype=float)

@@ -77,7 +77,8 @@ def methods_for(scenario):
     has_categories = is_two_way or scenario.name in ("unbalanced categories", "50 sites")
     if scenario.formula in MGCV_TERMS and not has_categories and "groups" not in scenario.options:
         yield mgcv, 100 if scenario.formula == TOTAL else 50
-    if scenario.kind == "hard null":
+    is_grid_too_large = scenario.formula == "y ~ ."  # both of the paper's tests refuse it
+    if scenario.kind == "hard null" and not is_grid_too_large:
         yield published, 10
 
 

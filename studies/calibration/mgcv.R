@@ -10,15 +10,22 @@ smooth_term <- function(term, data) {
   sprintf("ti(%s, k = %s)", toString(columns), deparse(unname(size)))
 }
 
+attempt <- function(fit) {
+  setTimeLimit(cpu = 20)
+  on.exit(setTimeLimit())
+  tryCatch(fit, error = function(e) NULL)
+}
+
 p_value <- function(data) {
   smooths <- vapply(unlist(terms), smooth_term, "", data = data)
   formula <- reformulate(smooths, "y")
-  # bam maximises the same REML criterion as gam, several times faster, but
-  # needs more rows than coefficients.
-  fit <- tryCatch(
-    bam(formula, family = arguments[2], data = data, discrete = TRUE),
-    error = function(e) gam(formula, arguments[2], data, method = "REML")
-  )
+  # bam maximises the same REML criterion as gam, several times faster, but on
+  # rare data sets it fails or never returns.
+  fit <- attempt(bam(formula, family = arguments[2], data = data, discrete = TRUE))
+  if (is.null(fit) && nrow(data) <= sum(4^nchar(unlist(terms)))) {
+    return(1) # gam needs more rows than coefficients, so there is no rejection
+  }
+  if (is.null(fit)) fit <- gam(formula, arguments[2], data, method = "REML")
   tested <- tail(summary(fit)$s.table[, "p-value"], length(terms[[2]]))
   min(1, max(0, min(tested) * length(tested)))
 }

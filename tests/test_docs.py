@@ -5,6 +5,10 @@ from pathlib import Path
 import pytest
 
 from rfinfer import limits
+from studies import harness
+from studies.calibration import run as calibration
+from studies.paper import differences
+from studies.paper import run as paper
 from studies.report import with_current_tables
 
 ROOT = Path(__file__).parents[1]
@@ -35,6 +39,12 @@ def test_links_resolve_and_tables_match_the_studies(page):
     for target in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / target).exists(), target
     assert with_current_tables(text) == text, "run: make reports"
+
+
+@pytest.mark.parametrize("study", [calibration, paper, differences], ids=lambda s: s.__name__)
+def test_the_studies_have_as_many_data_sets_as_the_manual_says(study):
+    done = harness.read_counts(study.TABLE).groupby("job").data_sets.min()
+    assert done.to_dict() == {job.name: job.target for job in study.jobs()}
 
 
 def test_every_limit_is_documented():

@@ -6,16 +6,19 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from studies import harness
-from studies.paper import published, run
+from studies.paper import differences, published, run
 
 
 def results():
     return harness.read_counts(run.TABLE).set_index(["cell", "method"])
 
 
+def _marked(text, rate, theirs):
+    return f"**{text}**" if abs(rate - theirs) > 0.1 else text
+
+
 def _beside(row, theirs):
-    text = f"{row.rate:.2f} ± {row.error:.2f} ({theirs:.3f})"
-    return f"**{text}**" if abs(row.rate - theirs) > 0.1 else text
+    return _marked(f"{row.rate:.2f} ± {row.error:.2f} ({theirs:.3f})", row.rate, theirs)
 
 
 def table_1():
@@ -38,7 +41,7 @@ def table_2():
         published.TABLE_2.items(), ("wald", "projection")
     ):
         cells = [
-            _beside(ours.loc[f"table 2 ({letter}) noise={noise}", method], theirs)
+            _beside(ours.loc[run.table_2_cell(letter, noise), method], theirs)
             for noise, theirs in zip(published.NOISE_LEVELS, getattr(model, method), strict=True)
         ]
         rows.append([f"({letter})", method, *cells])
@@ -46,14 +49,17 @@ def table_2():
     return pd.DataFrame(rows, columns=["Model", "Method", *noises])
 
 
-def progress():
-    done = results().groupby("job").data_sets.max()
-    rows = []
-    for part, pattern in {"Table 1": "table 1", "Table 2": "table 2", "Curves": "d="}.items():
-        jobs = [job for job in run.jobs() if pattern in job.name]
-        sizes = [done.get(job.name, 0) for job in jobs]
-        rows.append([part, " to ".join(map(str, sorted({min(sizes), max(sizes)}))), jobs[0].target])
-    return pd.DataFrame(rows, columns=["Part", "Data sets per cell", "Planned"])
+def variants():
+    ours, rows = results(), []
+    changed = harness.read_counts(differences.TABLE).set_index(["job", "method"]).rate
+    names = [*differences.LOWEST_LEVELS, *differences.FORESTS]
+    for letter, noise, method in differences.DIFFERING + differences.AGREEING:
+        cell = run.table_2_cell(letter, noise)
+        theirs = getattr(published.TABLE_2[letter], method)[published.NOISE_LEVELS.index(noise)]
+        rates = [ours.rate[cell, method], *(changed[f"{cell} {method}", name] for name in names)]
+        shown = [_marked(f"{rate:.2f}", rate, theirs) for rate in rates]
+        rows.append([f"({letter}) {noise}, {method}", f"{theirs:.3f}", *shown])
+    return pd.DataFrame(rows, columns=["Cell", "Paper", "Ours", *names])
 
 
 def figure():
@@ -79,4 +85,4 @@ def figure():
     return drawing
 
 
-TABLES = {"paper table 1": table_1, "paper table 2": table_2, "paper progress": progress}
+TABLES = {"paper table 1": table_1, "paper table 2": table_2, "paper differences": variants}

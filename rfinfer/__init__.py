@@ -5,8 +5,7 @@ from .api import forest, forest_test
 from .errors import RFInferError, RFInferWarning
 from .model import Forest
 from .results import Screen, TestResult
-
-__version__ = "0.1.0"
+from .version import __version__
 
 __all__ = [
     "Forest",
@@ -14,6 +13,7 @@ __all__ = [
     "RFInferWarning",
     "Screen",
     "TestResult",
+    "__version__",
     "datasets",
     "forest",
     "forest_test",

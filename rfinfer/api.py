@@ -8,10 +8,10 @@ from .errors import OptionError, shown
 from .formula import Formula, Hypothesis, parse
 from .formula.transforms import caller_namespace
 from .inputs import read_inputs
-from .methods import Session
 from .model import Forest
 from .options import ForestOptions, TestOptions, checked_runner, checked_seed, choice
 from .results import TestResult
+from .session import Session
 
 
 def forest_test(

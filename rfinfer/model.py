@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import predictions, screens
+from . import screens
 from .data import Dataset, load_new
 from .data.response import check_family
-from .ensemble import Ensemble, Plan
 from .errors import FormulaError, OptionError, listed, warn
 from .formula import Hypothesis, Variable, parse
 from .formula.transforms import caller_namespace
-from .inputs import Reader, hypothesis_text
-from .methods import Session
-from .methods.held import held_values
-from .methods.published import describe_forest
+from .grid.held import held_values
+from .inputs import RTransforms, hypothesis_text, read_table
 from .options import (
     ForestOptions,
     TestOptions,
@@ -28,9 +25,14 @@ from .options import (
     probability,
     whole_number,
 )
+from .paper import predictions
+from .paper.ensemble import Ensemble, Plan
+from .paper.method import describe_forest
 from .parallel import Runner
 from .results import Screen, TestResult
-from .results.report import Report, Reported, as_warnings, describe_data
+from .results.report import Report, as_warnings, describe_data
+from .results.reported import Reported
+from .session import Session
 
 _OUT_OF_BAG_ROWS = 1_000
 _MEAN_BOUNDS = {"binomial": (0, 1), "poisson": (0, np.inf)}
@@ -49,9 +51,17 @@ class Forest(Reported):
     nobs, seed : int
     """
 
+    __module__ = "rfinfer"
+
     def __init__(
-        self, data: Dataset, options: ForestOptions, seed: int, runner: Runner, read_new: Reader
+        self,
+        data: Dataset,
+        options: ForestOptions,
+        seed: int,
+        runner: Runner,
+        read_new: RTransforms | None,
     ):
+        super().__init__()
         self.features = tuple(variable.name for variable in data.variables)
         self.nobs, self.seed = data.n_rows, seed
         self._data, self._runner, self._read_new = data, runner, read_new
@@ -126,7 +136,7 @@ class Forest(Reported):
             points = self._data.values[self._data.source_rows.argsort()]
             complete, index = np.ones(self.nobs, dtype=bool), None
         else:
-            table = self._read_new(data)
+            table = (self._read_new or read_table)(data)
             (points, complete), index = (
                 load_new(self._data, table, caller_namespace()),
                 table.index,

@@ -11,6 +11,7 @@ import numpy as np
 from . import limits
 from .errors import OptionError, listed, shown, spelt, suggestion
 from .parallel import Runner
+from .saving import saved_as
 from .trees import TreeSettings
 
 _CHOICES = {
@@ -43,6 +44,7 @@ _METHODS_THAT_HONOUR = {
 }
 
 
+@saved_as("forest options")
 @dataclass(frozen=True)
 class ForestOptions:
     """The forest as the user asked for it. None means the default."""

@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
+from .saving import saved_as
+
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _SECONDS_BEFORE_A_BAR = 1.0
 
 
+@saved_as("runner")
 @dataclass(frozen=True)
 class Runner:
     """How to run work. Neither field changes a result."""

@@ -8,16 +8,16 @@ from typing import Any
 
 from . import limits
 from .data import Dataset
-from .ensemble import Ensemble
 from .errors import DataError, OptionError, listed, shown, warn
 from .formula import Hypothesis, Variable
-from .methods import Session
-from .methods.published import CAUTION
 from .options import TestOptions, whole_number
+from .paper.ensemble import Ensemble
+from .paper.method import CAUTION
 from .parallel import SERIAL, Runner
 from .results import Screen
 from .results.report import as_warnings, describe_data
 from .results.screen import Row, checked_adjustment
+from .session import Session
 
 Term = tuple[Variable, ...]
 

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.stats.multitest import multipletests
 
 import rfinfer as rfi
-from rfinfer import ensemble
+from rfinfer.paper import ensemble
 from studies.calibration.checks import friedman
 from tests.helpers import QUICK, assert_same, fit, refused, run, simulate, warned
 

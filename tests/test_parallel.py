@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info
 
-from rfinfer import ensemble
+from rfinfer.paper import ensemble
 from rfinfer.parallel import Runner
 from studies import harness
 from studies.calibration import run as calibration
@@ -66,7 +66,7 @@ def test_a_long_run_shows_a_bar_on_a_terminal(monkeypatch, capsys):
 
 INTERRUPTED = """
 import signal, threading, multiprocessing, rfinfer as rfi
-from rfinfer import ensemble
+from rfinfer.paper import ensemble
 signal.signal(signal.SIGINT, signal.default_int_handler)
 batches, grow = [], ensemble.grow_trees
 def counted(*arguments):

@@ -1,6 +1,6 @@
 # Build S3 objects from Python's replies. They hold only plain R data.
 
-format_version <- 1L
+format_version <- 2L
 
 build_object <- function(value) {
   fields <- switch(value$type,
@@ -9,7 +9,7 @@ build_object <- function(value) {
     forest = value[c("features", "nobs", "oob_rmse", "oob_r2", "state")]
   )
   structure(
-    c(fields, value[c("seed", "summary")], format_version = format_version),
+    c(fields, value[c("seed", "version", "summary")], format_version = format_version),
     class = c(paste0("rfinfer_", value$type), "rfinfer", if (value$type == "test") "htest")
   )
 }

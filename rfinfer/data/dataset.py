@@ -9,12 +9,14 @@ import pandas as pd
 from ..errors import FormulaError, suggestion
 from ..formula import Variable
 from ..formula.transforms import Transform
+from ..saving import saved_as
 from .feature import Feature
 
 FEWEST_ROWS = 12
 FEWEST_CLUSTERS = 5
 
 
+@saved_as("dataset")
 @dataclass(frozen=True)
 class Dataset:
     """Complete, checked and coded rows.

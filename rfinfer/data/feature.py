@@ -9,12 +9,14 @@ import pandas as pd
 from .. import limits
 from ..errors import DataError, listed, shown
 from ..formula import Variable
+from ..saving import saved_as
 from . import text
 
 _NUMBER_TYPES = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 _LARGEST_NUMBER = 1e150  # beyond this, squares overflow
 
 
+@saved_as("feature")
 @dataclass(frozen=True)
 class Feature:
     """A column's kind: number, datetime, duration, ordinal or category.

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from .. import limits
 from ..errors import FormulaError
+from ..saving import saved_as
 from .variables import Variable
 
 Group = tuple[Variable, ...]
 
 
+@saved_as("hypothesis")
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """The null hypothesis that F is a sum of functions, one per component.

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import FormulaError, suggestion
+from ..saving import saved_as
 from . import _formulaic
 from .variables import Variable, placeholder
 
@@ -25,6 +26,7 @@ def caller_namespace() -> Mapping[str, Any]:
     return {**frame.f_globals, **frame.f_locals}
 
 
+@saved_as("transform")
 class Transform:
     """Computes one variable from a table.
 

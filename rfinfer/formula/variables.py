@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from ..saving import saved_as
 from ._formulaic import STRING_OR_BACKTICKS
 
 _CATEGORICAL_CALLS = ("C", "factor")
@@ -14,6 +15,7 @@ _MOST_CODE_NODES = 400  # deeper code overflows Python's own parser and printer
 _TOO_LONG = f"it has more than the limit of {_MOST_CODE_NODES} parts"
 
 
+@saved_as("variable")
 @dataclass(frozen=True)
 class Variable:
     """One feature or response.

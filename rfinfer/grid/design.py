@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..saving import saved_as
 from .levels import row_labels
 
 _STRIP = 500
 
 
+@saved_as("design")
 class Design:
     """The weighted ANOVA that separates the null from departures, on the grid.
 

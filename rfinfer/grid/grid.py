@@ -11,6 +11,7 @@ from ..data import Dataset
 from ..errors import OptionError, listed
 from ..formula import Hypothesis
 from ..options import TestOptions
+from ..saving import saved_as
 from . import levels as choose
 from .density import nearest_level
 from .given import given_levels, read_values
@@ -24,6 +25,7 @@ _CONDITIONING_CATEGORIES = 8  # beyond this, the commonest stand for the rest
 _TESTED_COMBINATIONS = 30
 
 
+@saved_as("grid")
 @dataclass(frozen=True)
 class Grid:
     """Factor f covers the data's `columns[f]`; point g is at its level `index[g, f]`."""

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from ..errors import OptionError
-from ..results.views import AxisView, DepartureView, Panel
+from ..views.departure import AxisView, DepartureView, Panel
 from .style import COLOURS, DIVERGING, MARKERS, literal
 
 _MOST_TICKS = 20

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from . import bridge
+
 __all__ = ["attach", "to_r"]
 
 
@@ -11,13 +13,9 @@ def attach() -> None:
     R code under rpy2, such as a ``%%R`` cell, can then call `forest_test` and the
     rest. Neither reticulate nor the R package needs to be installed.
     """
-    from . import embedded
-
-    embedded.attach()
+    bridge.attach()
 
 
 def to_r(value: Any) -> Any:
     """The R object that the R package would give for this result, screen or model."""
-    from . import embedded
-
-    return embedded.to_r(value)
+    return bridge.to_r(value)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..api import forest, forest_test
 from ..errors import RFInferError, RFInferWarning, remedies_in_r
-from . import wire
-from .columns import read_column, read_table, write_table
+from ..r_objects import wire
+from ..r_objects.columns import read_column, read_table, write_table
 from .payloads import payload
 
 PROTOCOL = 1

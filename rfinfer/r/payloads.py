@@ -7,9 +7,9 @@ import numpy as np
 
 from ..errors import OptionError
 from ..model import Forest
+from ..r_objects.columns import write_table
 from ..results import Screen, TestResult
-from ..results.views import AxisView, DepartureView
-from .columns import write_table
+from ..views.departure import AxisView, DepartureView
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
 
@@ -27,7 +27,7 @@ def payload(value: Any) -> dict[str, Any]:
         )
     summary = value.summary()
     views = {"text": summary.as_text(), "html": summary.as_html(), "latex": summary.as_latex()}
-    return {**fields, "seed": value.seed, "summary": views}
+    return {**fields, "seed": value.seed, "version": value.version, "summary": views}
 
 
 def _test(result: TestResult) -> dict[str, Any]:

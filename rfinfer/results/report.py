@@ -1,13 +1,8 @@
 """One description of a summary, from which text, HTML and LaTeX all derive."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from ..data import Dataset
-from ..saving import Versioned
-
-if TYPE_CHECKING:
-    from .summary import Summary
 
 _SCALES = {
     "gaussian": "response (identity link, gaussian)",
@@ -24,28 +19,6 @@ class Report:
     facts: dict[str, str]
     table: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-
-class Reported(Versioned):
-    """An object that prints as its summary."""
-
-    def _report(self) -> Report:
-        raise NotImplementedError
-
-    def summary(self) -> "Summary":
-        """A statsmodels `Summary`, with `as_text`, `as_html` and `as_latex`."""
-        from .summary import Summary
-
-        return Summary(self._report())
-
-    def __str__(self) -> str:
-        return self.summary().as_text()
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
 
 
 def describe_data(data: Dataset) -> dict[str, str]:

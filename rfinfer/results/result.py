@@ -1,7 +1,7 @@
 """The result of one test."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,11 @@ import pandas as pd
 from ..data import Dataset
 from ..formula import Hypothesis
 from ..grid import Design, Grid
-from ..inference.outcome import Outcome
 from ..options import probability
-from .report import Report, Reported, as_warnings, describe_data, format_pvalue
-
-if TYPE_CHECKING:
-    from .views import DepartureView
+from ..views.departure import DepartureView, departure_view
+from .outcome import Outcome
+from .report import Report, as_warnings, describe_data, format_pvalue
+from .reported import Reported
 
 _STATISTICS = {"calibrated": "chi-square scale", "wald": "chi-square", "projection": "mean p-value"}
 _LINK_UNITS = {"binomial": "log odds", "poisson": "log mean"}
@@ -35,6 +34,8 @@ class TestResult(Reported):
         in the response's units (or the link's). Smoothing shrinks it.
     nobs, seed : int
     method : str
+    version : str
+        The release that computed it. Default p-values move between releases.
     hypothesis : Hypothesis
         Prints the null in words.
     design : Design
@@ -43,6 +44,7 @@ class TestResult(Reported):
         Reasons to doubt the result. They also appear in the summary.
     """
 
+    __module__ = "rfinfer"
     __test__ = False  # not a pytest class
     ROWS_KEPT_FOR_PLOTS = 1_000
 
@@ -60,6 +62,7 @@ class TestResult(Reported):
         settings: dict[str, str],
         doubts: list[str],
     ):
+        super().__init__()
         self.hypothesis, self.method, self.seed, self.design = hypothesis, method, seed, design
         self.statistic, self.pvalue, self.df = outcome.statistic, outcome.pvalue, outcome.df
         self.effect_size = outcome.effect_size
@@ -117,15 +120,14 @@ class TestResult(Reported):
 
         return plot_departure(self._view(faceted=ax is None or np.size(ax) > 1), ax)
 
-    def _view(self, faceted: bool) -> "DepartureView":
-        from .views import departure_view
-
+    def _view(self, faceted: bool) -> DepartureView:
         return departure_view(
             self.hypothesis,
             self._grid,
             self._features,
             self._shown_values,
-            self._outcome,
+            self._outcome.departure,
+            self._outcome.standard_error,
             self.design.weights,
             self._units,
             faceted,

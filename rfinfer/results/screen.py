@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..options import choice
-from .report import Report, Reported, as_warnings, format_pvalue
+from ..saving import saved_as
+from .report import Report, as_warnings, format_pvalue
+from .reported import Reported
 
 ADJUSTMENTS = (
     "holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel", "fdr_bh", "fdr_by",
@@ -15,6 +17,7 @@ ADJUSTMENTS = (
 )  # fmt: skip
 
 
+@saved_as("screen row")
 class Row(NamedTuple):
     """One test. Its numbers are NaN if the data could not answer it."""
 
@@ -35,11 +38,13 @@ class Screen(Reported):
 
     Attributes
     ----------
-    method, adjust : str
+    method, adjust, version : str
     seed : int
     warnings : tuple of str
         Reasons to doubt some of the tests. They also appear in the summary.
     """
+
+    __module__ = "rfinfer"
 
     def __init__(
         self,
@@ -51,6 +56,7 @@ class Screen(Reported):
         facts: dict[str, str],
         notes: Sequence[str],
     ):
+        super().__init__()
         self.method, self.adjust, self.seed = method, checked_adjustment(adjust), seed
         self._rows, self._facts, self._notes = list(rows), facts, list(notes)
         self._adjusted = np.array([row.pvalue for row in rows])

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import rfinfer as rfi
-from rfinfer.ensemble import Ensemble, Plan
 from rfinfer.options import ForestOptions
+from rfinfer.paper.ensemble import Ensemble, Plan
 from rfinfer.parallel import Runner
 
 ONE_PAIR = "y ~ partial(x1, x2 | .)"

@@ -6,8 +6,8 @@ import pytest
 
 import rfinfer as rfi
 import rfinfer.r
-from rfinfer.r import embedded, wire
 from rfinfer.r.entry import handle
+from rfinfer.r_objects import embedded, wire
 from tests.helpers import assert_same, fit, refused, run
 
 
@@ -61,7 +61,7 @@ def test_a_callers_converter_changes_nothing(r):
 def test_an_rpy2_that_cannot_start_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "rpy2", None)
     with refused(r"need R 4\.5.*rpy2==3\.5\.17"):
-        embedded._rinterface.__wrapped__()
+        embedded.started_r.__wrapped__()
 
 
 def test_a_request_from_another_release_is_refused():

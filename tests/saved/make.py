@@ -3,7 +3,7 @@
 import pickle
 from pathlib import Path
 
-from rfinfer.saving import FORMAT_VERSION
+from rfinfer.saving.versioned import FORMAT_VERSION
 from tests.helpers import METHODS, fit, simulate
 
 

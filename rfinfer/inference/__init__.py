@@ -1,1 +1,0 @@
-"""The statistics. Everything here takes arrays."""

@@ -1,5 +1,0 @@
-"""Run one test: join the hypothesis, the data, the grid and a method's statistics."""
-
-from .session import Session
-
-__all__ = ["Session"]

@@ -1,0 +1,1 @@
+"""Mentch and Hooker's forest and their two tests, as published."""

@@ -1,0 +1,36 @@
+"""What every method hands to the result."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..saving import saved_as
+from .laws import Law
+
+
+@saved_as("scale test")
+class ScaleTest(NamedTuple):
+    """The calibrated test at one resolution."""
+
+    name: str
+    weight: float
+    df: float
+    pvalue: float
+
+
+@saved_as("outcome")
+@dataclass(frozen=True)
+class Outcome:
+    """A test and its estimates. The arrays have one entry per grid point."""
+
+    statistic: float
+    pvalue: float
+    df: float
+    law: Law
+    effect_size: float
+    null_fit: np.ndarray
+    departure: np.ndarray
+    standard_error: np.ndarray
+    scales: tuple[ScaleTest, ...] = ()
+    notes: tuple[str, ...] = ()

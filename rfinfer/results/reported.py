@@ -1,0 +1,37 @@
+"""What every public result and model shares."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..saving import Versioned
+from ..version import __version__
+from .report import Report
+
+if TYPE_CHECKING:
+    from .summary import Summary
+
+
+class Reported(Versioned):
+    """An object that prints as its summary, and records the release that made it."""
+
+    def __init__(self) -> None:
+        self.version = __version__
+
+    def _report(self) -> Report:
+        raise NotImplementedError
+
+    def summary(self) -> "Summary":
+        """A statsmodels `Summary`, with `as_text`, `as_html` and `as_latex`."""
+        from .summary import Summary
+
+        report = self._report()
+        return Summary(replace(report, facts={**report.facts, "rfinfer version": self.version}))
+
+    def __str__(self) -> str:
+        return self.summary().as_text()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()

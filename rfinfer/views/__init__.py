@@ -1,0 +1,1 @@
+"""Results laid out for drawing, as plain data that matplotlib and R both use."""

@@ -1,0 +1,102 @@
+"""Small seeded simulations. studies/calibration is the full version."""
+
+import numpy as np
+import pytest
+from statsmodels.formula.api import ols
+
+import rfinfer as rfi
+from rfinfer.calibrated import centring, rows, scores
+from studies.calibration.scenarios import BY_NAME
+from studies.harness import generator
+from tests.helpers import assert_same, run, simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
+
+
+def rejection_rate(name, count, **options):
+    scenario = BY_NAME[name]
+    data_sets = (scenario.draw(generator(7, name, number)) for number in range(count))
+    results = (run(scenario.formula, d, **{**scenario.options, **options}) for d in data_sets)
+    return np.mean([result.reject() for result in results])
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["steps, copula 0.85", "heteroscedastic", "significance of a proxy", "logit", "log, steps"],
+)
+def test_level(name):
+    assert rejection_rate(name, 60) <= 9 / 60  # a true 5% exceeds this once in 1,300 times
+
+
+@pytest.mark.parametrize("name", ["(h) noise 0.5", "(l) noise 0.5", "2(a-b)(c-d)"])
+def test_power(name):
+    assert rejection_rate(name, 20) >= 0.75
+
+
+def test_a_wiggly_interaction_is_found_in_few_rows():
+    assert rejection_rate("(l) noise 0.5, n=100", 60) >= 0.5
+
+
+def test_centring_is_what_finds_an_interaction_beside_sharp_effects(monkeypatch):
+    name = "steps beside an interaction"
+    assert rejection_rate(name, 40) >= 0.5
+    monkeypatch.setattr(centring, "_MOST_ROUNDS", 0)
+    assert rejection_rate(name, 40) < 0.45
+
+
+def test_orthogonalising_is_what_keeps_correlated_features_calibrated(monkeypatch):
+    def mean_pvalue():
+        scenario = BY_NAME["copula 0.85"]
+        data_sets = (scenario.draw(generator(7, scenario.name, number)) for number in range(60))
+        return np.mean([run(scenario.formula, data).pvalue for data in data_sets])
+
+    assert 0.39 < mean_pvalue() < 0.61
+    choose = scores.choose_projection
+    monkeypatch.setattr(
+        scores, "choose_projection", lambda *a: scores.Projection(*(p[:1] for p in choose(*a)))
+    )
+    assert not 0.39 < mean_pvalue() < 0.61
+
+
+def test_groups_and_family_are_what_hold_the_level():
+    assert rejection_rate("clusters, significance", 40) <= 7 / 40
+    assert rejection_rate("clusters, significance", 20, groups=None) > 0.35
+    assert rejection_rate("log, steps", 10, family="gaussian") > 0.8
+
+
+def test_categories_agree_with_two_way_anova():
+    data = simulate(900, interaction=0).assign(flag=lambda d: d.c > 0.3)
+    data["y"] += 0.15 * data.flag * (data.kind == "blue")
+    anova = ols("y ~ kind * flag", data).fit().compare_f_test(ols("y ~ kind + flag", data).fit())
+    assert np.log10(run("y ~ kind + flag", data).pvalue) == pytest.approx(
+        np.log10(anova[1]), abs=0.2
+    )
+
+
+def test_the_seed_does_not_decide_the_verdict():
+    data = min(
+        (simulate(300, seed) for seed in range(12)),
+        key=lambda data: abs(np.log(run("y ~ a + b", data).pvalue / 0.05)),
+    )
+    pvalues = [rfi.forest_test("y ~ partial(a, b | c)", data, seed=s).pvalue for s in range(10)]
+    assert 0 < np.log10(pvalues).std() <= 0.1
+
+
+def test_the_effect_size_is_near_the_truth_and_corrected_for_noise():
+    data = simulate(4000, interaction=3)
+    result = run("y ~ a + b", data)
+    assert result.effect_size == pytest.approx(3 / 12, rel=0.12)
+    grid = result.grid
+    truth = result.design.D @ (3 * grid.a * grid.b)
+    assert np.corrcoef(grid.departure, truth)[0, 1] > 0.95
+    np.testing.assert_allclose(result.design.D @ grid.null_fit, 0, atol=1e-9)
+    assert run("y ~ a + b", simulate(4000, interaction=0)).effect_size < 0.015
+
+
+@pytest.mark.parametrize("options", [{}, {"groups": "site"}, {"family": "poisson"}])
+def test_working_in_blocks_of_rows_changes_nothing(monkeypatch, options):
+    data = simulate(4500, interaction=0.1).assign(site=np.arange(4500) % 77)
+    data["y"] = np.round(2 * data.y.abs())
+    whole = run("y ~ partial(a, b | kind)", data, **options)
+    monkeypatch.setattr(rows, "_VALUES_PER_BLOCK", 1)
+    assert_same(run("y ~ partial(a, b | kind)", data, n_jobs=2, **options), whole)

@@ -1,11 +1,11 @@
 """The two entry points."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .data import Table, load
-from .errors import OptionError, shown
-from .formula import Formula, Hypothesis, parse
+from .data import StudyDesign, Table, load
+from .errors import OptionError
+from .formula import Formula, Hypothesis, parse_study
 from .formula.transforms import caller_namespace
 from .inputs import read_inputs
 from .model import Forest
@@ -35,6 +35,11 @@ def forest_test(
     learner: Any = None,
     family: str = "gaussian",
     groups: str | None = None,
+    weights: str | None = None,
+    offset: str | None = None,
+    time: str | None = None,
+    space: Sequence[str] | None = None,
+    reach: Any = None,
     missing: str = "drop",
     seed: int | None = None,
     n_jobs: int | None = None,
@@ -74,8 +79,22 @@ def forest_test(
         Whether additivity is meant on the response's own, the logit or the log scale.
     groups : str, optional
         The column that identifies clusters of dependent rows.
-    missing : {"drop", "raise"}
-        What to do with rows that lack a value in a column that is used.
+    weights : str, optional
+        The column of sampling or precision weights. Their scale does not matter, and a zero
+        drops the row.
+    offset : str, optional
+        The column of a known term on the link scale, like ``offset(...)`` in the formula.
+    time : str, optional
+        The column of times, if rows near in time are dependent. With `groups`, each group
+        is its own series.
+    space : pair of str, optional
+        The columns of coordinates, if rows near in space are dependent. Columns named like
+        longitude and latitude are read as degrees on the globe.
+    reach : float or duration, optional
+        How far that dependence extends, in the columns' units. By default the data decide.
+    missing : {"drop", "raise", "keep"}
+        What to do with rows that lack a value in a column that is used. With "keep", being
+        missing is one more value of a conditioning feature.
     seed : int, optional
         Drawn and recorded if omitted. One seed gives one answer for any `n_jobs`.
     n_jobs : int, optional
@@ -100,15 +119,22 @@ def forest_test(
         subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
         n_anchors, n_per_anchor, learner,
     )  # fmt: skip
+    design = StudyDesign(groups, weights, offset, time, space, reach)
     options.refuse_unhonoured(
-        **vars(forest_options), family=choice("family", family), groups=groups
+        **vars(forest_options), **vars(design), family=choice("family", family), missing=missing
     )
+    choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
 
-    formula, table, _ = read_inputs(formula, data, groups)
-    parsed, groups = _parse(formula, table, groups, missing)
+    formula, table, _ = read_inputs(formula, data, design.groups)
+    parsed, design, family = _parse(formula, table, design, family)
+    if parsed.counts and method != "calibrated":
+        raise OptionError(
+            f'A cbind() response cannot be honoured by method="{method}". Use method="calibrated".'
+        )
     hypothesis = Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
-    dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
+    dataset = load(parsed, table, caller_namespace(), family=family, design=design, missing=missing)
+    options.refuse_unhonoured(**dataset.design_options())
     session = Session(dataset, forest_options, seed)
     return session.announced(session.test(hypothesis, options, runner))
 
@@ -128,6 +154,11 @@ def forest(
     learner: Any = None,
     family: str = "gaussian",
     groups: str | None = None,
+    weights: str | None = None,
+    offset: str | None = None,
+    time: str | None = None,
+    space: Sequence[str] | None = None,
+    reach: Any = None,
     missing: str = "drop",
     seed: int | None = None,
     n_jobs: int | None = None,
@@ -160,24 +191,28 @@ def forest(
         subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
         n_anchors, n_per_anchor, learner,
     )  # fmt: skip
+    design = StudyDesign(groups, weights, offset, time, space, reach)
     choice("family", family)
+    choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
-    formula, table, read_new = read_inputs(formula, data, groups)
-    parsed, groups = _parse(formula, table, groups, missing)
+    formula, table, read_new = read_inputs(formula, data, design.groups)
+    parsed, design, family = _parse(formula, table, design, family)
     parsed.require_plain_list()
-    dataset = load(parsed, table, caller_namespace(), family=family, groups=groups, missing=missing)
+    dataset = load(parsed, table, caller_namespace(), family=family, design=design, missing=missing)
     return Forest(dataset, options, seed, runner, read_new)
 
 
-def _parse(formula: str, table: Table, groups: Any, missing: str) -> tuple[Formula, str | None]:
-    choice("missing", missing)
-    if groups is not None:
-        if not isinstance(groups, str | int):
-            raise OptionError(
-                f"groups={shown(groups)} must be the name of a column. "
-                "Add the cluster labels to the data, and name that column."
-            )
-        groups = str(groups)
-        table.require(groups)
-    parsed = parse(formula, table.names, [name for name in table if name != groups])
-    return parsed, groups
+def _parse(
+    formula: str, table: Table, design: StudyDesign, family: str
+) -> tuple[Formula, StudyDesign, str]:
+    """The formula, and the design and family once it has had its say."""
+    for name in design.columns:
+        table.require(name)
+    sweepable = [name for name in table if name not in design.columns]
+    parsed = parse_study(formula, table.names, sweepable)
+    if parsed.counts and family == "poisson":
+        raise OptionError(
+            'A cbind() response is binomial, not family="poisson". Leave family out, or model '
+            "the successes with offset(log(trials))."
+        )
+    return parsed, design.joined(parsed), "binomial" if parsed.counts else family

@@ -17,7 +17,7 @@ from .trees import TreeSettings
 _CHOICES = {
     "method": ("calibrated", "wald", "projection"),
     "family": ("gaussian", "binomial", "poisson"),
-    "missing": ("drop", "raise"),
+    "missing": ("drop", "raise", "keep"),
     "cutoff": ("bates", "simulated"),
 }
 _SMALLEST = {
@@ -33,6 +33,7 @@ _SMALLEST = {
 }
 _TREE_OPTIONS = ("max_features", "min_samples_split", "min_samples_leaf", "max_depth")
 _PAPER_METHODS = ("wald", "projection")
+_DESIGN_OPTIONS = ("groups", "weights", "offset", "time", "space", "reach")
 _METHODS_THAT_HONOUR = {
     "n_anchors": _PAPER_METHODS,
     "n_per_anchor": _PAPER_METHODS,
@@ -40,7 +41,7 @@ _METHODS_THAT_HONOUR = {
     "n_projections": ("projection",),
     "projection_dim": ("projection",),
     "cutoff": ("projection",),
-    "groups": ("calibrated",),
+    **dict.fromkeys(_DESIGN_OPTIONS, ("calibrated",)),
 }
 
 
@@ -151,6 +152,11 @@ class TestOptions:
                     f'{name}={shown(given[name])} cannot be honoured by method="{self.method}". '
                     f"Use {remedy}, or leave {name} out."
                 )
+        if given.get("missing") == "keep" and self.method != "calibrated":
+            raise OptionError(
+                f'missing="keep" cannot be honoured by method="{self.method}". '
+                'Use method="calibrated" or missing="drop".'
+            )
         if given.get("family", "gaussian") != "gaussian" and self.method != "calibrated":
             raise OptionError(
                 f'family="{given["family"]}" cannot be honoured by method="{self.method}", which '
@@ -202,7 +208,7 @@ def options_for_a_model(given: Mapping[str, Any]) -> TestOptions:
     """Test options given to a fitted model, whose forest and data are settled."""
     known = TestOptions.__dataclass_fields__
     for name, value in given.items():
-        if name in (*ForestOptions.__dataclass_fields__, "groups", "missing"):
+        if name in (*ForestOptions.__dataclass_fields__, *_DESIGN_OPTIONS, "missing"):
             raise OptionError(
                 f"{name}={shown(value)} cannot change once a model is fitted. Pass it to forest()."
             )

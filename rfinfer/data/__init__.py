@@ -1,8 +1,10 @@
 """The one place where users' tables become checked numeric arrays."""
 
 from .dataset import Dataset
+from .design import StudyDesign
 from .feature import Feature
-from .loading import load, load_new
+from .loading import load
+from .new_rows import load_new, new_offsets
 from .table import Table
 
-__all__ = ["Dataset", "Feature", "Table", "load", "load_new"]
+__all__ = ["Dataset", "Feature", "StudyDesign", "Table", "load", "load_new", "new_offsets"]

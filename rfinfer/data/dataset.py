@@ -1,29 +1,34 @@
 """The rows that a test or a forest uses, as numbers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import FormulaError, suggestion
+from ..errors import FormulaError, OptionError, suggestion
 from ..formula import Variable
 from ..formula.transforms import Transform
 from ..saving import saved_as
+from .coordinates import format_distance
 from .feature import Feature
+from .response import check_family
 
 FEWEST_ROWS = 12
 FEWEST_CLUSTERS = 5
+
+_BY_ROW = ("values", "source_rows", "y", "weights", "offset", "trials", "coordinates")
 
 
 @saved_as("dataset")
 @dataclass(frozen=True)
 class Dataset:
-    """Complete, checked and coded rows.
+    """Checked and coded rows.
 
     Rows and columns are in an order set by their contents (see `ordering`).
     `variables` keeps the order of the formula, and `source_rows` gives each row's
-    place among the table's complete rows.
+    place among the table's rows that are used.
     """
 
     response: Variable
@@ -40,6 +45,16 @@ class Dataset:
     missing: str
     n_dropped: int
     doubts: tuple[str, ...]
+    weights: np.ndarray | None = None  # positive, with mean 1
+    weights_column: str | None = None
+    offset: np.ndarray | None = None  # on the link scale: the sum of `offset_terms`
+    offset_terms: tuple[Transform, ...] = ()
+    trials: np.ndarray | None = None  # with these, y is the proportion of successes
+    coordinates: np.ndarray | None = None  # (row, 1) in time, or (row, 2) on a flat map
+    coordinate_columns: tuple[str, ...] = ()
+    coordinate_unit: str = "own"  # see `coordinates.Places`
+    reach: float | None = None  # in the coordinates' unit, if the user gave one
+    n_weightless: int = 0  # rows dropped for a zero weight, or for having no trials
 
     @property
     def n_rows(self) -> int:
@@ -84,7 +99,77 @@ class Dataset:
     def variable_of(self, label: object, where: str = "The hypothesis") -> Variable:
         return self.transforms[self.column_of(label, where)].variable
 
+    def observed(self, columns: Iterable[int]) -> np.ndarray:
+        """Which rows have a value for every one of these features."""
+        observed = np.ones(self.n_rows, dtype=bool)
+        for column in columns:
+            observed &= ~self.features[column].is_gap(self.values[:, column])
+        return observed
+
     def subset(self, rows: np.ndarray) -> "Dataset":
         clusters = None if self.clusters is None else pd.factorize(self.clusters[rows])[0]
-        by_row = {name: getattr(self, name)[rows] for name in ("values", "source_rows", "y")}
+        by_row = {name: a[rows] for name in _BY_ROW if (a := getattr(self, name)) is not None}
+        if len(by_row.get("weights", ())):
+            by_row["weights"] = by_row["weights"] / by_row["weights"].mean()
         return replace(self, clusters=clusters, **by_row)
+
+    def with_family(self, family: str) -> "Dataset":
+        """The same rows on another scale, if the response and the design allow it."""
+        if family == self.family:
+            return self
+        if self.trials is not None or self.offset is not None:
+            tied = self.response.name if self.offset is None else "The offset"
+            raise OptionError(
+                f'{tied} belongs to family="{self.family}", so family="{family}" cannot be '
+                "honoured. Leave family out, or fit another model."
+            )
+        check_family(self.response.name, self.y, family)
+        return replace(self, family=family)
+
+    def design_options(self) -> dict[str, Any]:
+        """The design, by the names of the options that state it. None means not used."""
+        names = self.coordinate_columns
+        return {
+            "groups": self.groups,
+            "weights": self.weights_column,
+            "offset": " + ".join(term.variable.name for term in self.offset_terms) or None,
+            "time": names[0] if len(names) == 1 else None,
+            "space": names if len(names) == 2 else None,
+            "missing": self.missing,
+        }
+
+    def format_reach(self, reach: float) -> str:
+        """A distance between coordinates, in the user's units."""
+        return format_distance(reach, self.coordinate_unit)
+
+    def describe_design(self) -> dict[str, str]:
+        """Labelled facts for a summary. The reach is left to the test that settles it."""
+        facts, options = {}, self.design_options()
+        if self.weights is not None:
+            effective = self.n_rows / np.mean(self.weights**2)
+            facts["Weights"] = f"{self.weights_column} (worth {effective:,.0f} equal rows)"
+        if self.trials is not None:
+            facts["Trials"] = f"{self.trials.sum():,.0f} in all"
+        if self.n_weightless:
+            facts["Left out"] = f"{self.n_weightless:,} rows with a zero weight or no trials"
+        if self.offset is not None:
+            facts["Offset"] = options["offset"]
+        if options["time"] is not None:
+            within = "" if self.groups is None else f", a series for each {self.groups}"
+            facts["Time"] = options["time"] + within
+        if options["space"] is not None:
+            on_a_map = " (degrees, put on a flat map)" * (self.coordinate_unit == "degrees")
+            facts["Space"] = ", ".join(options["space"]) + on_a_map
+        if self.missing == "keep":
+            facts["Missing values"] = self._describe_gaps()
+        return facts
+
+    def _describe_gaps(self) -> str:
+        counts = {f.name: np.sum(~self.observed([c])) for c, f in enumerate(self.features)}
+        gaps = [f"{v.name} ({counts[v.name]:,})" for v in self.variables if counts[v.name]]
+        if not gaps:
+            return "none in the features of these rows"
+        return (
+            f"kept as one more value of {', '.join(gaps)}. The null is about what was observed, "
+            "and a partly missing confounder is only partly adjusted for."
+        )

@@ -14,6 +14,7 @@ from . import text
 
 _NUMBER_TYPES = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 _LARGEST_NUMBER = 1e150  # beyond this, squares overflow
+_GAP_DISTANCE = 0.1  # below the smallest value, as a share of the range
 
 
 @saved_as("feature")
@@ -24,6 +25,9 @@ class Feature:
     Times are coded as seconds. Unordered categories are coded in order of first
     appearance, so that no result depends on their labels; `display_order` lists
     the codes as a reader expects them.
+
+    `gap` is the code of a missing value, if any were kept. It is one more unordered
+    category, whose label is None, or else lies below every other code.
     """
 
     name: str
@@ -31,6 +35,7 @@ class Feature:
     labels: tuple[Any, ...] = ()
     display_order: tuple[int, ...] = ()
     zone: Any = None
+    gap: float | None = None
 
     @classmethod
     def learn(cls, variable: Variable, column: pd.Series) -> "Feature":
@@ -81,6 +86,20 @@ class Feature:
             )
         return values
 
+    def with_gap(self, codes: np.ndarray) -> "Feature":
+        """This feature with a code for missing values, given the codes of the others."""
+        if count := self.n_categories:
+            labels, order = (*self.labels, None), (*self.display_order, count)
+            return replace(self, labels=labels, display_order=order, gap=float(count))
+        if self.labels:
+            return replace(self, gap=-1.0)
+        lowest = float(codes.min())
+        below = lowest - _GAP_DISTANCE * float(np.ptp(codes) or abs(lowest) or 1)
+        return replace(self, gap=min(below, float(np.nextafter(lowest, -np.inf))))
+
+    def is_gap(self, codes: np.ndarray) -> np.ndarray:
+        return np.zeros(len(codes), dtype=bool) if self.gap is None else codes == self.gap
+
     def renumbered(self, codes: np.ndarray) -> tuple["Feature", np.ndarray]:
         """This feature and its codes, with categories numbered as they now first appear."""
         if not self.n_categories:
@@ -88,17 +107,21 @@ class Feature:
         new_codes, old = pd.factorize(codes.astype(np.intp))
         labels = tuple(self.labels[code] for code in old)
         display_order = tuple(old.argsort()[list(self.display_order)].tolist())
-        return replace(self, labels=labels, display_order=display_order), new_codes.astype(float)
+        gap = None if self.gap is None else float(old.argsort()[int(self.gap)])
+        feature = replace(self, labels=labels, display_order=display_order, gap=gap)
+        return feature, new_codes.astype(float)
 
     def decode(self, codes: np.ndarray) -> pd.Series:
         """Codes as values of the column's own type."""
+        gaps = self.is_gap(codes)
         if self.labels:
-            order = [self.labels[code] for code in self.display_order]
-            place = np.argsort(self.display_order)[codes.astype(int)]
-            return pd.Series(pd.Categorical.from_codes(place, order, self.kind == "ordinal"))
+            place = np.where(gaps, -1, np.argsort(self.display_order)[codes.astype(int)])
+            ordered = self.kind == "ordinal"
+            return pd.Series(pd.Categorical.from_codes(place, self._shown_labels, ordered))
         if self.kind == "number":
-            return pd.Series(codes)
+            return pd.Series(codes).mask(gaps)
         microseconds = np.round(codes * 1e6).astype(np.int64)
+        microseconds[gaps] = np.iinfo(np.int64).min  # numpy's NaT
         if self.kind == "duration":
             return pd.Series(microseconds.astype("timedelta64[us]"))
         times = pd.Series(microseconds.astype("datetime64[us]"))
@@ -106,6 +129,9 @@ class Feature:
 
     def format(self, codes: np.ndarray) -> list[str]:
         """Codes as short text."""
+        if (gaps := self.is_gap(codes)).any():
+            others = iter([] if gaps.all() else self.format(codes[~gaps]))
+            return ["(missing)" if gap else next(others) for gap in gaps]
         if self.kind != "number":
             values = self.decode(codes if self.labels or np.ptp(codes) < 60 else codes.round())
             return [str(value).removesuffix(" 00:00:00") for value in values]
@@ -115,6 +141,10 @@ class Feature:
                 break
         return texts
 
+    @property
+    def _shown_labels(self) -> list[Any]:
+        return [self.labels[code] for code in self.display_order if code != self.gap]
+
     def _encode_labels(self, column: pd.Series) -> np.ndarray:
         positions, distinct = _factorize(self.name, column)
         code_of = {label: code for code, label in enumerate(self.labels)}
@@ -122,7 +152,7 @@ class Feature:
         if unseen := [label for label in distinct if label not in code_of]:
             raise DataError(
                 f"{self.name!r} has no category {listed(unseen)} in the rows that were fitted. "
-                f"Use {listed(self.labels[code] for code in self.display_order)}."
+                f"Use {listed(self._shown_labels)}."
             )
         return np.array([code_of[label] for label in distinct], dtype=float)[positions]
 

@@ -1,6 +1,6 @@
 """Turn a formula's variables and a table into a checked `Dataset`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,12 @@ import pandas as pd
 from ..errors import DataError, FormulaError, listed, warn
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
-from . import ordering, text
+from . import coordinates, ordering, text
 from .dataset import FEWEST_CLUSTERS, FEWEST_ROWS, Dataset
-from .feature import Feature, is_missing
+from .design import StudyDesign, read_counts, read_offset, read_weights
+from .feature import Feature
 from .response import encode_response
+from .rows import Rows
 from .table import Table
 
 _ENOUGH_CLUSTERS = 30
@@ -24,82 +26,82 @@ def load(
     table: Table,
     namespace: Mapping[str, Any],
     *,
-    family: str,
-    groups: str | None,
-    missing: str,
+    family: str = "gaussian",
+    design: StudyDesign | None = None,
+    missing: str = "drop",
 ) -> Dataset:
     """Check and code the columns that `formula` uses, warning of anything doubtful."""
+    design = design or StudyDesign()
     response = _checked_response(formula, table)
-    transforms = [Transform(variable) for variable in (response, *formula.features)]
-    extra = () if groups is None else (groups,)
-    (y_column, *columns), complete = _complete_columns(transforms, extra, table, namespace, missing)
-    if len(y_column) < FEWEST_ROWS:
-        raise _too_few_rows(transforms, table, complete)
+    offset_terms = tuple(map(Transform, design.offset_terms(formula)))
+    rows = _usable_rows(formula, table, namespace, design, missing)
 
-    y, y_feature = encode_response(response, y_column, family)
-    doubts = _doubts(y_feature, y)
-    features, coded = [], []
-    for variable, column in zip(formula.features, columns, strict=True):
-        if variable in formula.swept:
-            text.refuse_identifier(variable, column)
-        if variable.name in table.categorical:
-            variable = replace(variable, categorical=True)
-        features.append(Feature.learn(variable, column))
-        coded.append(features[-1].encode(column))
-        _refuse_uninformative(variable, features[-1], coded[-1])
-        doubts += _doubts(features[-1], coded[-1])
+    doubts: list[str] = []
+    y, trials, labels = _read_response(formula, rows, family, doubts)
+    transforms = [Transform(variable) for variable in formula.features]
+    features, coded = zip(
+        *(_read_feature(transform, formula, rows, doubts) for transform in transforms), strict=True
+    )
+    weights = None if design.weights is None else read_weights(design.weights, rows)
+    offset = read_offset(offset_terms, rows) if offset_terms else None
+    names = design.coordinate_columns
+    places = coordinates.read_places(names, rows) if names else None
 
     unordered = [feature.n_categories > 0 for feature in features]
-    order = ordering.column_order(coded, unordered)
-    rows = ordering.row_order([coded[c] for c in order], [unordered[c] for c in order])
-    recoded = [features[column].renumbered(coded[column][rows]) for column in order]
+    columns = ordering.column_order(coded, unordered)
+    by_row = [*(() if places is None else places.values.T), offset, trials, weights]
+    order = ordering.row_order(
+        [coded[column] for column in columns],
+        [unordered[column] for column in columns],
+        [values for values in by_row if values is not None],
+    )
+    recoded = [features[column].renumbered(coded[column][order]) for column in columns]
 
-    clusters = None
-    if groups is not None:
-        clusters, labels = pd.factorize(table[groups][complete].iloc[rows])
-        doubts += text.doubts_about_labels(groups, list(labels))
-        doubts += _check_clusters(groups, len(labels))
+    clusters, reach = _read_clusters(design, rows, order, doubts), None
+    if places is not None:
+        places = coordinates.flattened(places._replace(values=places.values[order]), doubts)
+        reach = coordinates.checked_reach(design.reach, places, names, clusters)
     for doubt in doubts:
         warn(doubt)
 
     return Dataset(
         response=response,
-        response_labels=tuple(y_feature.labels[code] for code in y_feature.display_order),
+        response_labels=labels,
         variables=formula.features,
         features=tuple(feature for feature, _ in recoded),
-        transforms=tuple(transforms[1 + column] for column in order),
+        transforms=tuple(transforms[column] for column in columns),
         values=np.array([values for _, values in recoded]).T,
-        source_rows=rows,
-        y=y[rows],
+        source_rows=order,
+        y=y[order],
         family=family,
-        groups=groups,
+        groups=design.groups,
         clusters=clusters,
         missing=missing,
-        n_dropped=int(np.count_nonzero(~complete)),
+        n_dropped=rows.n_incomplete,
         doubts=tuple(doubts),
+        weights=None if weights is None else weights[order] / weights[order].mean(),
+        weights_column=design.weights,
+        offset=None if offset is None else offset[order],
+        offset_terms=offset_terms,
+        trials=None if trials is None else trials[order],
+        coordinates=None if places is None else places.values,
+        coordinate_columns=names,
+        coordinate_unit="own" if places is None else places.unit,
+        reach=reach,
+        n_weightless=table.n_rows - rows.n_incomplete - rows.count,
     )
-
-
-def load_new(
-    data: Dataset, table: Table, namespace: Mapping[str, Any]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Code new rows as the fitted ones were. Also returns which rows are complete."""
-    for transform in data.transforms:
-        transform.require_row_by_row()
-    columns, complete = _complete_columns(data.transforms, (), table, namespace, data.missing)
-    coded = [f.encode(column) for f, column in zip(data.features, columns, strict=True)]
-    return np.column_stack(coded), complete
 
 
 def _checked_response(formula: Formula, table: Table) -> Variable:
     response = formula.checked_response()
-    for variable in (response, *formula.features, *formula.removed):
+    for variable in (response, *formula.features, *formula.removed, *formula.design.offsets):
         for name in variable.columns:
             table.require(name)
     used = {name for variable in formula.features for name in variable.columns}
-    if response.columns and used.issuperset(response.columns):
+    sources = (formula.counts or (response,))[0].columns
+    if sources and used.issuperset(sources):
         raise FormulaError(
-            f"The response column {listed(response.columns)} is on both sides of the ~. "
+            f"The response column {listed(sources)} is on both sides of the ~. "
             "Remove it from the right."
         )
     names = [variable.name for variable in (response, *formula.features)]
@@ -108,51 +110,73 @@ def _checked_response(formula: Formula, table: Table) -> Variable:
     return response
 
 
-def _complete_columns(
-    transforms: Sequence[Transform],
-    extra: Iterable[str],
-    table: Table,
-    namespace: Mapping[str, Any],
-    missing: str,
-) -> tuple[list[pd.Series], np.ndarray]:
-    """Each transform's values in the rows where no column that is used is missing."""
-    used = dict.fromkeys([*(name for t in transforms for name in t.variable.columns), *extra])
-    gaps = {name: is_missing(name, table[name]) for name in used}
-    for name, gap in gaps.items():
-        if missing == "raise" and gap.any():
-            raise DataError(
-                f"Column {name!r} is missing in {np.count_nonzero(gap)} of {len(gap)} rows, and "
-                'missing="raise". Fill or remove those rows, or use missing="drop".'
-            )
-    complete = ~np.any(list(gaps.values()), axis=0)
-    kept = {name: table[name] for name in used}
-    if not complete.all():
-        kept = {name: column[complete].reset_index(drop=True) for name, column in kept.items()}
-    if not complete.any():
-        return [pd.Series([], dtype=float) for _ in transforms], complete
-    columns = [transform(kept, namespace, table.names) for transform in transforms]
-    for transform, column in zip(transforms, columns, strict=True):
-        name = transform.variable.name
-        if transform.variable.code is not None and (count := is_missing(name, column).sum()):
-            raise DataError(
-                f"{name} is undefined (NaN) in {count} of {len(column)} rows whose inputs are "
-                "present. Remove those rows, or use a transform that is defined there."
-            )
-    return columns, complete
+def _usable_rows(
+    formula: Formula, table: Table, namespace: Mapping[str, Any], design: StudyDesign, missing: str
+) -> Rows:
+    """The rows that are complete enough, and that carry some weight."""
+    response = formula.checked_response()
+    variables = [
+        response,
+        *(() if missing == "keep" else formula.features),
+        *formula.design.offsets,
+    ]
+    required = [name for variable in variables for name in variable.columns]
+    # A missing weight is an error, since dropping its row would undo the weighting.
+    required += replace(design, weights=None).columns
+    rows = Rows(table, namespace, required, missing)
+    if design.weights is not None:
+        rows.keep(read_weights(design.weights, rows) > 0)
+    if formula.counts:
+        rows.keep(read_counts(formula.counts, rows)[1] > 0)
+    if rows.count >= FEWEST_ROWS:
+        return rows
 
-
-def _too_few_rows(transforms: Sequence[Transform], table: Table, complete: np.ndarray) -> DataError:
-    left = int(complete.sum())
-    problem = f"Too few rows: {left} can be used" if left else "There are no rows left"
+    problem = f"Too few rows: {rows.count} can be used" if rows.count else "There are no rows left"
     remedy = "Collect more data."
-    if left < len(complete):
-        gaps = {n: is_missing(n, table[n]).sum() for t in transforms for n in t.variable.columns}
-        worst = max(gaps, key=gaps.__getitem__)
-        remedy = (
-            f"{len(complete) - left} rows were dropped for missing values, and {worst!r} is "
-            f"missing in {gaps[worst]}. Fill that column, or leave it out."
-        )
-    return DataError(f"{problem}, and at least {FEWEST_ROWS} are needed. {remedy}")
+    if weightless := table.n_rows - rows.n_incomplete - rows.count:
+        remedy = f"{weightless} rows have a zero weight or no trials. Check those columns."
+    if rows.n_incomplete > weightless:
+        remedy = rows.blame_gaps(_feature_columns(formula))
+    raise DataError(f"{problem}, and at least {FEWEST_ROWS} are needed. {remedy}")
+
+
+def _feature_columns(formula: Formula) -> list[str]:
+    return [name for variable in formula.features for name in variable.columns]
+
+
+def _read_response(
+    formula: Formula, rows: Rows, family: str, doubts: list[str]
+) -> tuple[np.ndarray, np.ndarray | None, tuple[Any, ...]]:
+    """The response, its trials if it is a proportion, and its classes if it has any."""
+    response = formula.checked_response()
+    if formula.counts:
+        successes, trials = read_counts(formula.counts, rows)
+        return encode_response(response, pd.Series(successes / trials), "gaussian")[0], trials, ()
+    y, feature = encode_response(response, rows.evaluate(Transform(response))[0], family)
+    doubts += _doubts(feature, y)
+    return y, None, tuple(feature.labels[code] for code in feature.display_order)
+
+
+def _read_feature(
+    transform: Transform, formula: Formula, rows: Rows, doubts: list[str]
+) -> tuple[Feature, np.ndarray]:
+    variable = transform.variable
+    column, present = rows.evaluate(transform)
+    if not present.any():
+        raise DataError(f"Feature {variable.name!r} is missing in every row. Leave it out.")
+    if variable in formula.swept:
+        text.refuse_identifier(variable, column)
+    if variable.name in rows.table.categorical:
+        variable = replace(variable, categorical=True)
+    feature = Feature.learn(variable, column)
+    codes = observed = feature.encode(column)
+    doubts += _doubts(feature, observed)
+    if not present.all():
+        feature = feature.with_gap(observed)
+        codes = np.full(len(present), feature.gap)
+        codes[present] = observed
+    _refuse_uninformative(variable, feature, codes)
+    return feature, codes
 
 
 def _refuse_uninformative(variable: Variable, feature: Feature, values: np.ndarray) -> None:
@@ -174,15 +198,24 @@ def _doubts(feature: Feature, values: np.ndarray) -> list[str]:
     return text.doubts_about_labels(feature.name, feature.labels)
 
 
-def _check_clusters(groups: str, count: int) -> list[str]:
-    if count < FEWEST_CLUSTERS:
+def _read_clusters(
+    design: StudyDesign, rows: Rows, order: np.ndarray, doubts: list[str]
+) -> np.ndarray | None:
+    groups = design.groups
+    if groups is None:
+        return None
+    clusters, labels = pd.factorize(rows.column(groups).iloc[order])
+    doubts += text.doubts_about_labels(groups, list(labels))
+    if design.time is not None:  # a few long series hold many independent stretches
+        return clusters
+    if len(labels) < FEWEST_CLUSTERS:
         raise DataError(
-            f"groups={groups!r} gives {count} clusters, and at least {FEWEST_CLUSTERS} are "
+            f"groups={groups!r} gives {len(labels)} clusters, and at least {FEWEST_CLUSTERS} are "
             "needed. With so few, use it as a conditioning feature instead."
         )
-    if count < _ENOUGH_CLUSTERS:
-        return [
-            f"There are few clusters: {count} in {groups!r}. With fewer than {_ENOUGH_CLUSTERS}, "
-            "p-values and standard errors are rough, and power is low."
-        ]
-    return []
+    if len(labels) < _ENOUGH_CLUSTERS:
+        doubts.append(
+            f"There are few clusters: {len(labels)} in {groups!r}. With fewer than "
+            f"{_ENOUGH_CLUSTERS}, p-values and standard errors are rough, and power is low."
+        )
+    return clusters

@@ -27,7 +27,9 @@ def column_order(coded: Sequence[np.ndarray], unordered: Sequence[bool]) -> list
     return sorted(range(len(coded)), key=key)
 
 
-def row_order(coded: Sequence[np.ndarray], unordered: Sequence[bool]) -> np.ndarray:
+def row_order(
+    coded: Sequence[np.ndarray], unordered: Sequence[bool], tie_breaks: Sequence[np.ndarray] = ()
+) -> np.ndarray:
     """Sort rows by the columns in turn, and categories by how common they are."""
     order = coded[0].argsort(kind="stable")
     if not unordered[0] and (np.diff(coded[0][order]) > 0).all():
@@ -36,7 +38,7 @@ def row_order(coded: Sequence[np.ndarray], unordered: Sequence[bool]) -> np.ndar
         _place_by_frequency(values.astype(np.intp)) if is_category else values
         for values, is_category in zip(coded, unordered, strict=True)
     ]
-    return np.lexsort(keys[::-1])
+    return np.lexsort([*keys, *tie_breaks][::-1])
 
 
 def _place_by_frequency(codes: np.ndarray) -> np.ndarray:

@@ -37,7 +37,8 @@ def encode_response(
 
 def check_family(name: str, values: np.ndarray, family: str) -> None:
     if family == "binomial":
-        _refuse(name, family, values[(values != 0) & (values != 1)], "0 and 1, or two labels")
+        allowed = "0 and 1, two labels, or cbind(successes, failures)"
+        _refuse(name, family, values[(values != 0) & (values != 1)], allowed)
     if family == "poisson":
         _refuse(name, family, values[(values < 0) | (values % 1 != 0)], "counts: 0, 1, 2, ...")
 

@@ -50,6 +50,11 @@ class Table(Mapping[str, pd.Series]):
             self._columns[name] = column
         return self._columns[name]
 
+    @property
+    def n_rows(self) -> int:
+        """The length of the columns that have been read, or else of the first."""
+        return len(self[next(iter(self._columns or self))])
+
     def require(self, name: str) -> None:
         """Raise a helpful error unless there is a column of this name."""
         if name not in self:

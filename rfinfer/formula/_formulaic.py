@@ -19,6 +19,16 @@ class Token(NamedTuple):
     start: int
     end: int
 
+    @property
+    def is_variable(self) -> bool:
+        return self.kind in ("name", "code")
+
+    def is_symbol(self, *symbols: str) -> bool:
+        return self.kind == "symbol" and self.text in symbols
+
+    def calls(self, function: str) -> bool:
+        return self.kind == "code" and self.text.startswith(f"{function}(")
+
 
 def error_at(formula: str, start: int, end: int, message: str) -> FormulaError:
     """An error that marks formula[start:end]."""

@@ -8,16 +8,18 @@ power   := atom [("^" | "**") integer]
 atom    := variable | "." | "(" given ")" | "partial(" sum ("," sum)* ["|" sum] ")"
 
 Each rule gives a list of terms, and a term is the set of features of one function.
+Terms that describe the study are taken out first (see `design_terms`).
 """
 
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import limits
 from ..errors import FormulaError
 from ._formulaic import Token
+from .design_terms import DesignTerms, take_design_terms
 from .scanner import Scanner
 from .variables import Variable
 
@@ -35,13 +37,18 @@ _HINTS = {
 
 @dataclass(frozen=True)
 class Formula:
-    """A parsed formula. `swept` are the features that came from `.`."""
+    """A parsed formula. `swept` are the features that came from `.`.
+
+    `counts` are the successes and failures of a `cbind` response.
+    """
 
     response: Variable | None
     features: tuple[Variable, ...]
     terms: Terms
     swept: frozenset[Variable]
     removed: frozenset[Variable]
+    counts: tuple[Variable, ...]
+    design: DesignTerms
 
     def checked_response(self) -> Variable:
         if self.response is None:
@@ -60,28 +67,44 @@ class Formula:
 
 
 def parse(formula: str, columns: Sequence[str], sweepable: Sequence[str]) -> Formula:
-    """Parse a formula over `columns`. A `.` is those `sweepable` that it does not name."""
-    return _Parser(Scanner(formula), columns, sweepable).formula()
+    """Parse a hypothesis over `columns`. A `.` is those `sweepable` that it does not name."""
+    parsed = parse_study(formula, columns, sweepable)
+    if parsed.design != DesignTerms():
+        raise FormulaError(
+            "Offsets and clusters cannot change once a model is fitted, and its tests use them "
+            "already. Leave them out here, and give them to forest()."
+        )
+    return parsed
+
+
+def parse_study(formula: str, columns: Sequence[str], sweepable: Sequence[str]) -> Formula:
+    """As `parse`, for a formula that may also give offsets and clusters."""
+    scanner = Scanner(formula)
+    design = take_design_terms(scanner, set(columns))
+    sweepable = [name for name in sweepable if name not in design.columns]
+    return _Parser(scanner, columns, sweepable).formula(design)
 
 
 class _Parser:
     def __init__(self, scanner: Scanner, columns: Sequence[str], sweepable: Sequence[str]):
         self.scanner = scanner
-        known = set(columns)
+        self.known = set(columns)
         self.variables = {
-            token: self._read_variable(token, known)
-            for token in scanner.tokens
-            if token.kind in ("name", "code")
+            t: scanner.variable(t, self.known) for t in scanner.tokens if t.is_variable
         }
         named = {name for v in self.variables.values() for name in (v.name, *v.columns)}
         self.dot = [Variable.of_column(name) for name in sweepable if name not in named]
         self.mentioned: list[Variable] = []
         self.removed: set[Variable] = set()
 
-    def formula(self) -> Formula:
-        scanner, response = self.scanner, None
+    def formula(self, design: DesignTerms) -> Formula:
+        scanner, response, first = self.scanner, None, self.scanner.next
+        counts: list[Variable] = []
         if scanner.next.kind != "end" and scanner.tokens[1][:2] == ("symbol", "~"):
             response = self._variable()
+            if first.calls("cbind"):
+                counts = scanner.arguments(first, self.known, "cbind(successes, failures)")
+                response = replace(response, name=f"cbind({counts[0].name}, {counts[1].name})")
         scanner.accept("~")
         if scanner.next[:2] == ("call", "significance"):
             tested, terms = self._significance()
@@ -94,9 +117,8 @@ class _Parser:
             raise FormulaError("The formula leaves no features. Name at least one after the ~.")
         limits.check(len(used), limits.FEATURES, "features", "Name fewer columns.")
         features = tuple(v for v in dict.fromkeys(self.mentioned) if v in used)
-        return Formula(
-            response, features, terms, used.intersection(self.dot), frozenset(self.removed - used)
-        )
+        swept, removed = used.intersection(self.dot), frozenset(self.removed - used)
+        return Formula(response, features, terms, swept, removed, tuple(counts), design)
 
     def _significance(self) -> tuple[frozenset[Variable], Terms]:
         scanner = self.scanner
@@ -218,15 +240,6 @@ class _Parser:
                 "intercept term is needed. Write an unusual name in backticks."
             )
         raise scanner.error("Expected a column name here. Add one, or remove the spare operator.")
-
-    def _read_variable(self, token: Token, columns: set[str]) -> Variable:
-        if token.kind == "name":
-            return Variable.of_column(token.text)
-        try:
-            return Variable.of_code(token.text, columns)
-        except SyntaxError as error:
-            message = f"This transform cannot be read: {error.msg}. (Odd names need backticks.)"
-            raise self.scanner.error(message, token) from None
 
     def _close(self) -> None:
         if not self.scanner.accept(")"):

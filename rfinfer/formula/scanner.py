@@ -1,8 +1,11 @@
 """Check a formula's size and brackets, then hand out its tokens."""
 
+from collections.abc import Collection
+
 from .. import limits
 from ..errors import FormulaError, shown, spelt
 from ._formulaic import HYPOTHESIS_CALLS, Token, error_at, tokenize
+from .variables import BARE_NAME, Variable, call_arguments
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
@@ -33,12 +36,32 @@ class Scanner:
         return self.tokens[self.position - 1]
 
     def sees(self, *symbols: str) -> bool:
-        return self.next.kind == "symbol" and self.next.text in symbols
+        return self.next.is_symbol(*symbols)
 
     def accept(self, *symbols: str) -> bool:
         seen = self.sees(*symbols)
         self.position += seen
         return seen
+
+    def variable(self, token: Token, columns: Collection[str]) -> Variable:
+        if token.kind == "name":
+            return Variable.of_column(token.text)
+        try:
+            return Variable.of_code(token.text, columns)
+        except SyntaxError as error:
+            message = f"This transform cannot be read: {error.msg}. (Odd names need backticks.)"
+            raise self.error(message, token) from None
+
+    def arguments(self, token: Token, columns: Collection[str], example: str) -> list[Variable]:
+        """The arguments of a call, which must be as many as in the `example`."""
+        sources = call_arguments(self.variable(token, columns).name)
+        if len(sources) != example.count(",") + 1:
+            raise self.error(f"These are not the arguments expected. Follow {example}.", token)
+        return [
+            self.variable(token._replace(kind=kind, text=source), columns)
+            for source in sources
+            for kind in ["name" if BARE_NAME.fullmatch(source) else "code"]
+        ]
 
     def error(self, message: str, token: Token | None = None) -> FormulaError:
         token = token or self.next

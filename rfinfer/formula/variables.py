@@ -10,7 +10,7 @@ from ..saving import saved_as
 from ._formulaic import STRING_OR_BACKTICKS
 
 _CATEGORICAL_CALLS = ("C", "factor")
-_BARE_NAME = re.compile(r"[^\W\d][\w.]*")
+BARE_NAME = re.compile(r"[^\W\d][\w.]*")
 _MOST_CODE_NODES = 400  # deeper code overflows Python's own parser and printer
 _TOO_LONG = f"it has more than the limit of {_MOST_CODE_NODES} parts"
 
@@ -79,6 +79,14 @@ def placeholder(index: int) -> str:
     return f"_column_{index}_"
 
 
+def call_arguments(source: str) -> list[str]:
+    """The code of each argument, or none unless `source` is one call without keywords."""
+    match ast.parse(source, mode="eval").body:
+        case ast.Call(func=ast.Name(), args=arguments, keywords=[]):
+            return [ast.unparse(argument) for argument in arguments]
+    return []
+
+
 class _ColumnReplacer(ast.NodeTransformer):
     def __init__(self, known_columns: Collection[str]):
         self.known_columns = known_columns
@@ -123,7 +131,7 @@ def _quoted_name(node: ast.AST) -> str | None:
 
 
 def _spell(name: str) -> str:
-    if _BARE_NAME.fullmatch(name):
+    if BARE_NAME.fullmatch(name):
         return name
     if name.strip() and name.isprintable() and not set(name) & set("`\\'\""):
         return f"`{name}`"

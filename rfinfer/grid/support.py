@@ -32,9 +32,12 @@ def doubts_about_support(
         doubts += _thin_cells(rows_in_category_cells(grid, ranks))
     if data.family != "gaussian" or data.response_labels or np.isin(data.y, (0, 1)).all():
         rarer = min(np.count_nonzero(data.y), np.count_nonzero(data.y != data.y.max()))
+        if data.trials is not None:
+            rarer = round(min(data.y @ data.trials, (1 - data.y) @ data.trials))
         if rarer < _FEW_EVENTS:
             doubts.append(
-                f"Only {rarer} rows differ from the commonest response, so the p-value is rough."
+                f"Only {rarer} {'rows' if data.trials is None else 'trials'} differ from the "
+                "commonest response, so the p-value is rough."
             )
     return doubts
 

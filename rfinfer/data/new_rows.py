@@ -1,0 +1,58 @@
+"""Code new rows as the fitted ones were."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..formula.transforms import Transform
+from .dataset import Dataset
+from .design import read_offset
+from .rows import Rows
+from .table import Table
+
+
+def load_new(
+    data: Dataset, table: Table, namespace: Mapping[str, Any]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The coded features of the rows that are complete, and a mask of those rows.
+
+    A missing value leaves its row complete if that feature was fitted with gaps.
+    """
+    pairs = list(zip(data.features, data.transforms, strict=True))
+    gapless = [transform for feature, transform in pairs if feature.gap is None]
+    rows = _rows_for(data.transforms, gapless, data, table, namespace)
+    coded = np.empty((rows.count, len(pairs)))
+    for column, (feature, transform) in enumerate(pairs):
+        values, present = rows.evaluate(transform)
+        codes = feature.encode(values)
+        if feature.gap is not None:
+            coded[~present, column] = feature.gap
+            if not feature.labels:  # a value below the fitted ones must not pass for a gap
+                fitted = data.values[:, column]
+                codes = np.maximum(codes, fitted[fitted != feature.gap].min())
+        coded[present, column] = codes
+    return coded, rows.used
+
+
+def new_offsets(data: Dataset, table: Table, namespace: Mapping[str, Any]) -> np.ndarray | None:
+    """The offset of every row of the table, NaN where it is missing. None if there is none."""
+    if not data.offset_terms:
+        return None
+    rows = _rows_for(data.offset_terms, data.offset_terms, data, table, namespace)
+    offsets = np.full(len(rows.used), np.nan)
+    offsets[rows.used] = read_offset(data.offset_terms, rows)
+    return offsets
+
+
+def _rows_for(
+    transforms: Sequence[Transform],
+    required: Sequence[Transform],
+    data: Dataset,
+    table: Table,
+    namespace: Mapping[str, Any],
+) -> Rows:
+    for transform in transforms:
+        transform.require_row_by_row()
+    names = [name for transform in required for name in transform.variable.columns]
+    return Rows(table, namespace, names, data.missing)

@@ -1,0 +1,98 @@
+"""Choose the rows that can be used, and evaluate variables on them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import DataError, listed
+from ..formula.transforms import Transform
+from .feature import is_missing
+from .table import Table
+
+_MOST_DROPPED_QUIETLY = 0.2
+
+
+class Rows:
+    """The rows of a table in which every `required` column is present.
+
+    `used` marks them, and each column that is handed out holds those rows alone.
+    """
+
+    def __init__(
+        self, table: Table, namespace: Mapping[str, Any], required: Iterable[str], missing: str
+    ):
+        self.table, self._namespace = table, namespace
+        self._gaps = {name: is_missing(name, table[name]) for name in required}
+        for name, gap in self._gaps.items():
+            if missing == "raise" and gap.any():
+                raise DataError(
+                    f"Column {name!r} is missing in {np.count_nonzero(gap)} of {len(gap)} rows, "
+                    'and missing="raise". Fill or remove those rows, or use missing="drop".'
+                )
+        self.used = np.ones(table.n_rows, dtype=bool)
+        for gap in self._gaps.values():
+            self.used &= ~gap
+        self.n_incomplete = len(self.used) - self.count
+
+    @property
+    def count(self) -> int:
+        return int(np.count_nonzero(self.used))
+
+    @property
+    def many_are_incomplete(self) -> bool:
+        return self.n_incomplete > _MOST_DROPPED_QUIETLY * len(self.used)
+
+    def keep(self, wanted: np.ndarray) -> None:
+        """Narrow the rows to those `wanted`, a mask over the ones used so far."""
+        self.used[np.flatnonzero(self.used)[~wanted]] = False
+
+    def column(self, name: str) -> pd.Series:
+        return _chosen(self.table[name], self.used)
+
+    def evaluate(self, transform: Transform) -> tuple[pd.Series, np.ndarray]:
+        """A variable's values where its columns are present, and a mask of those rows."""
+        variable = transform.variable
+        inputs = {name: self.column(name) for name in variable.columns}
+        present = np.ones(self.count, dtype=bool)
+        for name in inputs.keys() - self._gaps.keys():
+            present &= ~is_missing(name, inputs[name])
+        if not present.any():
+            return pd.Series([], dtype=float), present
+        inputs = {name: _chosen(column, present) for name, column in inputs.items()}
+        values = transform(inputs, self._namespace, self.table.names)
+        if variable.code is not None and (count := is_missing(variable.name, values).sum()):
+            raise DataError(
+                f"{variable.name} is undefined (NaN) in {count} of {len(values)} rows whose inputs "
+                "are present. Remove those rows, or use a transform that is defined there."
+            )
+        return values, present
+
+    def blame_gaps(self, features: Iterable[str]) -> str:
+        """Say which columns cost the rows. `features` are those that could be left out."""
+        culprits = self._culprits()
+        counts = ", ".join(f"{n!r} is missing in {self._gaps[n].sum():,}" for n in culprits[:5])
+        if len(culprits) > 5:
+            counts += f", and {len(culprits) - 5} more columns have gaps"
+        remedy = "Fill the gaps if you can, since the rows that remain may not be typical."
+        features = set(features)
+        if optional := [name for name in culprits if name in features]:
+            remedy = f'Leave out {listed(optional)}, or keep the rows with missing="keep".'
+        return (
+            f"{self.n_incomplete:,} of {len(self.used):,} rows were dropped for missing values: "
+            f"{counts}. {remedy}"
+        )
+
+    def _culprits(self) -> list[str]:
+        """The emptiest columns, until the others would drop few rows."""
+        names = sorted(self._gaps, key=lambda name: -self._gaps[name].sum())
+        allowed = min(_MOST_DROPPED_QUIETLY * len(self.used), self.n_incomplete / 2)
+        dropped = np.zeros(len(self.used), dtype=bool)
+        while names and (dropped := dropped | self._gaps[names[-1]]).sum() <= allowed:
+            names.pop()
+        return names
+
+
+def _chosen(column: pd.Series, wanted: np.ndarray) -> pd.Series:
+    return column if wanted.all() else column[wanted].reset_index(drop=True)

@@ -1,17 +1,27 @@
 """How much data lies near each grid point."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from .levels import row_labels
 from .ranks import Ranks
 
-if TYPE_CHECKING:
-    from .grid import Grid
-
 _VALUES_PER_BLOCK = 2_000_000
+
+
+class Grid(Protocol):
+    """What is read here of `grid.Grid`, whose module imports this one."""
+
+    @property
+    def columns(self) -> tuple[tuple[int, ...], ...]: ...
+    @property
+    def levels(self) -> tuple[np.ndarray, ...]: ...
+    @property
+    def index(self) -> np.ndarray: ...
+    @property
+    def points(self) -> np.ndarray: ...
 
 
 def nearest_level(
@@ -27,7 +37,7 @@ def nearest_level(
     return ((centres**2).sum(axis=1) + tie_break - 2 * points @ centres.T).argmin(axis=1)
 
 
-def density(grid: "Grid", ranks: Ranks, row_weights: np.ndarray | None = None) -> np.ndarray:
+def density(grid: Grid, ranks: Ranks, row_weights: np.ndarray | None = None) -> np.ndarray:
     """The weight of `ranks.some_rows()` at each point, each shared among its neighbours."""
     rows = ranks.some_rows()
     shares = [
@@ -60,7 +70,7 @@ def sum_of_products(
     return sums[cell, index[:, largest]]
 
 
-def rows_in_category_cells(grid: "Grid", ranks: Ranks) -> np.ndarray:
+def rows_in_category_cells(grid: Grid, ranks: Ranks) -> np.ndarray:
     """For each point, the number of rows that share all of its lone categories."""
     columns = [
         group[0] for group in grid.columns if len(group) == 1 and ranks.n_categories[group[0]]

@@ -9,6 +9,7 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from ..errors import RFInferError
 from . import times
 
 KIND = "rfinfer record"
@@ -78,9 +79,20 @@ def _from_record(record: Any, inner: Callable) -> Any:
     fields = {name: inner(value) for name, value in record.items() if name != KIND}
     if kind in times.BUILDERS:
         return times.BUILDERS[kind](**fields)
+    if kind not in _CLASS_OF_KIND:
+        raise _from_a_later_release(kind)
     cls = _CLASS_OF_KIND[kind]
-    if issubclass(cls, tuple) or dataclasses.is_dataclass(cls):
+    if known := getattr(cls, "_fields", None) or getattr(cls, "__dataclass_fields__", None):
+        if unknown := fields.keys() - known:
+            raise _from_a_later_release(f"{kind}: {min(unknown)}")
         return cls(**fields)
     value: Any = object.__new__(cls)
     getattr(value, "__setstate__", vars(value).update)(fields)
     return value
+
+
+def _from_a_later_release(part: str) -> RFInferError:
+    return RFInferError(
+        f"This object has a part ({part!r}) that this rfinfer does not know, so a later release "
+        "saved it. Upgrade rfinfer to open it."
+    )

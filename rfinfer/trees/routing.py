@@ -1,17 +1,31 @@
 """Two ways to send points down trees. Both give predictions of shape (tree, point)."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from .trees import Trees
 
 _PATHS_PER_BLOCK = 16_000  # keeps a block's arrays in the processor's cache
 _STEPS_BETWEEN_SWEEPS = 3
 
 
-def route_paths(trees: "Trees", points: np.ndarray) -> np.ndarray:
+@dataclass(frozen=True)
+class Nodes:
+    """The nodes of a batch of regression trees. Nodes 0 to n_trees - 1 are the roots.
+
+    A node's right child follows its left child. A leaf is its own left child, and
+    its feature is one past the last. `value` holds a leaf's prediction, an ordered
+    split's threshold, or a categorical split's row in `category_sets`.
+    """
+
+    n_trees: int
+    feature: np.ndarray
+    left: np.ndarray
+    value: np.ndarray
+    is_categorical: np.ndarray
+    category_sets: np.ndarray
+
+
+def route_paths(trees: Nodes, points: np.ndarray) -> np.ndarray:
     """Follow each point's path through each tree."""
     n_points, n_features = points.shape
     # The extra feature exceeds no threshold, which keeps a path at its leaf.
@@ -44,7 +58,7 @@ def route_paths(trees: "Trees", points: np.ndarray) -> np.ndarray:
     return predictions.reshape(trees.n_trees, n_points)
 
 
-def route_sets(trees: "Trees", points: np.ndarray) -> np.ndarray:
+def route_sets(trees: Nodes, points: np.ndarray) -> np.ndarray:
     """Split the set of all points at each node, as bits, 64 points at a time."""
     sets, set_of_node = _sets_sent_right(trees, points)
     tree = node = np.arange(trees.n_trees)
@@ -72,7 +86,7 @@ def route_sets(trees: "Trees", points: np.ndarray) -> np.ndarray:
     return predictions.reshape(trees.n_trees, width)[:, : len(points)]
 
 
-def _sets_sent_right(trees: "Trees", points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _sets_sent_right(trees: Nodes, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A table of sets of points, and the row of it that each node sends right."""
     sets = [_pack(np.zeros((1, len(points)), dtype=bool))]
     set_of_node, n_sets = np.zeros(len(trees.left), dtype=np.intp), 1
@@ -90,7 +104,7 @@ def _sets_sent_right(trees: "Trees", points: np.ndarray) -> tuple[np.ndarray, np
     return np.concatenate(sets), set_of_node
 
 
-def _in_category_set(trees: "Trees", row: np.ndarray, category: np.ndarray) -> np.ndarray:
+def _in_category_set(trees: Nodes, row: np.ndarray, category: np.ndarray) -> np.ndarray:
     category = category.astype(np.intp)
     byte = trees.category_sets[row.astype(np.intp), category >> 3]
     return byte & (1 << (category & 7)).astype(np.uint8) > 0

@@ -1,15 +1,13 @@
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
-import pytest
 
 import rfinfer as rfi
 from rfinfer.saving import versioned
-from tests.helpers import refused, run, simulate
-from tests.saved.make import make
+from rfinfer.saving.records import KIND
+from tests.helpers import refused, run
 
 USE_IN_A_NEW_PROCESS = """
 import pickle, sys, matplotlib
@@ -56,14 +54,10 @@ def test_a_later_format_is_refused(frame, monkeypatch):
         pickle.loads(saved)
 
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("saved/*.pickle")), ids=str)
-def test_every_released_format_opens_whole(path):
-    objects, expected = pickle.loads(path.read_bytes())
-    model, *results, screen = objects
-    assert model.predict(simulate(3)).tolist() == pytest.approx(expected["predictions"])
-    assert model.test("a + b", method="wald").pvalue == pytest.approx(expected["pvalues"][1])
-    assert [result.pvalue for result in results] == expected["pvalues"]
-    for saved, fresh in zip(objects, make()[0], strict=True):
-        assert vars(saved).keys() - {"_session"} == vars(fresh).keys() - {"_session"}
-        assert "Seed" in str(saved)
-    assert all(shown.plot() is not None for shown in (*results, screen))
+def test_a_record_from_a_later_release_is_refused(frame):
+    result = run("y ~ a + b", frame, "wald")
+    for change in ({KIND: "hologram"}, {"colour": "red"}):
+        state = result.__getstate__()
+        state["attributes"]["_outcome"] |= change
+        with refused("(hologram|colour).*Upgrade"):
+            object.__new__(rfi.TestResult).__setstate__(state)

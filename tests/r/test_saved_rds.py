@@ -1,0 +1,40 @@
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.saved import cases
+
+pytestmark = pytest.mark.r
+SAVED = Path(__file__).parents[1] / "saved"
+
+OPEN_EACH = """
+library(rfinfer)
+pdf(NULL)
+shift <- 2.5 # as with lm(), R does not save a global that a formula names
+for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
+  same <- function(now, then) stopifnot(isTRUE(all.equal(now[names(then)], then)))
+  same(predict(saved$model, saved$new, interval = 0.9), saved$predictions)
+  same(tidy(saved$result), saved$tidy_result)
+  same(tidy(saved$screen), saved$tidy_screen)
+  again <- forest_hypothesis(saved$model, ~ significance(a), method = saved$method, grid = 3)
+  if (saved$method == "wald") same(tidy(again), saved$tidy_result)
+  for (object in saved[c("model", "result", "screen")]) {
+    stopifnot(length(capture.output(print(object), summary(object), glance(object))) > 10)
+  }
+  plot(saved$result)
+  plot(saved$screen)
+  cat(basename(path), "\\n", sep = "")
+}
+"""
+
+
+def test_rds_files_open_print_plot_predict_and_test(rscript):
+    opened = rscript(OPEN_EACH % SAVED)
+    assert opened.count("format-1.rds") == 3
+
+
+def test_a_pickled_model_of_an_r_formula_still_applies_rs_transforms(r):
+    model, numbers = pickle.loads((SAVED / "format-1-rpy2.pickle").read_bytes())
+    np.testing.assert_allclose(cases.numbers(model), numbers, rtol=1e-6)

@@ -1,0 +1,61 @@
+import ast
+import doctest
+import graphlib
+from pathlib import Path
+
+import pytest
+
+from rfinfer.saving import Versioned
+
+ROOT = Path(__file__).parents[1]
+FILES = {
+    path.relative_to(ROOT).with_suffix("").parts: path for path in ROOT.glob("rfinfer/**/*.py")
+}
+
+
+def imports_of(module):
+    """The package's files that a file imports anywhere, even late or only for its types."""
+    names = []
+    for node in ast.walk(ast.parse(FILES[module].read_text())):
+        if isinstance(node, ast.Import):
+            names += [tuple(alias.name.split(".")) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = module[: -node.level] if node.level else ()
+            base += tuple(node.module.split(".")) if node.module else ()
+            names += [(*base, alias.name) for alias in node.names]
+    choices = [(name, (*name, "__init__"), name[:-1], (*name[:-1], "__init__")) for name in names]
+    return {next(filter(FILES.__contains__, files), None) for files in choices} - {None}
+
+
+@pytest.mark.parametrize("depth", [None, 2], ids=["files", "packages"])
+def test_there_are_no_import_circles(depth):
+    graph = {}
+    for module in FILES:
+        used = {imported[:depth] for imported in imports_of(module)}
+        graph.setdefault(module[:depth], set()).update(used - {module[:depth]})
+    assert graph["rfinfer", "api"] >= {("rfinfer", "model")}
+    graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, and names the circle
+
+
+def test_the_tree_engines_import_nothing_else_of_ours():
+    used = {other[1] for module in FILES if module[1] == "trees" for other in imports_of(module)}
+    assert used == {"trees"}
+
+
+def test_the_folders_of_tests_mirror_the_packages():
+    tested = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} - {"studies"}
+    assert tested <= {module[1] for module in FILES}
+
+
+def test_the_examples_in_public_classes_run():
+    """pytest skips them, since a class's `__module__` is not the file that defines it."""
+    classes = [cls for cls in family_of(Versioned) if cls.__module__ == "rfinfer"]
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    for cls in classes:
+        for example in doctest.DocTestFinder().find(cls, module=False, globs={}):
+            runner.run(example)
+    assert runner.failures == 0 < runner.tries
+
+
+def family_of(cls):
+    return [cls, *(member for child in cls.__subclasses__() for member in family_of(child))]

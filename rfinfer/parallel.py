@@ -1,20 +1,19 @@
 """Run independent tasks through joblib, in order, with a progress bar."""
 
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from .blas import one_blas_thread
 from .saving import saved_as
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _SECONDS_BEFORE_A_BAR = 1.0
+_BATCHES_PER_ROUND = 4  # for each worker, on a backend that returns its results all at once
 
 
 @saved_as("runner")
@@ -37,17 +36,31 @@ class Runner:
         Threads need no start-up and no copy of the data, so they are the default. Work that
         `holds_gil` goes to processes, in a few batches so that `function` is seldom copied.
         """
-        from joblib import Parallel, delayed, effective_n_jobs
-
-        parallel = Parallel(
-            n_jobs=self.n_jobs,
-            prefer="processes" if holds_gil else "threads",
-            batch_size=len(tasks) // (2 * effective_n_jobs(self.n_jobs)) + 1 if holds_gil else 1,
-            return_as="generator",
-        )
         with one_blas_thread():
-            outcomes = parallel(delayed(_run)(function, task) for task in tasks)
-            yield from self._with_bar(outcomes, len(tasks), label)
+            yield from self._with_bar(self._outcomes(function, tasks, holds_gil), len(tasks), label)
+
+    def _outcomes(
+        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], holds_gil: bool
+    ) -> Iterator[Outcome]:
+        from joblib import Parallel, delayed
+        from joblib.parallel import get_active_backend
+
+        # Processes are joblib's default, and preferring them would clash with "sharedmem".
+        hints = {} if holds_gil else {"prefer": "threads"}
+        backend, _ = get_active_backend(**hints)
+        # joblib forgets a configured n_jobs whenever a hint turns it to threads.
+        n_jobs = self.n_jobs or get_active_backend(prefer=None, require=None)[1]
+        workers = max(1, backend.effective_n_jobs(n_jobs or backend.default_n_jobs))
+        batch_size = len(tasks) // (2 * workers) + 1 if holds_gil else 1
+        calls = [delayed(_run)(function, task) for task in tasks]
+        options = {"n_jobs": n_jobs, "batch_size": batch_size, **hints}
+        if backend.supports_return_generator:
+            yield from Parallel(return_as="generator", **options)(calls)
+            return
+        step = _BATCHES_PER_ROUND * workers * batch_size
+        with Parallel(**options) as parallel:
+            for start in range(0, len(calls), step):
+                yield from parallel(calls[start : start + step])
 
     def _with_bar(self, outcomes: Iterator[Outcome], total: int, label: str) -> Iterator[Outcome]:
         if not (_someone_is_watching() if self.progress is None else self.progress):
@@ -78,35 +91,3 @@ def _someone_is_watching() -> bool:
     ipython = sys.modules.get("IPython")
     in_notebook = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
-
-
-class _BlasLimit:
-    """Counts its users, so that the last thread to leave restores the setting."""
-
-    lock = threading.Lock()
-    users = 0
-    limiter: Any = None
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (loads scipy's own BLAS, so that it is found too)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """Keep BLAS on one thread: no oversubscription, and the same sums on any worker."""
-    with _BlasLimit.lock:
-        if _BlasLimit.users == 0:
-            _BlasLimit.limiter = _thread_pools().limit(limits=1, user_api="blas")
-        _BlasLimit.users += 1
-    try:
-        yield
-    finally:
-        with _BlasLimit.lock:
-            _BlasLimit.users -= 1
-            if _BlasLimit.users == 0:
-                _BlasLimit.limiter.restore_original_limits()

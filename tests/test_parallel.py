@@ -2,12 +2,15 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import joblib
 import pandas as pd
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
+from rfinfer.blas import one_blas_thread
 from rfinfer.paper import ensemble
 from rfinfer.parallel import Runner
 from studies import harness
@@ -34,7 +37,7 @@ def serial():
     return analysis(n_jobs=1)
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
 def test_one_seed_gives_one_answer_for_any_n_jobs(serial, backend):
     with joblib.parallel_config(backend=backend):
         assert_identical(analysis(n_jobs=2), serial)
@@ -48,6 +51,38 @@ def test_tasks_use_one_blas_thread_and_the_setting_is_restored():
     before = blas_threads()
     assert all(1 in threads for threads in Runner(2).map(blas_threads, range(4), ""))
     assert blas_threads() == before
+
+
+def test_a_limit_of_the_users_own_is_overridden_and_then_restored():
+    with threadpool_limits(3, "blas"):
+        assert list(Runner(2).map(blas_threads, range(2), "")) == [{1}, {1}]
+        assert blas_threads() == {3}
+
+
+def test_overlapping_calls_from_a_users_threads_restore_blas():
+    with ThreadPoolExecutor(1) as setter:  # once it ends, no thread controls the setting
+        limit = setter.submit(threadpool_limits, 3, "blas").result()
+    first, second = one_blas_thread(), one_blas_thread()
+    with ThreadPoolExecutor(1) as other:
+        first.__enter__()
+        other.submit(second.__enter__).result()
+        first.__exit__(None, None, None)
+        during = other.submit(blas_threads).result()
+        other.submit(second.__exit__, None, None, None).result()
+    after = blas_threads()
+    limit.restore_original_limits()
+    assert (during, after) == ({1}, {3})
+
+
+@pytest.mark.parametrize("holds_gil", [False, True])
+@pytest.mark.parametrize(
+    "config", [{"prefer": "threads"}, {"require": "sharedmem"}, {"backend": "threading"}]
+)
+def test_a_configured_n_jobs_is_used(config, holds_gil):
+    both_running = threading.Barrier(2, timeout=20)
+    with joblib.parallel_config(n_jobs=2, **config):
+        places = Runner().map(lambda _: both_running.wait(), range(2), "", holds_gil)
+        assert sorted(places) == [0, 1]
 
 
 def test_progress_is_silent_unless_asked_for(frame, capsys):
@@ -66,6 +101,7 @@ def test_a_long_run_shows_a_bar_on_a_terminal(monkeypatch, capsys):
 
 INTERRUPTED = """
 import signal, threading, multiprocessing, rfinfer as rfi
+from rfinfer.blas import one_blas_thread
 from rfinfer.paper import ensemble
 signal.signal(signal.SIGINT, signal.default_int_handler)
 batches, grow = [], ensemble.grow_trees

@@ -18,11 +18,12 @@ PYTHON_CELL = re.compile(r"^```\{python\}\n(.*?)^```\n", re.MULTILINE | re.DOTAL
 
 def run_python_cells(source):
     """Markdown in which each cell is followed by its output."""
-    cells = [nbformat.v4.new_code_cell(code) for code in PYTHON_CELL.findall(source.read_text())]
+    text = source.read_text(encoding="utf-8")
+    cells = [nbformat.v4.new_code_cell(code) for code in PYTHON_CELL.findall(text)]
     notebook = nbformat.v4.new_notebook(cells=cells)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": HERE}}).execute()
     executed = iter(notebook.cells)
-    return PYTHON_CELL.sub(lambda _: cell_as_markdown(next(executed)), source.read_text())
+    return PYTHON_CELL.sub(lambda _: cell_as_markdown(next(executed)), text)
 
 
 def cell_as_markdown(cell):
@@ -44,11 +45,11 @@ def run_r_chunks(source, folder):
     subprocess.run(
         ["Rscript", "-e", knit, source], cwd=folder, check=True, stdout=subprocess.DEVNULL
     )
-    return Path(folder, "page.md").read_text()
+    return Path(folder, "page.md").read_text(encoding="utf-8")
 
 
 def render(source):
-    needs_r = "```{r" in source.read_text()
+    needs_r = "```{r" in source.read_text(encoding="utf-8")
     if needs_r and not shutil.which("Rscript"):
         return f"Skipped {source.name}: R is not installed."
     if shutil.which("quarto"):
@@ -58,7 +59,7 @@ def render(source):
         markdown = run_r_chunks(source, folder) if needs_r else run_python_cells(source)
         options = ["--standalone", "--self-contained", "--mathml", "--css", HERE / "style.css"]
         command = [pandoc(), *options, "--output", source.with_suffix(".html")]
-        subprocess.run(command, input=markdown, text=True, cwd=folder, check=True)
+        subprocess.run(command, input=markdown, encoding="utf-8", cwd=folder, check=True)
     return f"Rendered {source.name} with pandoc."
 
 

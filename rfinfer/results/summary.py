@@ -1,8 +1,11 @@
 """Render a report as a statsmodels summary, keeping users' text as text."""
 
+import csv
 import html
+import io
+import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
@@ -23,12 +26,14 @@ _LATEX_ESCAPES = str.maketrans(
     }
 )
 # Notebooks and Quarto would read $...$ as mathematics, even inside HTML.
-_NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore" data-quarto-disable-processing="true"'
+_NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore"'
+_AS_WRITTEN = 'data-quarto-disable-processing="true"'  # Quarto reads it on each table
+_SPREADSHEET_FORMULA = re.compile(r"\s*[=@]|\s*[-+](?![\d.]+(e[-+]?\d+)?$)")
 _TABLE_STYLE = "border-collapse:collapse;border-top:2px solid;border-bottom:1px solid;margin:.4em 0"
 
 
 class Summary(summary.Summary):
-    """A statsmodels summary whose HTML and LaTeX are escaped and whose text is wrapped."""
+    """A statsmodels summary whose HTML, LaTeX and CSV are escaped and whose text is wrapped."""
 
     def __init__(self, report: Report):
         super().__init__()
@@ -40,7 +45,16 @@ class Summary(summary.Summary):
             aligns = "l" + "r" * (len(header) - 1)
             layout = {"data_aligns": aligns, "header_align": "r", "colsep": "  "}
             self.tables.append(SimpleTable(rows, header, txt_fmt=layout))
-        self.extra_txt = "\n".join(report.notes) or None
+        self.add_extra_txt([])
+
+    def add_extra_txt(self, etext: Sequence[str]) -> None:
+        """Show these lines at the end, after the result's own notes and warnings."""
+        lines = [etext] if isinstance(etext, str) else etext
+        self.extra_txt = "\n".join([*self._report.notes, *lines]) or None
+
+    @property
+    def _notes(self) -> list[str]:
+        return (self.extra_txt or "").splitlines()
 
     def as_text(self) -> str:
         report = self._report
@@ -50,7 +64,7 @@ class Summary(summary.Summary):
         lines.append("=" * _WIDTH)
         if report.table:
             lines += self.tables[1].as_text().splitlines()[1:]
-        lines += [_wrap(note, "- ") for note in report.notes]
+        lines += [_wrap(note, "- ") for note in self._notes]
         return "\n".join(lines)
 
     def as_html(self) -> str:
@@ -71,11 +85,11 @@ class Summary(summary.Summary):
         ]
         parts = [f"<div {_NO_MATHS}>", f"<p><strong>{html.escape(report.title)}</strong></p>"]
         parts += [
-            f'<table style="{_TABLE_STYLE}"><tr>{"</tr><tr>".join(rows)}</tr></table>'
+            f'<table {_AS_WRITTEN} style="{_TABLE_STYLE}"><tr>{"</tr><tr>".join(rows)}</tr></table>'
             for rows in tables
             if rows
         ]
-        parts += [f"<p><small>{html.escape(note)}</small></p>" for note in report.notes]
+        parts += [f"<p><small>{html.escape(note)}</small></p>" for note in self._notes]
         return "\n".join([*parts, "</div>"])
 
     def as_latex(self) -> str:
@@ -85,7 +99,13 @@ class Summary(summary.Summary):
         parts += _tabular(facts, r"lp{0.7\linewidth}", has_header=False)
         if report.table:
             parts += _tabular(report.table, "l" + "r" * (len(report.table[0]) - 1), has_header=True)
-        return "\n".join([*parts, r"\end{center}", *(f"\n{_latex(n)}" for n in report.notes)])
+        return "\n".join([*parts, r"\end{center}", *(f"\n{_latex(n)}" for n in self._notes)])
+
+    def as_csv(self) -> str:
+        report, text = self._report, io.StringIO()
+        rows = [[report.title], *report.facts.items(), *report.table, *zip(self._notes)]
+        csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+        return text.getvalue()
 
     def __repr__(self) -> str:
         return self.as_text()
@@ -98,6 +118,11 @@ def _cell(tag: str, text: str, align: str) -> str:
     wrap = "nowrap" if tag == "th" else "normal"
     style = f"text-align:{align};white-space:{wrap};padding:.15em .7em;vertical-align:top"
     return f'<{tag} style="{style}">{html.escape(text)}</{tag}>'
+
+
+def _inert(cell: str) -> str:
+    """A cell that a spreadsheet will not run as a formula."""
+    return f"'{cell}" if _SPREADSHEET_FORMULA.match(cell) else cell
 
 
 def _wrap(text: str, start: str) -> str:

@@ -1,15 +1,17 @@
 """The two entry points."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from .data import StudyDesign, Table, load
-from .errors import OptionError
+from .data import Dataset, StudyDesign, Table, load
+from .errors import OptionError, warn
 from .formula import Formula, Hypothesis, parse_study
 from .formula.transforms import caller_namespace
 from .inputs import read_inputs
 from .model import Forest
 from .options import ForestOptions, TestOptions, checked_runner, checked_seed, choice
+from .paper.learners import doubts_about_learner
 from .results import TestResult
 from .session import Session
 
@@ -73,8 +75,8 @@ def forest_test(
         M and r of the projection method, by default 1000 and 5.
     cutoff : {"bates", "simulated"}, optional
         The projection method's null distribution.
-    learner : regressor, optional
-        Replaces the built-in tree in the paper's methods.
+    learner : regressor or classifier, optional
+        Replaces the built-in tree in the paper's methods. A classifier's probabilities are used.
     family : {"gaussian", "binomial", "poisson"}
         Whether additivity is meant on the response's own, the logit or the log scale.
     groups : str, optional
@@ -127,15 +129,16 @@ def forest_test(
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
 
     formula, table, _ = read_inputs(formula, data, design.groups)
-    parsed, design, family = _parse(formula, table, design, family)
+    namespace = caller_namespace()
+    parsed, design, family = _parse(formula, table, namespace, design, family)
     if parsed.counts and method != "calibrated":
         raise OptionError(
             f'A cbind() response cannot be honoured by method="{method}". Use method="calibrated".'
         )
     hypothesis = Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
-    dataset = load(parsed, table, caller_namespace(), family=family, design=design, missing=missing)
+    dataset = load(parsed, table, namespace, family=family, design=design, missing=missing)
     options.refuse_unhonoured(**dataset.design_options())
-    session = Session(dataset, forest_options, seed)
+    session = Session(_with_learner_checked(dataset, learner), forest_options, seed)
     return session.announced(session.test(hypothesis, options, runner))
 
 
@@ -196,20 +199,28 @@ def forest(
     choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
     formula, table, read_new = read_inputs(formula, data, design.groups)
-    parsed, design, family = _parse(formula, table, design, family)
+    namespace = caller_namespace()
+    parsed, design, family = _parse(formula, table, namespace, design, family)
     parsed.require_plain_list()
-    dataset = load(parsed, table, caller_namespace(), family=family, design=design, missing=missing)
-    return Forest(dataset, options, seed, runner, read_new)
+    dataset = load(parsed, table, namespace, family=family, design=design, missing=missing)
+    return Forest(_with_learner_checked(dataset, learner), options, seed, runner, read_new)
+
+
+def _with_learner_checked(dataset: Dataset, learner: Any) -> Dataset:
+    doubts = [] if learner is None else doubts_about_learner(learner, dataset)
+    for doubt in doubts:
+        warn(doubt)
+    return replace(dataset, doubts=(*dataset.doubts, *doubts))
 
 
 def _parse(
-    formula: str, table: Table, design: StudyDesign, family: str
+    formula: str, table: Table, namespace: Mapping[str, Any], design: StudyDesign, family: str
 ) -> tuple[Formula, StudyDesign, str]:
     """The formula, and the design and family once it has had its say."""
     for name in design.columns:
         table.require(name)
     sweepable = [name for name in table if name not in design.columns]
-    parsed = parse_study(formula, table.names, sweepable)
+    parsed = parse_study(formula, table.names, sweepable, namespace)
     if parsed.counts and family == "poisson":
         raise OptionError(
             'A cbind() response is binomial, not family="poisson". Leave family out, or model '

@@ -71,6 +71,8 @@ class Feature:
             return self._encode_labels(column)
         if column.empty:
             return np.empty(0)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            column = column.astype(column.cat.categories.dtype)
         column = _natural_type(self.name, column)
         if self.kind == "datetime":
             return self._encode_times(column)

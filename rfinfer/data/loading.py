@@ -10,11 +10,10 @@ import pandas as pd
 from ..errors import DataError, FormulaError, listed, warn
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
-from . import coordinates, ordering, text
+from . import anomalies, coordinates, ordering, text
 from .dataset import FEWEST_CLUSTERS, FEWEST_ROWS, Dataset
 from .design import StudyDesign, read_counts, read_offset, read_weights
-from .feature import Feature
-from .response import encode_response
+from .reading import read_feature, read_response
 from .rows import Rows
 from .table import Table
 
@@ -32,18 +31,24 @@ def load(
 ) -> Dataset:
     """Check and code the columns that `formula` uses, warning of anything doubtful."""
     design = design or StudyDesign()
+    # These are given at once, since they may explain an error below.
+    table_doubts = table.doubts()
+    for doubt in table_doubts:
+        warn(doubt)
     response = _checked_response(formula, table)
     offset_terms = tuple(map(Transform, design.offset_terms(formula)))
     rows = _usable_rows(formula, table, namespace, design, missing)
 
     doubts: list[str] = []
-    y, trials, labels = _read_response(formula, rows, family, doubts)
+    if rows.many_are_incomplete:
+        doubts.append(rows.blame_gaps(formula.feature_columns))
+    offset = read_offset(offset_terms, rows) if offset_terms else None
+    y, trials, labels = read_response(formula, rows, family, offset, doubts)
     transforms = [Transform(variable) for variable in formula.features]
     features, coded = zip(
-        *(_read_feature(transform, formula, rows, doubts) for transform in transforms), strict=True
+        *(read_feature(transform, formula, rows, doubts) for transform in transforms), strict=True
     )
     weights = None if design.weights is None else read_weights(design.weights, rows)
-    offset = read_offset(offset_terms, rows) if offset_terms else None
     names = design.coordinate_columns
     places = coordinates.read_places(names, rows) if names else None
 
@@ -61,6 +66,8 @@ def load(
     if places is not None:
         places = coordinates.flattened(places._replace(values=places.values[order]), doubts)
         reach = coordinates.checked_reach(design.reach, places, names, clusters)
+    compared = [values for values in (y, *coded, offset, trials) if values is not None]
+    doubts += anomalies.doubts_about_repeats(compared, _units(clusters, places, order))
     for doubt in doubts:
         warn(doubt)
 
@@ -78,7 +85,7 @@ def load(
         clusters=clusters,
         missing=missing,
         n_dropped=rows.n_incomplete,
-        doubts=tuple(doubts),
+        doubts=(*formula.doubts, *table_doubts, *doubts),
         weights=None if weights is None else weights[order] / weights[order].mean(),
         weights_column=design.weights,
         offset=None if offset is None else offset[order],
@@ -97,7 +104,7 @@ def _checked_response(formula: Formula, table: Table) -> Variable:
     for variable in (response, *formula.features, *formula.removed, *formula.design.offsets):
         for name in variable.columns:
             table.require(name)
-    used = {name for variable in formula.features for name in variable.columns}
+    used = set(formula.feature_columns)
     sources = (formula.counts or (response,))[0].columns
     if sources and used.issuperset(sources):
         raise FormulaError(
@@ -136,66 +143,18 @@ def _usable_rows(
     if weightless := table.n_rows - rows.n_incomplete - rows.count:
         remedy = f"{weightless} rows have a zero weight or no trials. Check those columns."
     if rows.n_incomplete > weightless:
-        remedy = rows.blame_gaps(_feature_columns(formula))
+        remedy = rows.blame_gaps(formula.feature_columns)
     raise DataError(f"{problem}, and at least {FEWEST_ROWS} are needed. {remedy}")
 
 
-def _feature_columns(formula: Formula) -> list[str]:
-    return [name for variable in formula.features for name in variable.columns]
-
-
-def _read_response(
-    formula: Formula, rows: Rows, family: str, doubts: list[str]
-) -> tuple[np.ndarray, np.ndarray | None, tuple[Any, ...]]:
-    """The response, its trials if it is a proportion, and its classes if it has any."""
-    response = formula.checked_response()
-    if formula.counts:
-        successes, trials = read_counts(formula.counts, rows)
-        return encode_response(response, pd.Series(successes / trials), "gaussian")[0], trials, ()
-    y, feature = encode_response(response, rows.evaluate(Transform(response))[0], family)
-    doubts += _doubts(feature, y)
-    return y, None, tuple(feature.labels[code] for code in feature.display_order)
-
-
-def _read_feature(
-    transform: Transform, formula: Formula, rows: Rows, doubts: list[str]
-) -> tuple[Feature, np.ndarray]:
-    variable = transform.variable
-    column, present = rows.evaluate(transform)
-    if not present.any():
-        raise DataError(f"Feature {variable.name!r} is missing in every row. Leave it out.")
-    if variable in formula.swept:
-        text.refuse_identifier(variable, column)
-    if variable.name in rows.table.categorical:
-        variable = replace(variable, categorical=True)
-    feature = Feature.learn(variable, column)
-    codes = observed = feature.encode(column)
-    doubts += _doubts(feature, observed)
-    if not present.all():
-        feature = feature.with_gap(observed)
-        codes = np.full(len(present), feature.gap)
-        codes[present] = observed
-    _refuse_uninformative(variable, feature, codes)
-    return feature, codes
-
-
-def _refuse_uninformative(variable: Variable, feature: Feature, values: np.ndarray) -> None:
-    if values.min() == values.max():
-        raise DataError(
-            f"Feature {feature.name!r} is constant ({feature.format(values[:1])[0]}) in the rows "
-            "used, so it can have no effect. Leave it out of the formula."
-        )
-    if feature.n_categories > 0.9 * len(values) and not variable.categorical:
-        raise DataError(
-            f"Feature {feature.name!r} has {feature.n_categories} categories in {len(values)} "
-            "rows, like an identifier. Leave it out of the formula, or merge its labels."
-        )
-
-
-def _doubts(feature: Feature, values: np.ndarray) -> list[str]:
-    if feature.kind == "number":
-        return text.doubts_about_numbers(feature.name, values)
-    return text.doubts_about_labels(feature.name, feature.labels)
+def _units(
+    clusters: np.ndarray | None, places: coordinates.Places | None, order: np.ndarray
+) -> np.ndarray | None:
+    """Codes, in the table's order, that rows share if the design lets them covary fully."""
+    keys = [*(() if clusters is None else [clusters]), *(() if places is None else places.values.T)]
+    if not keys:
+        return None
+    return pd.DataFrame(index=order).groupby(keys, sort=False).ngroup().sort_index().to_numpy()
 
 
 def _read_clusters(

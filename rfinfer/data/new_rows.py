@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import warn
 from ..formula.transforms import Transform
 from .dataset import Dataset
 from .design import read_offset
@@ -19,6 +20,8 @@ def load_new(
 
     A missing value leaves its row complete if that feature was fitted with gaps.
     """
+    for doubt in table.doubts():
+        warn(doubt)
     pairs = list(zip(data.features, data.transforms, strict=True))
     gapless = [transform for feature, transform in pairs if feature.gap is None]
     rows = _rows_for(data.transforms, gapless, data, table, namespace)

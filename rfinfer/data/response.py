@@ -7,6 +7,8 @@ from ..errors import DataError, listed
 from ..formula import Variable
 from .feature import Feature
 
+_LARGEST_COUNT = 2**53  # beyond this every float is whole
+
 
 def encode_response(
     variable: Variable, column: pd.Series, family: str
@@ -21,11 +23,7 @@ def encode_response(
             "used, so there is nothing to explain. Choose another response or more rows."
         )
     if len(feature.labels) > 2:
-        example = f"I({variable.spelling} == {feature.labels[0]!r})"
-        raise DataError(
-            f"The response {name!r} has {len(feature.labels)} classes ({listed(feature.labels)}), "
-            f"and only numbers or two classes can be modelled. Choose one class with {example}."
-        )
+        raise _too_many_classes(variable, feature, np.bincount(values.astype(np.intp)))
     if feature.kind == "datetime":
         raise DataError(f"The response {name!r} is a date. Subtract a starting date from it.")
     if feature.labels:
@@ -35,12 +33,26 @@ def encode_response(
     return values, feature
 
 
+def _too_many_classes(variable: Variable, feature: Feature, counts: np.ndarray) -> DataError:
+    first, second, *others = np.argsort(-counts, kind="stable")
+    example = f"I({variable.spelling} == {feature.labels[first]!r})"
+    remedy = f"Choose one class with {example}."
+    if counts[others].sum() <= 0.05 * counts[second] + 1 and counts[second] >= 10:
+        strays = listed(feature.labels[code] for code in others)
+        remedy = f"Only {counts[others].sum()} rows have {strays}: correct or remove them."
+    return DataError(
+        f"The response {variable.name!r} has {len(counts)} classes ({listed(feature.labels)}). "
+        f"Multiclass responses are not supported, only numbers or two classes. {remedy}"
+    )
+
+
 def check_family(name: str, values: np.ndarray, family: str) -> None:
     if family == "binomial":
         allowed = "0 and 1, two labels, or cbind(successes, failures)"
         _refuse(name, family, values[(values != 0) & (values != 1)], allowed)
     if family == "poisson":
-        _refuse(name, family, values[(values < 0) | (values % 1 != 0)], "counts: 0, 1, 2, ...")
+        are_counts = (values >= 0) & (values % 1 == 0) & (values <= _LARGEST_COUNT)
+        _refuse(name, family, values[~are_counts], "counts: 0, 1, 2, ...")
 
 
 def _refuse(name: str, family: str, offending: np.ndarray, allowed: str) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, listed
+from ..errors import DataError
+from ..formula import Variable
 from ..formula.transforms import Transform
 from .feature import is_missing
 from .table import Table
@@ -48,12 +49,19 @@ class Rows:
         """Narrow the rows to those `wanted`, a mask over the ones used so far."""
         self.used[np.flatnonzero(self.used)[~wanted]] = False
 
+    def with_only(self, required: Iterable[str]) -> "Rows":
+        """The rows that could be used if no other column had gaps."""
+        return Rows(self.table, self._namespace, required, "drop")
+
     def column(self, name: str) -> pd.Series:
         return _chosen(self.table[name], self.used)
 
     def evaluate(self, transform: Transform) -> tuple[pd.Series, np.ndarray]:
         """A variable's values where its columns are present, and a mask of those rows."""
         variable = transform.variable
+        for name in variable.outside_names:
+            if self.table.is_in_index(name) and name not in self._namespace:
+                self.table.require(name)
         inputs = {name: self.column(name) for name in variable.columns}
         present = np.ones(self.count, dtype=bool)
         for name in inputs.keys() - self._gaps.keys():
@@ -63,9 +71,12 @@ class Rows:
         inputs = {name: _chosen(column, present) for name, column in inputs.items()}
         values = transform(inputs, self._namespace, self.table.names)
         if variable.code is not None and (count := is_missing(variable.name, values).sum()):
+            remedy = "Remove those rows, or use a transform that is defined there."
+            if not transform.is_row_by_row:  # as with a lag, other rows would take their place
+                remedy = "Add it to the data as a column, whose gaps then count as missing."
             raise DataError(
                 f"{variable.name} is undefined (NaN) in {count} of {len(values)} rows whose inputs "
-                "are present. Remove those rows, or use a transform that is defined there."
+                f"are present. {remedy}"
             )
         return values, present
 
@@ -78,7 +89,10 @@ class Rows:
         remedy = "Fill the gaps if you can, since the rows that remain may not be typical."
         features = set(features)
         if optional := [name for name in culprits if name in features]:
-            remedy = f'Leave out {listed(optional)}, or keep the rows with missing="keep".'
+            terms = "".join(f" - {Variable.of_column(name).spelling}" for name in optional[:20])
+            remedy = f'Keep the rows with missing="keep", or leave columns out, as with .{terms}.'
+            if self._gaps[optional[0]].all():
+                remedy = f"Leave out such columns, as with .{terms}."
         return (
             f"{self.n_incomplete:,} of {len(self.used):,} rows were dropped for missing values: "
             f"{counts}. {remedy}"

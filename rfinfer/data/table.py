@@ -2,13 +2,16 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..errors import DataError, nearest, shown, spelt, suggestion
+from .containers import as_column, open_table
+from .text import IDENTIFIER_NAME
+
+__all__ = ["Table", "as_column"]
 
 
 class Table(Mapping[str, pd.Series]):
@@ -18,7 +21,8 @@ class Table(Mapping[str, pd.Series]):
         """`categorical` names columns that are categories whatever their labels look like."""
         self.categorical = frozenset(categorical)
         self.index = data.index if isinstance(data, pd.DataFrame) else None
-        labels, self._fetch = _open(data)
+        labels, self._fetch = open_table(data)
+        self._has_header_levels = any(isinstance(label, tuple) for label in labels)
         self.names = [str(label) for label in labels]
         self._counts = Counter(self.names)
         self._columns: dict[str, pd.Series] = {}
@@ -60,7 +64,39 @@ class Table(Mapping[str, pd.Series]):
         if name not in self:
             raise DataError(f"The data have no column {name!r}. {self._why_absent(name)}")
 
+    def is_in_index(self, name: str) -> bool:
+        return self.index is not None and name in map(str, filter(None, self.index.names))
+
+    def doubts(self) -> list[str]:
+        """A warning if pandas seems to have read the first field of each line as the index.
+
+        It does so when the lines end in a separator that the header lacks.
+        """
+        index = self.index
+        if index is None or not len(index) or not self.names or any(index.names):
+            return []
+        first, last = self.names[0], self.names[-1]
+        if last.startswith("Unnamed: ") or not self._fetch(len(self.names) - 1).isna().all():
+            return []
+        if index.dtype.kind in "iu" and index.is_unique:  # perhaps what a filter left
+            counts_from_one = (index.min(), index.max()) == (1, len(index))
+            is_lost_key = IDENTIFIER_NAME.search(first) and not self._fetch(0).is_unique
+            if not (counts_from_one or is_lost_key or index.min() > 100 * len(index)):
+                return []
+        return [
+            f"The last column, {last!r}, is empty, and the index holds values such as "
+            f"{shown(index[0])}. If the file's lines end in a comma, every column has slid under "
+            "the wrong name. Read it with index_col=False."
+        ]
+
     def _why_absent(self, name: str) -> str:
+        if self.is_in_index(name):
+            return "It is a level of the index. Make it a column with data.reset_index()."
+        if self._has_header_levels:
+            return (
+                f"The columns have a MultiIndex, with labels such as {self.names[0]}. Flatten it: "
+                "data.columns = ['_'.join(filter(None, map(str, c))) for c in data.columns]"
+            )
         for separator, header in itertools.product(";\t|,.", self.names):
             # R's read.csv turns the separators of an unsplit header into dots.
             is_suspect = separator != "." or len(self.names) == 1
@@ -81,65 +117,3 @@ class Table(Mapping[str, pd.Series]):
         if match != match.strip():
             return f"{hint} That header is padded: strip the spaces from the column names."
         return hint
-
-
-def as_column(name: str, values: Any) -> pd.Series:
-    """A Series from any one-dimensional collection."""
-    if isinstance(values, pd.Series):
-        return values
-    if type(values).__module__.partition(".")[0] in ("polars", "pyarrow"):
-        values = values.to_pylist() if hasattr(values, "to_pylist") else values.to_list()
-    if isinstance(values, np.ndarray) and not values.dtype.isnative:
-        values = values.astype(values.dtype.newbyteorder("="))
-    is_sequence = pd.api.types.is_list_like(values, allow_sets=False)
-    if not is_sequence or isinstance(values, Mapping) or getattr(values, "ndim", 1) != 1:
-        raise DataError(f"{name!r} is {shown(values)}. Give a one-dimensional list of values.")
-    return pd.Series(values, dtype=None if len(values) else float)
-
-
-def _open(data: Any) -> tuple[list[Any], Callable[[int], pd.Series]]:
-    if isinstance(data, pd.DataFrame):
-        return list(data.columns), lambda position: data.iloc[:, position]
-    if isinstance(data, np.ndarray) and data.dtype.names:
-        data = {name: data[name] for name in data.dtype.names}
-    if isinstance(data, Mapping):
-        _refuse_misaligned_series(data)
-        labels = list(data)
-        return labels, lambda position: as_column(str(labels[position]), data[labels[position]])
-
-    import narwhals
-
-    try:
-        frame = narwhals.from_native(data, pass_through=True)
-    except narwhals.exceptions.DuplicateError as error:
-        raise DataError(f"Column names must differ. Rename the duplicates. {error}") from None
-    if not isinstance(frame, narwhals.DataFrame):
-        raise DataError(
-            f"data is a {type(data).__name__}, not a table. Pass a pandas or polars DataFrame "
-            "(collect a lazy one first), a pyarrow Table or a dict of arrays."
-        )
-    return frame.columns, lambda position: _from_narwhals(frame[frame.columns[position]])
-
-
-def _from_narwhals(column: Any) -> pd.Series:
-    import narwhals
-
-    if column.dtype.is_integer() or column.dtype.is_float():
-        return pd.Series(column.to_numpy())
-    values = pd.Series(column.to_list(), dtype=None if len(column) else float)
-    if column.dtype in (narwhals.Categorical, narwhals.Enum):
-        if narwhals.is_ordered_categorical(column):
-            order = column.cat.get_categories().to_list()
-            return values.astype(pd.CategoricalDtype(order, ordered=True))
-        return values.astype("category")
-    return values
-
-
-def _refuse_misaligned_series(data: Mapping[Any, Any]) -> None:
-    series = [(name, values) for name, values in data.items() if isinstance(values, pd.Series)]
-    for name, values in series[1:]:
-        if not values.index.equals(series[0][1].index):
-            raise DataError(
-                f"The Series {name!r} and {series[0][0]!r} have different indexes, so their rows "
-                "cannot be paired safely. Build a DataFrame from them first."
-            )

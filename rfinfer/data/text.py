@@ -1,6 +1,8 @@
 """Notice columns that are probably not what their type says."""
 
+import difflib
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,8 +25,8 @@ _DATE = re.compile(
 _MISSING_WORDS = frozenset(
     ["?", ".", "..", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "missing"]
 )
-_MISSING_NUMBERS = (-9999, -999, -99, 999, 9999)
-_IDENTIFIER_NAME = re.compile(r"(?i:(^|[\W_])(id|index|key)$)|[a-z]I[dD]$|^Unnamed: \d+$")
+IDENTIFIER_NAME = re.compile(r"(?i:(^|[\W_])(id|index|key)$)|[a-z]I[dD]$|^Unnamed: \d+$")
+_YEARS_NAME = re.compile(r"age|year|yr", re.IGNORECASE)
 _FEW_LABELS = 12
 
 
@@ -48,6 +50,8 @@ def refuse_disguised_values(variable: Variable, labels: Sequence[object], declar
 
     if dates := mostly(_DATE):
         convert = spelt(python="pd.to_datetime", r="as.Date() or as.POSIXct()")
+        if re.fullmatch(r"\d+:\d\d:\d\d", dates[0]):
+            convert = spelt(python="pd.to_timedelta", r="as.difftime()")
         raise DataError(
             f"Column {variable.name!r} holds dates or times as text, such as {shown(dates[0])}. "
             f"Convert it with {convert}. {override}"
@@ -64,18 +68,70 @@ def refuse_disguised_values(variable: Variable, labels: Sequence[object], declar
         )
 
 
-def doubts_about_labels(name: str, labels: Sequence[object]) -> list[str]:
+def refuse_units(name: str, column: pd.Series) -> None:
+    """Raise if the first cell alone has made a column of numbers text."""
+    first = column.iloc[0]
+    if not isinstance(first, str) or not first.strip() or _NUMBER.fullmatch(first.strip()):
+        return
+    others = column.iloc[1:].dropna()
+    if all(map(_reads_as_number, others)) and others.nunique() > 1:
+        skip = spelt(python="read the file with skiprows=[1]", r="delete that line of the file")
+        raise DataError(
+            f"Column {name!r} holds numbers as text, because its first row is {shown(first)}. "
+            f"If that is a row of units, {skip}. If it means missing, list it in "
+            f"{spelt(python='na_values=', r='na.strings=')}."
+        )
+
+
+def refuse_strays(variable: Variable, column: pd.Series) -> None:
+    """Raise if a few cells that are not numbers have made a whole column text."""
+    if not len(column) or not isinstance(column.iloc[0], str):
+        return
+    labels = column.unique().tolist()
+    n_strays = sum(not _reads_as_number(label) for label in labels)
+    if 0 < n_strays < 0.3 * len(labels) and not IDENTIFIER_NAME.search(variable.name):
+        refuse_disguised_values(variable, labels, isinstance(column.dtype, pd.CategoricalDtype))
+
+
+def misspelt_labels(labels: Sequence[object], counts: np.ndarray) -> dict[str, str]:
+    """Very rare labels that are spelt almost like a common one, each with that one."""
+    words = {x: count for x, count in zip(labels, counts, strict=True) if isinstance(x, str)}
+    words = {word: count for word, count in words.items() if not re.search(r"[\d+<>]|-$", word)}
+    if len(labels) > _FEW_LABELS:
+        return {}
+    return {
+        word: match
+        for word, count in words.items()
+        if count <= 2 and len(word) > 3
+        for match in difflib.get_close_matches(
+            word, [other for other in words if words[other] >= 10 * count], 1, 0.82
+        )
+    }
+
+
+def doubts_about_labels(
+    name: str, labels: Sequence[object], counts: np.ndarray | None = None
+) -> list[str]:
     """Warnings for labels that look like duplicates or like missing values."""
     spellings: dict[str, list[str]] = {}
     for label in labels:
         if isinstance(label, str):
-            spellings.setdefault(" ".join(label.split()).casefold(), []).append(label)
+            key = " ".join(unicodedata.normalize("NFKC", label).split()).casefold()
+            key = key if key in _MISSING_WORDS else key.strip(".,;:'\" ") or key
+            spellings.setdefault(key, []).append(label)
     doubts = []
     if twins := [label for group in spellings.values() if len(group) > 1 for label in group]:
         doubts.append(
-            f"Column {name!r} has labels that differ only by case or spaces: {listed(twins)}. "
-            "They count as different categories. Tidy them if they are the same."
+            f"Column {name!r} has labels that differ only by case, spaces, stops or encoding: "
+            f"{listed(twins)}. They count as different categories. Tidy them if they are the same."
         )
+    typos = {} if counts is None else misspelt_labels(labels, counts)
+    doubts += [
+        f"Column {name!r} has the rare label {rare!r}, which counts as a category of its own. "
+        f"If it means {common!r}, correct it."
+        for rare, common in typos.items()
+        if rare not in twins
+    ]
     if blanks := [x for key, group in spellings.items() if key in _MISSING_WORDS for x in group]:
         option = spelt(python="na_values=", r="na.strings=")
         doubts.append(
@@ -83,19 +139,6 @@ def doubts_about_labels(name: str, labels: Sequence[object]) -> list[str]:
             f"If it means missing, read the file with {option}."
         )
     return doubts
-
-
-def doubts_about_numbers(name: str, values: np.ndarray) -> list[str]:
-    """A warning for a code such as -999 far outside the other values."""
-    for extreme in (values.min(), values.max()):
-        if extreme in _MISSING_NUMBERS and len(others := values[values != extreme]):
-            gap = np.abs(others - extreme).min()
-            if gap > 2 * np.ptp(others) or extreme < 0 <= others.min():
-                return [
-                    f"Column {name!r} has {len(values) - len(others)} values of {extreme:.0f}, "
-                    "far from the rest. If that is a code for missing, mark it as missing."
-                ]
-    return []
 
 
 def refuse_identifier(variable: Variable, column: pd.Series) -> None:
@@ -108,8 +151,8 @@ def refuse_identifier(variable: Variable, column: pd.Series) -> None:
         if distinct < len(values) or not np.isfinite(values).all() or (values % 1).any():
             return
         steps = np.diff(np.sort(values))
-        counts_rows = np.mean(steps == 1) > 0.75
-        if not (counts_rows or _IDENTIFIER_NAME.search(variable.name)):
+        counts_rows = np.mean(steps == 1) > 0.75 and not _YEARS_NAME.fullmatch(variable.name)
+        if not (counts_rows or IDENTIFIER_NAME.search(variable.name)):
             return
     elif not isinstance(column.iloc[0], str) or _is_measurement_text(variable, column):
         return
@@ -123,7 +166,7 @@ def refuse_identifier(variable: Variable, column: pd.Series) -> None:
 def _is_measurement_text(variable: Variable, column: pd.Series) -> bool:
     first = column.iloc[0].strip()
     looks_measured = _NUMBER.fullmatch(first) or _DATE.fullmatch(first)
-    return bool(looks_measured) and not _IDENTIFIER_NAME.search(variable.name)
+    return bool(looks_measured) and not IDENTIFIER_NAME.search(variable.name)
 
 
 def _reads_as_number(label: object) -> bool:

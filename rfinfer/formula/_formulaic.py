@@ -1,13 +1,19 @@
-"""Every use of formulaic's internals: its tokenizer, transforms and evaluator."""
+"""Every use of formulaic's internals: its tokenizer and its transforms."""
 
+import ast
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from ..errors import FormulaError
 
 HYPOTHESIS_CALLS = ("partial", "significance")
 STRING_OR_BACKTICKS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|`([^`]*)`""")
+_PATSY_TWINS = {"Center": "center", "Standardize": "standardize"}
 _OPERATOR = re.compile(r"\*\*|\S")
 
 
@@ -83,12 +89,39 @@ def transforms() -> Mapping[str, Any]:
     """The functions that formulas may call without importing them."""
     from formulaic.transforms import TRANSFORMS
 
-    return TRANSFORMS
+    # formulaic 1.2's exp10 is the tenth power.
+    return {**TRANSFORMS, "sqrt": np.sqrt, "exp10": lambda x: np.power(10.0, x)}
 
 
 def evaluate(code: str, names: Mapping[str, Any], state: dict[str, Any]) -> Any:
-    """Evaluate Python code. Transforms such as `center` keep what they learn in `state`."""
-    from formulaic.utils.stateful_transforms import stateful_eval
+    """Evaluate Python code. Transforms such as `center` keep what they learn in `state`.
 
-    value = stateful_eval(code, names, None, state, None)
-    return getattr(value, "__wrapped__", value)
+    formulaic's own evaluator hides names from lambdas, and loses the state of a repeated call.
+    """
+    tree, scope = ast.parse(code, mode="eval"), dict(names)
+    calls = [(node, ast.unparse(node)) for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    for number, (call, source) in enumerate(calls):
+        if function := _stateful(_named(call.func, names)):
+            name = f"_stateful_{number}_"
+            scope[name] = partial(function, _state=state.setdefault(source, {}))
+            call.func = ast.Name(name, ast.Load())
+    value = eval(compile(ast.fix_missing_locations(tree), "<formula>", "eval"), scope)
+    kind = getattr(getattr(value, "__formulaic_metadata__", None), "kind", None)
+    value = getattr(value, "__wrapped__", value)
+    is_labels = getattr(kind, "value", None) == "categorical" and np.ndim(value) == 1
+    return pd.Series(value).astype("category") if is_labels else value
+
+
+def _named(node: ast.AST, names: Mapping[str, Any]) -> Any:
+    """What a name such as `center` or `patsy.center` refers to."""
+    if isinstance(node, ast.Attribute):
+        return getattr(_named(node.value, names), node.attr, None)
+    return names.get(node.id) if isinstance(node, ast.Name) else None
+
+
+def _stateful(function: Any) -> Any:
+    """The function if it keeps state, or formulaic's version of it if it is patsy's."""
+    patsy_class = getattr(function, "__patsy_stateful_transform__", None)
+    if patsy_class is not None and patsy_class.__module__ == "patsy.state":
+        return transforms().get(_PATSY_TWINS.get(patsy_class.__name__, ""))
+    return function if getattr(function, "__is_stateful_transform__", False) else None

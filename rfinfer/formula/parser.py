@@ -13,13 +13,15 @@ Terms that describe the study are taken out first (see `design_terms`).
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from .. import limits
-from ..errors import FormulaError
+from ..errors import FormulaError, warn
 from ._formulaic import Token
 from .design_terms import DesignTerms, take_design_terms
+from .foreign import refuse_foreign_terms
 from .scanner import Scanner
 from .variables import Variable
 
@@ -49,6 +51,11 @@ class Formula:
     removed: frozenset[Variable]
     counts: tuple[Variable, ...]
     design: DesignTerms
+    doubts: tuple[str, ...]  # already warned of
+
+    @property
+    def feature_columns(self) -> list[str]:
+        return [name for variable in self.features for name in variable.columns]
 
     def checked_response(self) -> Variable:
         if self.response is None:
@@ -67,19 +74,41 @@ class Formula:
 
 
 def parse(formula: str, columns: Sequence[str], sweepable: Sequence[str]) -> Formula:
-    """Parse a hypothesis over `columns`. A `.` is those `sweepable` that it does not name."""
-    parsed = parse_study(formula, columns, sweepable)
+    """Parse a fitted model's hypothesis. A `.` is those `sweepable` that it does not name."""
+    parsed = _parsed(Scanner(formula), columns, sweepable)
     if parsed.design != DesignTerms():
         raise FormulaError(
             "Offsets and clusters cannot change once a model is fitted, and its tests use them "
             "already. Leave them out here, and give them to forest()."
         )
+    if len(parsed.features) > 1 and frozenset(parsed.features) in parsed.terms:
+        raise _names_an_interaction([feature.spelling for feature in parsed.features])
     return parsed
 
 
-def parse_study(formula: str, columns: Sequence[str], sweepable: Sequence[str]) -> Formula:
-    """As `parse`, for a formula that may also give offsets and clusters."""
+def parse_study(
+    formula: str,
+    columns: Sequence[str],
+    sweepable: Sequence[str],
+    namespace: Mapping[str, Any] | None = None,
+) -> Formula:
+    """As `parse`, for a formula that comes with data, and may give offsets and clusters."""
     scanner = Scanner(formula)
+    refuse_foreign_terms(scanner, set(columns), namespace or {})
+    return _parsed(scanner, columns, sweepable)
+
+
+def _names_an_interaction(names: Sequence[str]) -> FormulaError:
+    highest = f", or ({' + '.join(names)})^{len(names) - 1} for only the highest order"
+    return FormulaError(
+        f"This null hypothesis restricts nothing: it allows any function of {', '.join(names)}. "
+        "A formula states the null, not the effect in question. To test whether they interact, "
+        f"write partial({', '.join(names)}){highest * (len(names) > 2)}. To test whether they "
+        f"matter, write significance({' + '.join(names)})."
+    )
+
+
+def _parsed(scanner: Scanner, columns: Sequence[str], sweepable: Sequence[str]) -> Formula:
     design = take_design_terms(scanner, set(columns))
     sweepable = [name for name in sweepable if name not in design.columns]
     return _Parser(scanner, columns, sweepable).formula(design)
@@ -96,6 +125,7 @@ class _Parser:
         self.dot = [Variable.of_column(name) for name in sweepable if name not in named]
         self.mentioned: list[Variable] = []
         self.removed: set[Variable] = set()
+        self.doubts: list[str] = []
 
     def formula(self, design: DesignTerms) -> Formula:
         scanner, response, first = self.scanner, None, self.scanner.next
@@ -118,7 +148,9 @@ class _Parser:
         limits.check(len(used), limits.FEATURES, "features", "Name fewer columns.")
         features = tuple(v for v in dict.fromkeys(self.mentioned) if v in used)
         swept, removed = used.intersection(self.dot), frozenset(self.removed - used)
-        return Formula(response, features, terms, swept, removed, tuple(counts), design)
+        return Formula(
+            response, features, terms, swept, removed, tuple(counts), design, tuple(self.doubts)
+        )
 
     def _significance(self) -> tuple[frozenset[Variable], Terms]:
         scanner = self.scanner
@@ -206,15 +238,30 @@ class _Parser:
             self.mentioned += self.dot
             return [frozenset([variable]) for variable in self.dot]
         if scanner.accept("("):
-            terms = self._given()
-            self._close()
-            return terms
+            return self._parenthesised()
         if scanner.next[:2] == ("call", "partial"):
             return self._partial()
         if scanner.next.kind == "call":
             raise scanner.error("significance(...) stands alone, as in y ~ significance(a | b).")
         self.mentioned.append(self._variable())
         return [frozenset(self.mentioned[-1:])]
+
+    def _parenthesised(self) -> Terms:
+        scanner, start = self.scanner, self.scanner.next.start
+        inside, bar = self._sum(), scanner.next
+        terms = self._conditioned(inside)
+        given = _merged(terms) - _merged(inside)
+        self._close()
+        if len(given) == 1:
+            left, (group,) = scanner.formula[start : bar.start].strip(), given
+            right = group.spelling
+            self.doubts.append(
+                f"({left} | {right}) is read as one function of both sides, and rows are not "
+                f"clustered. For a random effect as in lme4, write (1 + {left} | {right}), which "
+                f"clusters by {group.name}. For the function, write ({left} + {right})."
+            )
+            warn(self.doubts[-1])
+        return terms
 
     def _partial(self) -> Terms:
         scanner = self.scanner

@@ -57,11 +57,11 @@ class Scanner:
         sources = call_arguments(self.variable(token, columns).name)
         if len(sources) != example.count(",") + 1:
             raise self.error(f"These are not the arguments expected. Follow {example}.", token)
-        return [
-            self.variable(token._replace(kind=kind, text=source), columns)
-            for source in sources
-            for kind in ["name" if BARE_NAME.fullmatch(source) else "code"]
-        ]
+        return [self.argument(token, source, columns) for source in sources]
+
+    def argument(self, call: Token, source: str, columns: Collection[str]) -> Variable:
+        kind = "name" if BARE_NAME.fullmatch(source) else "code"
+        return self.variable(call._replace(kind=kind, text=source), columns)
 
     def error(self, message: str, token: Token | None = None) -> FormulaError:
         token = token or self.next

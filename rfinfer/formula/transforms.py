@@ -15,6 +15,7 @@ import pandas as pd
 from ..errors import FormulaError, suggestion
 from ..saving import saved_as
 from . import _formulaic
+from .operands import readings
 from .variables import Variable, placeholder
 
 _PLAIN_TYPES = (bool, int, float, str, tuple, list, dict, np.generic, np.ndarray)
@@ -35,7 +36,10 @@ class Transform:
     up again where the model is next used.
     """
 
+    _has_true_exp10 = False  # models saved by rfinfer 0.1 were fitted to a tenth power
+
     def __init__(self, variable: Variable):
+        self._has_true_exp10 = True
         self.variable = variable
         self._names: dict[str, Any] = {}
         self._state: dict[str, Any] = {}
@@ -54,16 +58,27 @@ class Transform:
             raise FormulaError(f"{variable.name} uses no column. Add its values to the data.")
         values = self._evaluate(variable.code, names, inputs)
         if self._is_row_by_row is None:
+            # Alternate rows expose lags and running sums, which a first half would not.
+            parts = [slice(len(values) // 2 + 1), slice(None, None, 2)]
             try:
-                half = self._evaluate(variable.code, names, [c[: len(c) // 2 + 1] for c in inputs])
-                self._is_row_by_row = _agree(half, values[: len(half)])
+                self._is_row_by_row = all(
+                    _agree(
+                        self._evaluate(variable.code, names, [_part(c, rows) for c in inputs]),
+                        _part(values, rows),
+                    )
+                    for rows in parts
+                )
             except FormulaError:
                 self._is_row_by_row = False
         return values
 
+    @property
+    def is_row_by_row(self) -> bool:
+        return self._is_row_by_row is not False
+
     def require_row_by_row(self) -> None:
         """Raise if a row's value depends on which other rows are present."""
-        if self._is_row_by_row is False:
+        if not self.is_row_by_row:
             raise FormulaError(
                 f"{self.variable.name} depends on all the rows at once, so new rows would be "
                 "coded differently from the fitted ones. Use center() or scale(), or compute "
@@ -72,18 +87,22 @@ class Transform:
 
     def _evaluate(self, code: str, names: dict[str, Any], inputs: list[pd.Series]) -> pd.Series:
         name, n_rows = self.variable.name, len(inputs[0])
-        names = names | {placeholder(index): column.copy() for index, column in enumerate(inputs)}
-        try:
-            # Infinite and undefined results are counted and reported by the caller.
-            with np.errstate(all="ignore"), warnings.catch_warnings():
-                warnings.simplefilter("ignore", RuntimeWarning)
-                value = _formulaic.evaluate(code, names, self._state)
-                shape = np.shape(value)
-        except Exception as error:
+        for operands in readings(code, inputs, self.variable.categorical):
+            columns = {placeholder(index): column.copy() for index, column in enumerate(operands)}
+            try:
+                # Infinite and undefined results are counted and reported by the caller.
+                with np.errstate(all="ignore"), warnings.catch_warnings():
+                    warnings.simplefilter("ignore", RuntimeWarning)
+                    value = _formulaic.evaluate(code, names | columns, self._state)
+                    shape = np.shape(value)
+                break
+            except Exception as error:
+                failure = error
+        else:
             raise FormulaError(
-                f"{name} could not be computed ({type(error).__name__}: {error}). "
+                f"{name} could not be computed ({type(failure).__name__}: {failure}). "
                 "Check the code and the types of its columns."
-            ) from error
+            ) from failure
         if shape not in ((n_rows,), (n_rows, 1)):
             raise FormulaError(
                 f"{name} must give one value per row, but gave shape {shape}. "
@@ -96,7 +115,9 @@ class Transform:
     def _look_up(self, name: str, namespace: Mapping[str, Any], known: Sequence[str]) -> Any:
         if name in self._names:
             return self._names[name]
-        built_in = {"sqrt": np.sqrt, **_formulaic.transforms()}
+        built_in = dict(_formulaic.transforms())
+        if not self._has_true_exp10:
+            built_in["exp10"] = lambda x: np.power(x, 10)
         # A number called `scale` in the caller's script is not the transform `scale`.
         if name in namespace and (name not in built_in or callable(namespace[name])):
             return self._names.setdefault(name, namespace[name])
@@ -116,6 +137,10 @@ class Transform:
         for name, module in state.pop("modules").items():
             state["_names"][name] = importlib.import_module(module)
         vars(self).update(state)
+
+
+def _part(column: pd.Series, rows: slice) -> pd.Series:
+    return column.iloc[rows].reset_index(drop=True)
 
 
 def _agree(first: pd.Series, second: pd.Series) -> bool:

@@ -55,11 +55,7 @@ class Variable:
 
         name = ast.unparse(tree)
         spelling = name if isinstance(tree, ast.Call) and _dotted(tree.func) else f"{{{name}}}"
-        categorical = isinstance(tree, ast.Call) and _dotted(tree.func) in _CATEGORICAL_CALLS
-        if isinstance(tree, ast.Call) and categorical:
-            if len(tree.args) != 1 or tree.keywords:
-                raise SyntaxError("it takes one argument, since contrasts play no part in a forest")
-            tree = tree.args[0]
+        tree, categorical = _without_categorical_calls(tree)
         replacer = _ColumnReplacer(known_columns)
         code = ast.unparse(replacer.visit(tree))
         return cls(name, spelling, tuple(replacer.columns), code, categorical)
@@ -85,6 +81,24 @@ def call_arguments(source: str) -> list[str]:
         case ast.Call(func=ast.Name(), args=arguments, keywords=[]):
             return [ast.unparse(argument) for argument in arguments]
     return []
+
+
+def _without_categorical_calls(tree: ast.expr) -> tuple[ast.expr, bool]:
+    """The code inside C(...), however it is wrapped in I(...), and whether there was a C."""
+    inner, categorical = tree, False
+    while isinstance(inner, ast.Call) and _dotted(inner.func) in ("I", *_CATEGORICAL_CALLS):
+        is_categorical = _dotted(inner.func) != "I"
+        if len(inner.args) != 1 or inner.keywords:
+            if is_categorical:
+                raise SyntaxError("it takes one argument, since contrasts play no part in a forest")
+            break
+        inner = inner.args[0]
+        if is_categorical:
+            tree, categorical = inner, True
+    calls = [_dotted(node.func) for node in ast.walk(inner) if isinstance(node, ast.Call)]
+    if "C" in calls:
+        raise SyntaxError("categories cannot be computed with, so C(...) must go on the outside")
+    return tree, categorical
 
 
 class _ColumnReplacer(ast.NodeTransformer):

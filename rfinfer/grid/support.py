@@ -16,20 +16,21 @@ _LITTLE_OVERLAP = 0.95
 _FEW_ROWS = 50
 _FEW_ROWS_PER_CELL = 5
 _FEW_EVENTS = 15
+_MOST_CASES = 4  # that one warning spells out
 
 
 def doubts_about_support(
     hypothesis: Hypothesis, data: Dataset, ranks: Ranks, grid: Grid
 ) -> list[str]:
     """Reasons to distrust the test. Raises if one feature is a function of the others."""
-    doubts = []
-    for factor in hypothesis.tested_factors:
-        doubts += _overlap(data, ranks, grid, factor)
+    tested = hypothesis.tested_factors
+    doubts = _overlap(data, ranks, grid, tested)
+    for factor in tested:
         doubts += _categories_in_few_clusters(data, grid.columns[factor])
     if data.n_rows < _FEW_ROWS:
         doubts.append(f"There are only {data.n_rows} rows, so the p-value is rough and power low.")
-    if any(ranks.n_categories[grid.columns[f][0]] for f in hypothesis.tested_factors):
-        doubts += _thin_cells(rows_in_category_cells(grid, ranks))
+    if any(ranks.n_categories[grid.columns[factor][0]] for factor in tested):
+        doubts += _thin_cells(data, ranks, grid, tested)
     if data.family != "gaussian" or data.response_labels or np.isin(data.y, (0, 1)).all():
         rarer = min(np.count_nonzero(data.y), np.count_nonzero(data.y != data.y.max()))
         if data.trials is not None:
@@ -42,26 +43,77 @@ def doubts_about_support(
     return doubts
 
 
-def _overlap(data: Dataset, ranks: Ranks, grid: Grid, factor: int) -> list[str]:
-    own = grid.columns[factor]
-    others = sorted(c for columns in grid.columns for c in columns if c not in own)
-    if not others:
-        return []
-    shares = [ranks.share_explained(column, others) for column in own]
-    names = listed(data.features[column].name for column in others)
-    if min(shares) > _NO_OVERLAP:
-        raise DataError(
-            f"The data cannot answer this: {data.features[own[0]].name!r} is a function of "
-            f"{names} (a copy, or a nested category), so their effects cannot be told apart. "
-            "Leave one of them out."
-        )
-    return [
-        f"There is almost no overlap: {share:.0%} of the variation in "
-        f"{data.features[column].name!r} follows from {names}, so the data say little about "
-        "their separate effects."
-        for column, share in zip(own, shares, strict=True)
-        if share > _LITTLE_OVERLAP
+def _overlap(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list[str]:
+    explained = []
+    for own in [grid.columns[factor] for factor in tested if len(grid.columns) > 1]:
+        others = sorted(c for columns in grid.columns for c in columns if c not in own)
+        shares = [ranks.share_explained(column, others) for column in own]
+        if min(shares) > _NO_OVERLAP:
+            culprits = _fewest_that_explain(ranks, own[0], others, _NO_OVERLAP)
+            raise _cannot_answer(data, own[0], culprits, spare=len(tested) > 1)
+        explained += [
+            (column, share, others)
+            for column, share in zip(own, shares, strict=True)
+            if share > _LITTLE_OVERLAP
+        ]
+    cases = [
+        f"{data.features[column].name!r} ({share:.0%}) follows from "
+        + _names(data, _fewest_that_explain(ranks, column, others, _LITTLE_OVERLAP))
+        for column, share, others in explained[:_MOST_CASES]
     ]
+    if not cases:
+        return []
+    return [
+        f"There is almost no overlap: most of the variation in {_joined(cases, len(explained))}. "
+        "The data say little about their separate effects. Leave one out, or group them."
+    ]
+
+
+def _joined(cases: list[str], count: int) -> str:
+    more = f"; and likewise for {count - _MOST_CASES} more" if count > _MOST_CASES else ""
+    return "; ".join(cases[:_MOST_CASES]) + more
+
+
+def _fewest_that_explain(ranks: Ranks, column: int, others: list[int], share: float) -> list[int]:
+    """Drop features, in ever smaller runs, while the rest still explain this `share`."""
+    kept, size = others, len(others)
+    while size > 1:
+        size = (size + 1) // 2
+        for run in [kept[start : start + size] for start in range(0, len(kept), size)]:
+            rest = [other for other in kept if other not in run]
+            if rest and ranks.share_explained(column, rest) > share:
+                kept = rest
+    return kept
+
+
+def _cannot_answer(data: Dataset, column: int, culprits: list[int], spare: bool) -> DataError:
+    """If the feature is not `spare`, it is the one in question, and another must go."""
+    together = data.values[:, [column, *culprits]]
+    dropped = data.transforms[column if spare else culprits[0]].variable.spelling
+    if len(culprits) > 1 and _are_dummies(together):
+        return DataError(
+            f"The data cannot answer this: {_names(data, [column, *culprits])} are a full set of "
+            "dummy columns, so each follows from the rest. Use the original column of categories "
+            f"in their place, or leave one out, as with . - {dropped}."
+        )
+    return DataError(
+        f"The data cannot answer this: {data.features[column].name!r} is a function of "
+        f"{_names(data, culprits)} (a copy, or a nested category), so their effects cannot be "
+        f"told apart. Leave one of them out, as with . - {dropped}."
+    )
+
+
+def _are_dummies(values: np.ndarray) -> bool:
+    """Whether two-valued columns split the rows into as many kinds, each with its own column."""
+    kinds = np.unique(values, axis=0)
+    counts = [np.unique(column, return_counts=True)[1] for column in kinds.T]
+    return len(kinds) == values.shape[1] and all(len(c) == 2 and c.min() == 1 for c in counts)
+
+
+def _names(data: Dataset, columns: Sequence[int]) -> str:
+    """Features in the order of the formula."""
+    names = {data.features[column].name for column in columns}
+    return listed(variable.name for variable in data.variables if variable.name in names)
 
 
 def _categories_in_few_clusters(data: Dataset, columns: Sequence[int]) -> list[str]:
@@ -79,17 +131,35 @@ def _categories_in_few_clusters(data: Dataset, columns: Sequence[int]) -> list[s
     return doubts
 
 
-def _thin_cells(counts: np.ndarray) -> list[str]:
+def _thin_cells(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list[str]:
+    counts = rows_in_category_cells(grid, ranks)
+    lone = [own[0] for own in grid.columns if len(own) == 1 and ranks.n_categories[own[0]]]
     doubts = []
     if (empty := np.mean(counts == 0)) > 0:
         doubts.append(
-            f"{empty:.0%} of the combinations of categories never occur, and the test says "
-            "nothing about them."
+            f"{empty:.0%} of the combinations of categories never occur, among "
+            f"{_names(data, lone)}, and the test says nothing about them."
         )
     occupied = counts[counts > 0]
-    if len(occupied) and (thin := np.mean(occupied < _FEW_ROWS_PER_CELL)) > 0:
+    if cases := _rare_labels(data, ranks, [c for factor in tested for c in grid.columns[factor]]):
+        doubts.append(
+            f"Some categories have fewer than {_FEW_ROWS_PER_CELL} rows, so the data say little "
+            f"there: {_joined(cases, len(cases))}. Correct or merge rare labels."
+        )
+    elif len(occupied) and (thin := np.mean(occupied < _FEW_ROWS_PER_CELL)) > 0:
         doubts.append(
             f"{thin:.0%} of the category cells have fewer than {_FEW_ROWS_PER_CELL} rows (the "
-            f"fewest is {occupied.min()}), so the data say little there. Merge rare categories."
+            f"fewest is {occupied.min()}), so the data say little there. Merge categories of "
+            f"{_names(data, lone)} if you can."
         )
     return doubts
+
+
+def _rare_labels(data: Dataset, ranks: Ranks, columns: list[int]) -> list[str]:
+    cases = []
+    for column in columns:
+        feature = data.features[column]
+        rare = ranks.distinct[column][ranks.counts[column] < _FEW_ROWS_PER_CELL]
+        if feature.n_categories and len(rare):
+            cases.append(f"{listed(feature.format(rare), 3)} in {feature.name!r}")
+    return cases

@@ -3,14 +3,14 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import rfinfer as rfi
-from rfinfer.formula import Hypothesis, Variable, parse
+from rfinfer.formula import Hypothesis, Variable, parse_study
 from tests.helpers import refused
 
 COLUMNS = ["y", "a", "b", "c", "d"]
 
 
 def read(text, columns=COLUMNS):
-    parsed = parse(text, columns, columns)
+    parsed = parse_study(text, columns, columns)
     return Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
 
 
@@ -131,8 +131,10 @@ def test_a_hypothesis_printed_and_parsed_again_is_the_same(names, terms):
 
 
 PIECES = [*"yab ~+-*:^|,.()[]{}`'\"\\%1\n", "partial(", "significance(", "log(", "Q(", "C(", "**"]
+PIECES += ["offset(a)", "(1|", "cluster(", "cbind(", "s("]
 
 
+@pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
 @settings(max_examples=1500)
 @given(st.text(max_size=12) | st.lists(st.sampled_from(PIECES), max_size=10).map("".join))
 def test_any_string_parses_or_raises_our_error(text):

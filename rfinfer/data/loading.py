@@ -40,7 +40,7 @@ def load(
     rows = _usable_rows(formula, table, namespace, design, missing)
 
     doubts: list[str] = []
-    if rows.many_are_incomplete:
+    if rows.many_are_incomplete and not rows.are_lost_mainly_to(response.columns):
         doubts.append(rows.blame_gaps(formula.feature_columns))
     offset = read_offset(offset_terms, rows) if offset_terms else None
     y, trials, labels = read_response(formula, rows, family, offset, doubts)

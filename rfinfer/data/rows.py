@@ -45,6 +45,12 @@ class Rows:
     def many_are_incomplete(self) -> bool:
         return self.n_incomplete > _MOST_DROPPED_QUIETLY * len(self.used)
 
+    def are_lost_mainly_to(self, columns: Iterable[str]) -> bool:
+        """Whether these columns alone drop many rows, and the others few of the rest."""
+        alone = self.with_only(columns)
+        further = self.n_incomplete - alone.n_incomplete
+        return alone.many_are_incomplete and further <= _MOST_DROPPED_QUIETLY * alone.count
+
     def keep(self, wanted: np.ndarray) -> None:
         """Narrow the rows to those `wanted`, a mask over the ones used so far."""
         self.used[np.flatnonzero(self.used)[~wanted]] = False
@@ -101,7 +107,7 @@ class Rows:
     def _culprits(self) -> list[str]:
         """The emptiest columns, until the others would drop few rows."""
         names = sorted(self._gaps, key=lambda name: -self._gaps[name].sum())
-        allowed = min(_MOST_DROPPED_QUIETLY * len(self.used), self.n_incomplete / 2)
+        allowed = min(_MOST_DROPPED_QUIETLY * len(self.used), self.n_incomplete) / 2
         dropped = np.zeros(len(self.used), dtype=bool)
         while names and (dropped := dropped | self._gaps[names[-1]]).sum() <= allowed:
             names.pop()

@@ -104,6 +104,9 @@ def test_the_columns_that_cost_the_rows_are_blamed(frame):
     assert loaded("y ~ .", data, missing="keep").nobs == 200
     with warned("141 of 200 rows were dropped for missing values: 'pool' is missing in 140. "):
         loaded("y ~ b + pool", data)
+    assert loaded("pool ~ b", data).nobs == 59
+    with warned("'fence' is missing in 31"):
+        loaded("y ~ fence", data.assign(y=data.y.where(data.index < 100)))
 
 
 @pytest.mark.parametrize("formula", ["y ~ a + b", "y ~ log(a) + b"])

@@ -8,7 +8,7 @@ R_LIBRARY := $(abspath $(VENV))/r-library
 WITH_R := RETICULATE_PYTHON=$(BIN)/python R_LIBS=$(R_LIBRARY)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint test-python test-r vignettes calibration paper benchmark reports clean
+.PHONY: demo test lint test-python test-r vignettes calibration paper prediction benchmark reports clean
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py
@@ -49,8 +49,13 @@ paper: $(VENV)/.dev
 	$(BIN)/python -m studies.paper.run
 	$(BIN)/python -m studies.paper.differences
 
+prediction: $(VENV)/.dev
+	$(BIN)/python -m studies.prediction.run
+	$(BIN)/python -m studies.prediction.variance
+
+# For example: make benchmark ARGS="--again --only Ames"
 benchmark: $(VENV)/.dev
-	$(BIN)/python -m studies.benchmark.run
+	$(BIN)/python -m studies.benchmark.run $(ARGS)
 
 reports: $(VENV)/.dev
 	$(BIN)/python -m studies.report

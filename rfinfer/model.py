@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import screens
-from .data import Dataset, load_new
-from .data.response import check_family
-from .errors import FormulaError, OptionError, listed, warn
+from . import prediction, screens
+from .data import Dataset, load_new, new_offsets
+from .errors import FormulaError, OptionError, listed
 from .formula import Hypothesis, Variable, parse
 from .formula.transforms import caller_namespace
 from .grid.held import held_values
@@ -25,21 +24,18 @@ from .options import (
     probability,
     whole_number,
 )
-from .paper import predictions
 from .paper.ensemble import Ensemble, Plan
-from .paper.method import describe_forest
 from .parallel import Runner
 from .results import Screen, TestResult
 from .results.report import Report, as_warnings, describe_data
 from .results.reported import Reported
 from .session import Session
 
-_OUT_OF_BAG_ROWS = 1_000
-_MEAN_BOUNDS = {"binomial": (0, 1), "poisson": (0, np.inf)}
-
 
 class Forest(Reported):
     """A subsampled forest, as returned by `forest`.
+
+    No tree is grown until a prediction, an out-of-bag figure or the summary needs it.
 
     `test`, `significance` and `interactions` take the test options of `forest_test`
     (`method`, `grid`, `grid_weights`, `n_projections`, `projection_dim`, `cutoff`,
@@ -67,7 +63,8 @@ class Forest(Reported):
         self._data, self._runner, self._read_new = data, runner, read_new
         self._ensemble = Ensemble(data, Plan.make(data, options, seed))
         self._options = replace(options, learner=self._ensemble.plan.learner)
-        self._ensemble.keep(runner)
+        self._paired = prediction.choose_paired_forest(data, options, seed)
+        self._ensemble.check()
 
     def test(self, hypothesis: str, **options: Any) -> TestResult:
         """Test a null hypothesis, written as for `forest_test`.
@@ -85,7 +82,8 @@ class Forest(Reported):
         """
         session, checked, runner, free = self._prepare(options)
         null = self._hypothesis(hypothesis_text(hypothesis), free)
-        return session.announced(session.test(null, checked, runner, self._ensemble))
+        ensemble = self._ensemble_for(checked, runner)
+        return session.announced(session.test(null, checked, runner, ensemble))
 
     def significance(self, features: Any = None, *, adjust: str = "holm", **options: Any) -> Screen:
         """Test whether each feature, or each of `features`, matters given the rest.
@@ -117,58 +115,73 @@ class Forest(Reported):
             A confidence level. The interval covers the forest's expected prediction,
             which is a smoothed version of the true function.
         variance : {"corrected", "internal"}, optional
-            By default the variance is corrected for Monte Carlo bias. The paper's
-            internal estimate is larger.
+            By default the variance is corrected for Monte Carlo bias. "internal" is the
+            paper's larger estimate. Only the paper's ensemble has one, so the predictions
+            are then that ensemble's too.
 
         Returns
         -------
         Series, or with `interval` a DataFrame of `prediction`, `se`, `lower` and `upper`.
         Rows with missing features keep their place, and are NaN.
         """
-        from scipy.special import ndtri
-
         if interval is not None:
             interval = probability("interval", interval)
             variance = choice("variance", variance or "corrected", ("corrected", "internal"))
         elif variance is not None:
             raise OptionError(f"variance={variance!r} needs an interval. Add interval=0.95.")
+        predictor = prediction.predictor_for(self._paired, self._ensemble, variance)
+        fitted = self._data
         if data is None:
-            points = self._data.values[self._data.source_rows.argsort()]
-            complete, index = np.ones(self.nobs, dtype=bool), None
+            rows = fitted.source_rows.argsort()
+            offset = None if fitted.offset is None else fitted.offset[rows]
+            new = prediction.NewRows(fitted.values[rows], np.ones(self.nobs, dtype=bool), offset)
         else:
-            table = (self._read_new or read_table)(data)
-            (points, complete), index = (
-                load_new(self._data, table, caller_namespace()),
-                table.index,
-            )
-        if gaps := np.count_nonzero(~complete):
-            warn(f"{gaps} of {len(complete)} rows have missing features, and get no prediction.")
-
-        mean, error = np.full((2, len(complete)), np.nan)
-        mean[complete], error[complete] = predictions.predict(
-            self._ensemble, points, variance, self._runner
+            table, names = (self._read_new or read_table)(data), caller_namespace()
+            points, complete = load_new(fitted, table, names)
+            offset = new_offsets(fitted, table, names)
+            new = prediction.NewRows(points, complete, offset, table.index)
+        return prediction.prediction_table(
+            predictor, fitted.family, new, interval, variance, self._runner
         )
-        if interval is None:
-            return pd.Series(mean, index=index, name="prediction")
-        margin = ndtri((1 + interval) / 2) * error
-        bounds = _MEAN_BOUNDS.get(self._data.family, (-np.inf, np.inf))
-        lower, upper = np.clip([mean - margin, mean + margin], *bounds)
-        columns = {"prediction": mean, "se": error, "lower": lower, "upper": upper}
-        return pd.DataFrame(columns, index=index)
 
-    @cached_property
+    @property
     def oob_rmse(self) -> float:
-        """The root mean square out-of-bag error, on at most 1,000 rows."""
-        rows = self._session.ranks.some_rows(_OUT_OF_BAG_ROWS)
-        errors = predictions.out_of_bag_errors(self._ensemble, rows, self._runner)
-        _, scale = self._data.y_mean_and_sd
-        return float(scale * np.sqrt(np.mean((errors / scale) ** 2)))
+        """The root mean square out-of-bag error."""
+        return self._scores.rmse
 
     @property
     def oob_r2(self) -> float:
         """The share of the response's variance that is explained out of bag."""
-        _, scale = self._data.y_mean_and_sd
-        return 1 - (self.oob_rmse / scale) ** 2
+        return self._scores.r2
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        if self._paired is not None:  # the paper's trees are large, and the seed restores them
+            state["attributes"]["_ensemble"]["_kept"] = None
+        return state
+
+    @property
+    def _can_predict(self) -> bool:
+        return prediction.can_predict(self._paired, self._data)
+
+    @property
+    def _predictor(self) -> prediction.Predictor:
+        return prediction.predictor_for(self._paired, self._ensemble)
+
+    @cached_property
+    def _scores(self) -> prediction.Scores:
+        rows = self._session.ranks.some_rows(self._predictor.most_scored_rows)
+        fitted = self._predictor.out_of_bag(rows, self._runner)
+        return prediction.out_of_bag_scores(self._data, rows, fitted)
+
+    def _out_of_bag(self) -> pd.DataFrame:
+        """The `observed` and out-of-bag `fitted` response of the rows used, in their order."""
+        rows = self._data.source_rows.argsort()
+        fitted = self._predictor.out_of_bag(rows, self._runner)
+        return pd.DataFrame({"observed": self._data.y[rows], "fitted": fitted})
+
+    def _ensemble_for(self, options: TestOptions, runner: Runner) -> Ensemble | None:
+        return None if options.method == "calibrated" else self._ensemble.keep(runner)
 
     @cached_property
     def _session(self) -> Session:
@@ -186,7 +199,9 @@ class Forest(Reported):
             options.pop("progress", self._runner.progress),
         )
         checked = options_for_a_model(options)
-        checked.refuse_unhonoured(learner=self._options.learner, family=family, groups=data.groups)
+        checked.refuse_unhonoured(
+            learner=self._options.learner, family=family, **data.design_options()
+        )
         if seed != self.seed and checked.method == "wald":
             raise OptionError(
                 f'seed={seed} cannot be honoured by method="wald", which reuses the forest '
@@ -194,8 +209,7 @@ class Forest(Reported):
             )
         session = self._session
         if (seed, family) != (self.seed, data.family):
-            check_family(data.response.name, data.y, family)
-            session = Session(replace(data, family=family), self._options, seed)
+            session = Session(data.with_family(family), self._options, seed)
         held = [data.transforms[column].variable for column in held_values(checked.at, data, [])]
         return session, checked, runner, [v for v in data.variables if v not in held]
 
@@ -226,15 +240,15 @@ class Forest(Reported):
     def _screen(self, chosen: Any, order: int, adjust: str, options: dict[str, Any]) -> Screen:
         session, checked, runner, free = self._prepare(options)
         terms = screens.choose_terms(self._data, free, chosen, order)
-        ensemble = None if checked.method == "calibrated" else self._ensemble
+        ensemble = self._ensemble_for(checked, runner)
         return screens.run_screen(session, ensemble, free, terms, checked, adjust, runner)
 
     def _report(self) -> Report:
-        facts = {
-            **describe_data(self._data),
-            "Features": ", ".join(self.features),
-            **describe_forest(self._ensemble.plan),
-            "Out-of-bag error": f"RMSE {self.oob_rmse:.4g}, R-squared {self.oob_r2:.3f}",
-            "Seed": str(self.seed),
-        }
-        return Report("Subsampled random forest", facts, notes=as_warnings(self._data.doubts))
+        facts = {**describe_data(self._data), "Features": ", ".join(self.features)}
+        notes = as_warnings(self._data.doubts)
+        if self._can_predict:
+            facts |= self._predictor.describe(self._runner)
+            facts["Out-of-bag error"] = str(self._scores)
+        else:
+            notes.append("With these forest options and this design, it can test but not predict.")
+        return Report("Subsampled random forest", {**facts, "Seed": str(self.seed)}, notes=notes)

@@ -7,9 +7,10 @@ import rfinfer as rfi
 from studies.benchmark import report as benchmark
 from studies.calibration import report as calibration
 from studies.paper import report as paper
+from studies.prediction import report as prediction
 
 DOCS = Path(__file__).parents[1] / "docs"
-TABLES = {**calibration.TABLES, **paper.TABLES, **benchmark.TABLES}
+TABLES = {**calibration.TABLES, **paper.TABLES, **benchmark.TABLES, **prediction.TABLES}
 MARKED = re.compile(r"<!-- table: (.+?) -->\n.*?<!-- end -->", re.DOTALL)
 
 

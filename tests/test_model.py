@@ -24,6 +24,7 @@ def test_a_models_test_is_forest_test_with_the_rest_as_conditioning(model, frame
 
 
 def test_the_papers_methods_grow_no_more_trees(model, monkeypatch):
+    model.predict()
     monkeypatch.setattr(ensemble, "grow_trees", None)
     assert model.test("a + b", method="wald").df == 12
     assert len(model.interactions(["a:b"], method="projection").tidy()) == 1

@@ -30,6 +30,7 @@ _ROWS_PER_BATCH = 320_000
 _VALUES_PER_BATCH = 3_200_000  # about a second's work, so that Ctrl-C is prompt
 _TREES_PER_BATCH = 3_200
 _LEARNERS_PER_BATCH = 100
+_TRIAL_LEARNERS = 2
 
 
 @saved_as("plan")
@@ -103,9 +104,18 @@ class Ensemble:
         self.data, self.plan = data, plan
         self._kept: list[Batch] | None = None
 
-    def keep(self, runner: Runner) -> None:
+    def check(self) -> None:
+        """Raise now what `keep` would raise later. A learner is tried on a few subsamples."""
         limits.check_tree_rows(self.plan.n_trees, self.plan.subsample)
-        self._kept = list(runner.map(_Grower(self.data, self.plan), self.plan.batches, "Growing"))
+        if self.plan.learner is not None:
+            _Grower(self.data, self.plan)(range(_TRIAL_LEARNERS))
+
+    def keep(self, runner: Runner) -> "Ensemble":
+        """Grow the trees and hold on to them, unless that is done."""
+        if self._kept is None:
+            grower = _Grower(self.data, self.plan)
+            self._kept = list(runner.map(grower, self.plan.batches, "Growing"))
+        return self
 
     def map(self, function: Callable[[Batch], Outcome], runner: Runner) -> Iterator[Outcome]:
         """Apply `function` to each batch, in order."""

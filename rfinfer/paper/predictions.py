@@ -38,13 +38,15 @@ def predict(
     return centre + scale * mean, scale * np.sqrt(np.maximum(spread, 0))
 
 
-def out_of_bag_errors(ensemble: Ensemble, rows: np.ndarray, runner: Runner) -> np.ndarray:
-    """Errors at `rows`, each from the trees that saw neither it nor its cluster."""
-    data = ensemble.data
-    units = rows if data.clusters is None else data.clusters[rows]
-    task = partial(_out_of_bag_sums, data.values[rows], units, ensemble.plan.n_units)
-    total, count = np.sum(list(ensemble.map(task, runner)), axis=0)
-    return data.y[rows][count > 0] - total[count > 0] / count[count > 0]
+def out_of_bag(ensemble: Ensemble, rows: np.ndarray, runner: Runner) -> np.ndarray:
+    """Fitted values at `rows`, from the trees that saw neither row nor cluster. NaN if all did."""
+    data, fitted = ensemble.data, []
+    for block in np.array_split(rows, -(-len(rows) // _POINTS_PER_BLOCK)):
+        units = block if data.clusters is None else data.clusters[block]
+        task = partial(_out_of_bag_sums, data.values[block], units, ensemble.plan.n_units)
+        total, count = np.sum(list(ensemble.map(task, runner)), axis=0)
+        fitted.append(total / np.where(count > 0, count, np.nan))
+    return np.concatenate(fitted)
 
 
 def _unit_sums(points: np.ndarray, centre: float, scale: float, batch: Batch) -> UnitSums:

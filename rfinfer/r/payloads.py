@@ -58,11 +58,22 @@ def _screen(screen: Screen) -> dict[str, Any]:
     }
 
 
+def out_of_bag_payload(model: Forest) -> dict[str, Any]:
+    """A table of `observed` and out-of-bag `fitted` values, for the rows used, in their order."""
+    return write_table(model._out_of_bag())
+
+
 def _forest(model: Forest) -> dict[str, Any]:
+    errors = {
+        name: getattr(model, name) if model._can_predict else np.nan
+        for name in ("oob_rmse", "oob_r2")
+    }
     return {
         "type": "forest",
-        **{name: getattr(model, name) for name in ("features", "nobs", "oob_rmse", "oob_r2")},
-        "state": pickle.dumps(model, protocol=4),
+        "features": model.features,
+        "nobs": model.nobs,
+        **errors,
+        "state": pickle.dumps(model, protocol=4),  # after the errors, so that it holds the trees
     }
 
 

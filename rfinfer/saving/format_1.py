@@ -49,7 +49,10 @@ _PYTZ = {
 def upgraded(attributes: bytes) -> dict[str, Any]:
     """The saved attributes, as format 2 would hold them."""
     reader = _Reader(io.BytesIO(attributes))
-    return {**_records_in(reader.load()), "version": "0.1.0"}
+    saved = _records_in(reader.load())
+    if "_ensemble" in saved:  # a model, which goes on predicting with the paper's ensemble
+        saved["_paired"] = None
+    return {**saved, "version": "0.1.0"}
 
 
 class _StandIn:

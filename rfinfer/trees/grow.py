@@ -1,12 +1,8 @@
-"""Grow many CART trees at once.
-
-Open nodes from all trees wait in classes of similar size. The widest class is
-split first, and children are always smaller, so each class is emptied a few
-times at most, however many trees there are.
-"""
+"""Grow many exact CART trees at once."""
 
 import numpy as np
 
+from .queues import SizeQueues, keep_freed_memory
 from .splits import Splits, best_splits, categories_sent_right
 from .training import TrainingSet, TreeSettings
 from .trees import Trees
@@ -20,9 +16,7 @@ def grow_trees(
     data: TrainingSet, subsamples: np.ndarray, settings: TreeSettings, rng: np.random.Generator
 ) -> Trees:
     """Grow one tree per row of `subsamples`. Short rows end in `data.n_rows` as padding."""
-    # Freeing one large block stops glibc from returning every temporary to the system and
-    # faulting it in again, which otherwise takes a quarter of a fresh process's time.
-    np.empty(30 << 20, dtype=np.uint8)
+    keep_freed_memory()
     return _Grower(data, subsamples, settings, rng).grow()
 
 
@@ -47,9 +41,7 @@ class _Grower:
         self.category_sets: list[np.ndarray] = []
         self.n_category_sets = 0
 
-        self.widths = _class_widths(width)
-        self.class_of_size = np.searchsorted(self.widths, np.arange(width + 1)).astype(np.uint8)
-        self.waiting: list[list[np.ndarray]] = [[] for _ in self.widths]
+        self.queues = SizeQueues(width, _CLASS_GROWTH)
 
         orders = rng.permuted(np.tile(np.arange(data.n_features), (_FEATURE_ORDERS, 1)), axis=1)
         self.feature_orders = np.ascontiguousarray(orders[:, : settings.max_features].T)
@@ -61,14 +53,12 @@ class _Grower:
         self._queue_nodes_from(0)
 
     def grow(self) -> Trees:
-        for width, queue in zip(self.widths[::-1], self.waiting[::-1], strict=True):
+        for width, nodes in self.queues.widest_first():
             block = max(1, _VALUES_PER_BLOCK // (width * len(self.feature_orders)))
-            while queue:
-                nodes, first_child = np.concatenate(queue), self.n_nodes
-                queue.clear()
-                for part in np.array_split(nodes, -(-len(nodes) // block)):
-                    self._split(part, width)
-                self._queue_nodes_from(first_child)
+            first_child = self.n_nodes
+            for part in np.array_split(nodes, -(-len(nodes) // block)):
+                self._split(part, width)
+            self._queue_nodes_from(first_child)
         return self._finish()
 
     def _queue_nodes_from(self, first: int) -> None:
@@ -77,13 +67,7 @@ class _Grower:
         if self.settings.max_depth is not None:
             is_open &= self.depth[new] < self.settings.max_depth
         nodes = np.flatnonzero(is_open) + first
-        classes = self.class_of_size.take(self.size.take(nodes))
-        nodes = nodes.take(classes.argsort(kind="stable"))
-        end = 0
-        for queue, count in zip(self.waiting, np.bincount(classes).tolist(), strict=False):
-            if count:
-                queue.append(nodes[end : end + count])
-                end += count
+        self.queues.add(nodes, self.size.take(nodes))
 
     def _split(self, nodes: np.ndarray, width: int) -> None:
         size = self.size.take(nodes)
@@ -146,13 +130,6 @@ class _Grower:
             is_categorical=self.data.n_categories > 0,
             category_sets=np.vstack(self.category_sets or [np.zeros((0, 1), dtype=np.uint8)]),
         )
-
-
-def _class_widths(widest: int) -> list[int]:
-    widths = [widest]
-    while widths[-1] > 2:
-        widths.append(min(widths[-1] - 1, round(widths[-1] / _CLASS_GROWTH)))
-    return widths[::-1]
 
 
 def _select(splits: Splits, keep: np.ndarray) -> Splits:

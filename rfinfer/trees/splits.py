@@ -54,7 +54,7 @@ def best_splits(
     for feature in np.flatnonzero(data.n_categories).tolist():
         slot, chosen = np.nonzero(candidates == feature)
         keys[:, slot, chosen] = _keys_by_category_mean(data, feature, rows[:, chosen].T).T
-    _sort_positions(keys)
+    sort_positions(keys)
 
     mean = total / size
     excess = data.response.take((keys[:-1] & data.row_mask).astype(np.intp))
@@ -67,9 +67,9 @@ def best_splits(
 
     best_gain = gain.max(axis=0)
     best_gain *= 1 - _CANDIDATE_HANDICAP * np.arange(len(candidates))[:, None]
-    winner = _first_largest(best_gain)
+    winner = first_largest(best_gain)
     lane = winner * n_nodes + node
-    last_left = _first_largest(gain.reshape(width - 1, -1).take(lane, axis=1))
+    last_left = first_largest(gain.reshape(width - 1, -1).take(lane, axis=1))
     ordered_rows = (keys.reshape(width, -1).take(lane, axis=1) & data.row_mask).astype(np.intp)
     feature = candidates.take(lane)
 
@@ -126,13 +126,13 @@ def _balance(size: np.ndarray, width: int, min_leaf: int) -> np.ndarray:
     return (by_size if smallest == width else by_size.take(size - smallest, axis=1))[:, None, :]
 
 
-def _first_largest(values: np.ndarray) -> np.ndarray:
+def first_largest(values: np.ndarray) -> np.ndarray:
     """`argmax(axis=0)` in whole-vector operations. numpy's own scans one column at a time."""
     countdown = np.arange(len(values), 0, -1, dtype=np.min_scalar_type(len(values)))[:, None]
     return len(values) - ((values == values.max(axis=0)) * countdown).max(axis=0).astype(np.intp)
 
 
-def _sort_positions(keys: np.ndarray) -> None:
+def sort_positions(keys: np.ndarray) -> None:
     width = len(keys)
     if width > _WIDEST_EXCHANGE_SORT:
         keys.sort(axis=0)

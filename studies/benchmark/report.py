@@ -2,17 +2,24 @@
 
 import pandas as pd
 
-from studies.benchmark import run
+from studies.benchmark import on_tables, run
 
 NAMES = {
     "trees": "rfinfer",
-    "sklearn": "scikit-learn loop",
-    "rpart": "rpart loop",
+    "sklearn": "scikit-learn",
+    "release": f"rfinfer {on_tables.RELEASE_VERSION}",
+    "rpart": "rpart",
     "default_test": "one default test",
     "wald_test": 'one "wald" test',
     "mgcv_gam": "mgcv gam, REML",
     "mgcv_bam": "mgcv bam, discrete",
     "all_pairs": "all 45 pairs",
+}
+AIMS = {
+    "whole analysis, diamonds": "at least 2",
+    "significance, Ames": "at least 3",
+    "a million rows, one test": "at least 0.67",
+    "a million rows, fit and predict": "at least 0.67",
 }
 
 
@@ -72,7 +79,14 @@ def ratios():
             "at most 1.3",
         ),
     ]
-    rows = [[what, f"{seconds[a] / seconds[b]:.1f}", aim] for what, a, b, aim in comparisons]
+    for task in on_tables.TASKS:
+        for who in on_tables.contenders(task)[1:]:
+            what, aim = f"{NAMES.get(who, who)} over ours: {task}", AIMS.get(task, "at least 1")
+            comparisons.append((what, (task, who, 1), (task, "rfinfer", 1), aim))
+    rows = [
+        [what, f"{seconds[a] / seconds[b]:.1f}" if a in seconds else "not run", aim]
+        for what, a, b, aim in comparisons
+    ]
     return pd.DataFrame(rows, columns=["Ratio of median times", "Measured", "Aim"])
 
 

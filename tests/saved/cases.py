@@ -106,7 +106,7 @@ def entries(models):
         for part, saved in objects.items():
             facts = numbers(saved), labels(saved)
             made[f"{name}: {part}"] = pickle.dumps(saved, protocol=4), *facts
-        if name in DEFAULT_MODELS:
+        if rfi.__version__ != "0.1.0":  # which grew its trees at once
             made[f"{name}: unused model"] = unused, *made[f"{name}: model"][1:]
     return made
 

@@ -1,0 +1,53 @@
+"""How well out-of-bag predictions match the response."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data import Dataset
+from .targets import row_weights
+
+_SMALLEST_CHANCE = 1e-6  # so that one confident mistake does not make the log-loss infinite
+
+
+class Scores(NamedTuple):
+    """`auc` and `log_loss` are None unless the response is binary or a proportion of trials."""
+
+    rmse: float
+    r2: float
+    auc: float | None = None
+    log_loss: float | None = None
+
+    def __str__(self) -> str:
+        text = f"RMSE {self.rmse:.4g}, R-squared {self.r2:.3f}"
+        if self.auc is None:
+            return text
+        return f"AUC {self.auc:.3f}, log-loss {self.log_loss:.4g}, {text}"
+
+
+def out_of_bag_scores(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scores:
+    """Score the `fitted` values of `rows`, less any NaN: rows that every tree saw."""
+    weights = row_weights(data)
+    weights = np.ones(data.n_rows) if weights is None else weights
+    span = np.ptp(data.y)  # dividing by it first keeps tiny squares from underflowing
+    centred = (data.y - np.average(data.y, weights=weights)) / span
+    variance = np.average(centred**2, weights=weights)
+
+    rows, fitted = rows[~np.isnan(fitted)], fitted[~np.isnan(fitted)]
+    y, weights = data.y[rows], weights[rows]
+    error = np.average(((y - fitted) / span) ** 2, weights=weights)
+    scores = Scores(float(span * np.sqrt(error)), float(1 - error / variance))
+    if data.trials is None and (data.family == "poisson" or not np.isin(data.y, (0, 1)).all()):
+        return scores
+    chance = np.clip(fitted, _SMALLEST_CHANCE, 1 - _SMALLEST_CHANCE)
+    loss = -np.average(y * np.log(chance) + (1 - y) * np.log1p(-chance), weights=weights)
+    return scores._replace(auc=_auc(fitted, weights * y, weights * (1 - y)), log_loss=float(loss))
+
+
+def _auc(fitted: np.ndarray, successes: np.ndarray, failures: np.ndarray) -> float:
+    """The chance that a success is ranked above a failure. A tie counts as half."""
+    rank = np.unique(fitted, return_inverse=True)[1]
+    successes, failures = np.bincount(rank, successes), np.bincount(rank, failures)
+    comparisons = successes.sum() * failures.sum()
+    wins = successes @ (failures.cumsum() - failures / 2)
+    return float(wins / comparisons) if comparisons else np.nan

@@ -1,0 +1,33 @@
+"""Tables from the studies of the default forest."""
+
+import pandas as pd
+
+from studies.prediction import run, variance
+
+NAMES = {"rfinfer": "rfinfer", "sklearn": "scikit-learn", "ranger": "ranger"}
+
+
+def accuracy():
+    results = pd.read_csv(run.TABLE)
+    sizes = results.groupby("table", sort=False)[["rows", "features"]].max()
+    means = results.pivot_table(index="table", columns="forest", values=["r2", "seconds"])
+    means = means.loc[sizes.index]
+    means.loc["Mean"] = means.mean()
+    return pd.DataFrame(
+        {
+            "Table": means.index,
+            "Rows x features": [*(f"{n:,} x {width}" for n, width in sizes.to_numpy()), ""],
+            **{f"R², {NAMES[who]}": means.r2[who].map("{:.3f}".format) for who in NAMES},
+            **{f"Seconds, {NAMES[who]}": means.seconds[who].map("{:.2f}".format) for who in NAMES},
+        }
+    )
+
+
+def variances():
+    table = pd.read_csv(variance.TABLE)
+    figures = table[["ratio", "median_ratio", "coverage"]].map("{:.2f}".format)
+    figures.columns = ["Estimated over actual variance", "At the median point", "95% coverage"]
+    return pd.concat([table.cell.rename("Data"), table.rows.rename("Rows"), figures], axis=1)
+
+
+TABLES = {"prediction accuracy": accuracy, "default forest variance": variances}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import prediction, screens
+from . import effects, prediction, screens
 from .data import Dataset, load_new, new_offsets
 from .errors import FormulaError, OptionError, listed
 from .formula import Hypothesis, Variable, parse
@@ -26,7 +26,7 @@ from .options import (
 )
 from .paper.ensemble import Ensemble, Plan
 from .parallel import Runner
-from .results import Screen, TestResult
+from .results import Estimate, Screen, TestResult
 from .results.report import Report, as_warnings, describe_data
 from .results.reported import Reported
 from .session import Session
@@ -88,19 +88,80 @@ class Forest(Reported):
     def significance(self, features: Any = None, *, adjust: str = "holm", **options: Any) -> Screen:
         """Test whether each feature, or each of `features`, matters given the rest.
 
-        `adjust` is a method of statsmodels' `multipletests`, or "none".
+        An inner list is tested as one group. `adjust` is a method of statsmodels'
+        `multipletests`, or "none".
         """
         return self._screen(features, 1, adjust, options)
 
     def interactions(
-        self, pairs: Any = None, *, order: int = 2, adjust: str = "holm", **options: Any
+        self,
+        pairs: Any = None,
+        *,
+        order: int = 2,
+        top: int | None = None,
+        adjust: str = "holm",
+        **options: Any,
     ) -> Screen:
         """Test whether each pair interacts, given the rest.
 
         `pairs` chooses some, as in ``["a:b", ("a", "c")]``. With ``order=3`` the terms
         are triples. `adjust` is a method of statsmodels' `multipletests`, or "none".
+        With `top`, the pairs are ranked cheaply and only so many are tested. The others
+        count as not rejected.
         """
-        return self._screen(pairs, whole_number("order", order, 2), adjust, options)
+        top = None if top is None else whole_number("top", top, 1)
+        return self._screen(pairs, whole_number("order", order, 2), adjust, options, top)
+
+    def effect(
+        self, feature: str, *, by: str | None = None, values: Any = None, level: float = 0.95
+    ) -> Estimate:
+        """The mean response at each value of a feature, adjusted for the others.
+
+        Parameters
+        ----------
+        by : str, optional
+            A second feature, at whose values the effect may differ.
+        values : list or dict, optional
+            The feature's values, or a dict that gives those of the feature or of `by`. The
+            default is each value of a discrete feature, or points across a number's bulk.
+        level : float
+            Of the pointwise intervals, and of the band that covers all values at once.
+
+        Examples
+        --------
+        >>> import rfinfer as rfi
+        >>> model = rfi.forest("body_mass_g ~ species + sex", rfi.datasets.load_penguins())
+        >>> model.effect("sex").tidy().estimate.round(-2).tolist()
+        [3900.0, 4500.0]
+        """
+        return effects.effect(self._session, feature, by, values, level, self._runner)
+
+    def contrast(
+        self,
+        feature: str,
+        *,
+        by: str | None = None,
+        values: Any = None,
+        reference: Any = None,
+        level: float = 0.95,
+    ) -> Estimate:
+        """Each level minus a reference, or a number's average slope, adjusted for the others.
+
+        With `family`, contrasts are on the link scale.
+
+        Parameters
+        ----------
+        by : str, optional
+            A second feature, at whose values the contrast may differ.
+        values : list or dict, optional
+            The values of `by`, or of the feature if there is no `by`, or a dict by name.
+        reference : optional
+            The default is the first level. Given a reference or values of its own, a number
+            is compared at those values, and not by its slope.
+        level : float
+            Of the intervals.
+        """
+        return effects.contrast(self._session, feature, by, values, reference, level, self._runner)
 
     def predict(
         self, data: Any = None, *, interval: float | None = None, variance: str | None = None
@@ -237,11 +298,13 @@ class Forest(Reported):
         terms = [[*(own[v] for v in term if v in own), *rest] for term in parsed.terms]
         return Hypothesis.build(data.response, [*dict.fromkeys(own.values()), *rest], terms)
 
-    def _screen(self, chosen: Any, order: int, adjust: str, options: dict[str, Any]) -> Screen:
+    def _screen(
+        self, chosen: Any, order: int, adjust: str, options: dict[str, Any], top: int | None = None
+    ) -> Screen:
         session, checked, runner, free = self._prepare(options)
-        terms = screens.choose_terms(self._data, free, chosen, order)
+        terms = screens.choose_terms(self._data, free, chosen, order, top)
         ensemble = self._ensemble_for(checked, runner)
-        return screens.run_screen(session, ensemble, free, terms, checked, adjust, runner)
+        return screens.run_screen(session, ensemble, free, terms, checked, adjust, runner, top)
 
     def _report(self) -> Report:
         facts = {**describe_data(self._data), "Features": ", ".join(self.features)}

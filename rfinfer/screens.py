@@ -6,20 +6,25 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from . import limits
+from .calibrated.ranking import pair_scores
+from .calibrated.verdict import DEPENDS_ON_ADJUSTMENT
 from .data import Dataset
 from .errors import DataError, OptionError, listed, shown, warn
 from .formula import Hypothesis, Variable
-from .options import TestOptions, whole_number
+from .grid.support import LITTLE_OVERLAP, overlap_in_a_screen
+from .options import TestOptions
 from .paper.ensemble import Ensemble
 from .paper.method import CAUTION
-from .parallel import SERIAL, Runner
+from .parallel import SERIAL, Runner, one_blas_thread
 from .results import Screen
 from .results.report import as_warnings, describe_data
 from .results.screen import Row, checked_adjustment
 from .session import Session
 
-Term = tuple[Variable, ...]
+Term = tuple[tuple[Variable, ...], ...]  # groups of features, one of which each function lacks
 
 _NULLS = {
     1: "the feature adds nothing, given the rest",
@@ -27,31 +32,40 @@ _NULLS = {
 }
 
 
-def choose_terms(data: Dataset, free: Sequence[Variable], chosen: Any, order: Any) -> list[Term]:
+def choose_terms(
+    data: Dataset, free: Sequence[Variable], chosen: Any, order: int, top: int | None
+) -> list[Term]:
     """The `chosen` terms, as "a:b" or ("a", "b"), or else all of the given order."""
-    order = whole_number("order", order, 1)
     if order > len(free):
         raise OptionError(
             f"order={order} needs that many features, and the model has {len(free)} to test. "
             "Fit a model with more features, or lower order."
         )
+    if top is not None and order != 2:
+        raise OptionError(f"top={top} ranks pairs, but order={order}. Leave one of them out.")
     if chosen is None:
-        remedy = "Choose the terms to test, or lower order."
-        limits.check(math.comb(len(free), order), limits.SCREEN_TESTS, "tests", remedy)
-        return list(itertools.combinations(free, order))
+        count = min(math.comb(len(free), order), top or math.inf)
+        remedy = "Choose the terms to test, lower order, or test the best pairs with top=50."
+        limits.check(int(count), limits.SCREEN_TESTS, "tests", remedy)
+        return list(itertools.combinations([(variable,) for variable in free], order))
 
     terms: dict[frozenset[Variable], Term] = {}
     for item in chosen if isinstance(chosen, list | tuple) else [chosen]:
         names = item if isinstance(item, list | tuple) else [item]
         if isinstance(item, str) and order > 1:
             names = [name.strip() for name in item.split(":")]
-        term = tuple(data.variable_of(name, "The screen") for name in names)
-        if not len(term) == len(set(term) & set(free)) == order:
+        named = tuple(data.variable_of(name, "The screen") for name in names)
+        if (
+            not len(named)
+            == len(set(named) & set(free))
+            == (order if order > 1 else len(named) or 1)
+        ):
             raise OptionError(
-                f"The term {shown(item)} must name {order} different features from "
-                f'{listed(v.name for v in free)}. Write a pair as "a:b", and set order for others.'
+                f"The term {shown(item)} must name {order if order > 1 else 'some'} different "
+                f'features from {listed(v.name for v in free)}. Write a pair as "a:b", and set '
+                "order for others."
             )
-        terms[frozenset(term)] = term
+        terms[frozenset(named)] = tuple(zip(named)) if order > 1 else (named,)
     if not terms:
         raise OptionError(f"The list of terms is {shown(chosen)}. Name some, or leave it out.")
     return list(terms.values())
@@ -65,25 +79,56 @@ def run_screen(
     options: TestOptions,
     adjust: str,
     runner: Runner,
+    top: int | None,
 ) -> Screen:
     checked_adjustment(adjust)
     data, order = session.data, len(terms[0])
+    tested = terms if top is None or top >= len(terms) else _most_promising(session, terms, top)
     test = partial(_test_term, session, ensemble, free, options)
     # The first test does the shared work here, so that other processes receive it done.
-    rows = [test(terms[0]), *runner.map(test, terms[1:], "Testing", holds_gil=ensemble is None)]
+    found = [test(tested[0]), *runner.map(test, tested[1:], "Testing", holds_gil=ensemble is None)]
+    by_term = dict(zip(tested, found, strict=True))
+    rows = [by_term.get(term) or Row(_names(term), was_skipped=True) for term in terms]
+
     null = _NULLS.get(order, f"there is no {order}-way interaction, given the rest")
     facts = {"Null hypotheses": f"for each term, {null}", **describe_data(data)}
     if options.at:
         facts["Held at"] = ", ".join(f"{name} = {value}" for name, value in options.at.items())
+    if len(tested) < len(terms):
+        facts["Tested"] = (
+            f"the {len(tested):,} most promising of {len(terms):,} pairs. The adjustment counts "
+            "the others as not rejected."
+        )
     notes = as_warnings(data.doubts)
     notes += [] if options.method == "calibrated" else [CAUTION]
     notes.append("Effect sizes are RMS departures, corrected for noise. Smoothing shrinks them.")
     screen = Screen(
-        rows, method=options.method, adjust=adjust, seed=session.seed, facts=facts, notes=notes
+        rows,
+        method=options.method,
+        adjust=adjust,
+        seed=session.seed,
+        facts=facts,
+        notes=notes,
+        doubts=overlap_in_a_screen(
+            data, session.ranks, free, [group for term in tested for group in term]
+        ),
     )
     for doubt in screen.warnings:
         warn(doubt)
     return screen
+
+
+def _most_promising(session: Session, pairs: Sequence[Term], top: int) -> list[Term]:
+    column_of = {transform.variable: c for c, transform in enumerate(session.data.transforms)}
+    with one_blas_thread():
+        scores = pair_scores(
+            session.calibrated.model, [[column_of[v] for (v,) in pair] for pair in pairs]
+        )
+    return [pairs[place] for place in np.sort(np.argsort(-scores, kind="stable")[:top]).tolist()]
+
+
+def _names(term: Term) -> tuple[str, ...]:
+    return tuple(" + ".join(variable.name for variable in group) for group in term)
 
 
 def _test_term(
@@ -93,14 +138,20 @@ def _test_term(
     options: TestOptions,
     term: Term,
 ) -> Row:
-    """No function may involve all of the term's features: each component lacks one."""
-    features = [*term, *(variable for variable in free if variable not in term)]
-    components = [[v for v in features if v != left_out] for left_out in reversed(term)]
-    hypothesis = Hypothesis.build(session.data.response, features, components)
-    names = tuple(variable.name for variable in term)
+    """No function may involve all of the term's groups: each component lacks one."""
+    named = [variable for group in term for variable in group]
+    features = [*named, *(variable for variable in free if variable not in named)]
+    components = [[v for v in features if v not in left_out] for left_out in reversed(term)]
+    hypothesis, names = Hypothesis.build(session.data.response, features, components), _names(term)
     try:
         result = session.test(hypothesis, options, SERIAL, ensemble)
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
-    doubts = session.new_doubts(result)
-    return Row(names, result.statistic, result.df, result.effect_size, result.pvalue, doubts)
+    doubts = tuple(
+        f"{':'.join(names)}: {doubt}" if doubt.startswith(DEPENDS_ON_ADJUSTMENT) else doubt
+        for doubt in session.new_doubts(result)
+        if not doubt.startswith(LITTLE_OVERLAP)  # said once for the whole screen
+    )
+    return Row(
+        names, result.statistic, result.df, result.effect_size, result.pvalue, doubts, result
+    )

@@ -1,10 +1,15 @@
 """One data set and forest, and the work that its tests share."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from .calibrated.method import CalibratedMethod
+from .calibrated.null_model import NullModel
 from .data import Dataset
-from .errors import warn
+from .errors import DataError, listed, warn
 from .formula import Hypothesis
 from .grid import Ranks, build_grid
 from .grid.held import held_values, rows_near
@@ -30,6 +35,26 @@ class Session:
     def calibrated(self) -> CalibratedMethod:
         return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
 
+    @cached_property
+    def model_for_effects(self) -> NullModel:
+        """Weighting by noise would change which average of an uneven effect is estimated."""
+        return NullModel(self.data, self.ranks, evens_noise=False)
+
+    def observing(self, columns: Sequence[int]) -> "Session":
+        """This session, less the rows in which any of these features is missing."""
+        rows = np.flatnonzero(self.data.observed(columns))
+        if len(rows) == self.data.n_rows:
+            return self
+        data = replace(
+            self.data.subset(rows), n_dropped=self.data.n_dropped + self.data.n_rows - len(rows)
+        )
+        if data.is_too_small:
+            raise DataError(
+                f"Only {len(rows)} rows have {listed(data.features[c].name for c in columns)}, "
+                "and they are too few or too alike to use. Fill those features, or ask of others."
+            )
+        return Session(data, self.forest, self.seed)
+
     def test(
         self,
         hypothesis: Hypothesis,
@@ -41,10 +66,11 @@ class Session:
         doubts: list[str] = []
         with one_blas_thread():
             held = held_values(options.at, self.data, doubts)
-            session, scope = self, {}
+            tested = [name for f in hypothesis.tested_factors for name in hypothesis.factors[f]]
+            session, scope = self.observing([*map(self.data.column_of, tested), *held]), {}
             if held and options.method == "calibrated":
-                rows, scope["Rows near at"] = rows_near(held, self.data, self.ranks)
-                session = Session(self.data.subset(rows), self.forest, self.seed)
+                rows, scope["Rows near at"] = rows_near(held, session.data, session.ranks)
+                session = Session(session.data.subset(rows), self.forest, self.seed)
             data, ranks = session.data, session.ranks
 
             grid = build_grid(hypothesis, data, ranks, options, held, doubts)
@@ -68,7 +94,7 @@ class Session:
             design=design,
             outcome=outcome,
             settings={**scope, **settings},
-            doubts=[*data.doubts, *doubts],
+            doubts=[*data.doubts, *doubts, *outcome.doubts],
         )
 
     def new_doubts(self, result: TestResult) -> tuple[str, ...]:

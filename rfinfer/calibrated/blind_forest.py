@@ -1,20 +1,25 @@
 """The calibrated test's forest: its size, its three resolutions and its kernels."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import limits
 from ..formula import Hypothesis
-from ..grid import Grid, Ranks
+from ..grid import Design, Grid, Ranks
+from ..grid.weights import weighted_design
 from ..options import ForestOptions
 from ..trees import count_blind_leaves, sum_over_shared_leaves
-from .smoothing import BINS, FeatureKernel, bins_of
+from .second_order import SecondOrder
+from .smoothing import BINS, FeatureKernel, Smoother, bins_of, build_smoother
 
 _TREES = 1_000
 _SUBSAMPLE = 50
 _TREES_PER_BATCH = 2_000
+
+
+Shapes = Smoother | SecondOrder
 
 
 class Scale(NamedTuple):
@@ -22,21 +27,22 @@ class Scale(NamedTuple):
 
     name: str
     weight: float
-    depth: int
-    splits: float
-    conditioning_splits: float
-    factors_split: float
+    depth: int = 0
+    splits: float = 0
+    conditioning_splits: float = 0
+    factors_split: float = 0
     averages: bool = False
     evened: bool = False
 
 
-SCALES = (
+_TREE_SCALES = (
     Scale(
         "coarse", 0.6, depth=1, splits=1, conditioning_splits=0.35, factors_split=2, averages=True
     ),
     Scale("medium", 0.3, depth=3, splits=2, conditioning_splits=1, factors_split=3, evened=True),
     Scale("fine", 0.1, depth=5, splits=2, conditioning_splits=2, factors_split=3),
 )
+SCALES = (*_TREE_SCALES, Scale("products", 0.25))  # the last is `SecondOrder`
 
 
 class BlindForest:
@@ -52,7 +58,7 @@ class BlindForest:
         self._by_counts: dict[bytes, np.ndarray] = {}
 
     def describe(self) -> dict[str, str]:
-        depths = ", ".join(str(scale.depth) for scale in SCALES)
+        depths = ", ".join(str(scale.depth) for scale in _TREE_SCALES)
         most = self.settings.max_features
         return {
             "Forest": f"{self.n_trees:,} response-blind trees per feature, "
@@ -61,7 +67,36 @@ class BlindForest:
             + ("" if most is None else f", max features {most}"),
         }
 
-    def kernels(
+    def smoothers(
+        self,
+        hypothesis: Hypothesis,
+        grid: Grid,
+        grid_weights: Any,
+        positions: np.ndarray,
+        information: np.ndarray,
+    ) -> tuple[Design, str, list[Shapes]]:
+        """The design, the name of its weights, and each scale's shapes.
+
+        `positions` and `information` are those of ``ranks.some_rows()``.
+        """
+        design, weighting = weighted_design(
+            hypothesis, grid, self.ranks, grid_weights, "density", information
+        )
+        smoothers: list[Shapes] = [
+            build_smoother(
+                self._kernels(hypothesis, grid, scale),
+                hypothesis.components,
+                grid.index,
+                design,
+                positions,
+                information,
+            )
+            for scale in _TREE_SCALES
+        ]
+        products = SecondOrder.of(hypothesis, grid, self.ranks.n_categories)
+        return design, weighting, smoothers + ([products] if products else [])
+
+    def _kernels(
         self, hypothesis: Hypothesis, grid: Grid, scale: Scale
     ) -> list[list[FeatureKernel]]:
         """For each factor and feature, how often a row shares a leaf with each level."""
@@ -75,7 +110,7 @@ class BlindForest:
                 if n_categories:
                     shared = bins[:, None] == np.arange(n_categories)
                 else:
-                    shared = self._sharing(column)[SCALES.index(scale), bins]
+                    shared = self._sharing(column)[_TREE_SCALES.index(scale), bins]
                 factor.append(FeatureKernel(column, n_categories > 0, 1 - chance + chance * shared))
             kernels.append(factor)
         return kernels
@@ -102,7 +137,7 @@ class BlindForest:
         return self._by_column[column]
 
     def _grow(self, bins: np.ndarray) -> np.ndarray:
-        rng, depths = np.random.default_rng([self.seed, 3]), [scale.depth for scale in SCALES]
+        rng, depths = np.random.default_rng([self.seed, 3]), [scale.depth for scale in _TREE_SCALES]
         leaves = np.zeros((len(depths), BINS, BINS))
         for first in range(0, self.n_trees, _TREES_PER_BATCH):
             count = min(_TREES_PER_BATCH, self.n_trees - first)
@@ -113,6 +148,6 @@ class BlindForest:
         return np.array(
             [
                 sum_over_shared_leaves(counts / self.n_trees / (width if scale.averages else 1))
-                for scale, counts in zip(SCALES, leaves, strict=True)
+                for scale, counts in zip(_TREE_SCALES, leaves, strict=True)
             ]
         )

@@ -1,105 +1,82 @@
-"""The "calibrated" method: its five steps in order. docs/method.md explains each."""
+"""The default test, step by step. docs/method.md explains each."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..data import Dataset
-from ..errors import DataError
 from ..formula import Hypothesis
 from ..grid import Design, Grid, Ranks
-from ..grid.weights import weighted_design
 from ..options import ForestOptions, TestOptions
 from ..parallel import Runner
-from ..results.laws import ChiSquare
-from ..results.outcome import Outcome, ScaleTest
-from .blind_forest import SCALES, BlindForest
-from .families import working
-from .null_model import NullModel
-from .reference import combine, departure_coefficients, refer
-from .rows import Problem
-from .scores import orthogonal_scores
-from .smoothing import build_smoother
+from ..results.outcome import Outcome
+from .blind_forest import BlindForest
+from .look import Look, Looker
+from .null_model import Null, NullModel
+from .verdict import Verdict
 
-_NOTHING_SURVIVES = 1e-7
-_ROUNDING_ERROR = 1e-7  # of the response's standard deviation
-_EXACT_FIT_NOTE = "The null model fits the response exactly, so there is nothing to reject."
+_WORTH_ANOTHER_LOOK = 0.1
+_MOST_LOOKS = 4
+_SETTLED = 0.85  # of the evidence, as -log p, that a larger basis left standing
 
 
 class CalibratedMethod:
-    """Holds the forest and the null-model search that tests of one data set share."""
+    """Holds what the tests of one data set share."""
 
     def __init__(self, data: Dataset, ranks: Ranks, options: ForestOptions, seed: int):
-        self.data, self.ranks = data, ranks
         self.forest = BlindForest(ranks, options, seed)
-        self.null = NullModel(data, ranks)
+        self.model = NullModel(data, ranks)
 
     def run(
         self, hypothesis: Hypothesis, grid: Grid, options: TestOptions, runner: Runner
     ) -> tuple[Outcome, Design, dict[str, str]]:
         """The test, its design, and the settings to show in its summary."""
-        data, null = self.data, self.null
-        fit = null.centring(hypothesis, grid)
+        samples = self.model.samples
 
-        information = np.ones(null.sample.n_rows)
-        if data.family != "gaussian":
-            information = working(data.family, null.sample_y, fit.link(null.sample))[0] ** 2
-        design, weighting = weighted_design(
-            hypothesis, grid, self.ranks, options.grid_weights, "density", information
-        )
-        smoothers = [
-            build_smoother(
-                self.forest.kernels(hypothesis, grid, scale),
-                hypothesis.components,
-                grid.index,
-                design,
-                null.sample.positions,
-                information,
-            )
-            for scale in SCALES
-        ]
+        # Fit the null, and learn what in its class predicts the tested features.
+        membership, used = _components(hypothesis, grid)
+        null = self.model.fitted(membership, self.model.most_predictable(membership, used))
 
-        indices, pool = null.pool(hypothesis, grid, fit)
-        problem = Problem(
-            null.points, null.y, data.family, data.clusters, fit, indices, pool, smoothers
+        # Grow the shapes that a response-blind forest would see on the grid.
+        centring = samples.centring
+        information = centring.response.working(null.fit.link(centring.points)).root ** 2
+        design, weighting, smoothers = self.forest.smoothers(
+            hypothesis, grid, options.grid_weights, centring.points.positions, information
         )
-        evened = [scale.evened for scale in SCALES]
-        scores, correlation, variance = orthogonal_scores(problem, evened, runner)
-        usable = [k for k, score in enumerate(scores) if score.surviving > _NOTHING_SURVIVES]
-        if not usable:
-            raise DataError(
-                "The data cannot answer this: in these rows, the null model can imitate every "
-                "departure that the forest sees. The tested features must vary separately, and "
-                "the trees must be able to split them. Check the features, grid and tree options."
-            )
 
-        rounding = _ROUNDING_ERROR + 10 * np.finfo(float).eps * abs(null.centre) / null.scale
-        is_exact = np.sqrt(variance) < rounding
-        tests = []
-        for k in usable:
-            pvalue, df = refer(scores[k].statistic)
-            tests.append(ScaleTest(SCALES[k].name, SCALES[k].weight, df, 1 if is_exact else pvalue))
-        pvalue = combine(
-            np.array([t.pvalue for t in tests]),
-            np.array([t.weight for t in tests]),
-            correlation[np.ix_(usable, usable)],
-        )
-        law = ChiSquare(tests[-1].df)
+        # Score them, and search for more, unless the user has said where to look.
+        is_aimed = isinstance(options.grid, Mapping) or weighting == "given"
+        looker = Looker(samples, null, smoothers, None if is_aimed else self.model.menus, runner)
+        looks = [looker.look()]
 
-        shown, at_grid = usable[len(usable) // 2], null.locate(grid.points)
-        coefficients, covariance = departure_coefficients(scores[shown])
-        shapes = design.departure(smoothers[shown].evaluate(at_grid.positions).T)
-        variances = np.einsum("ij,ij->i", shapes @ covariance, shapes)
-        squares = np.vdot(scores[shown].gram, np.outer(coefficients, coefficients) - covariance)
-        mean_square = max(squares, 0) / (data.n_rows * information.mean())
-        outcome = Outcome(
-            statistic=law.critical_value(pvalue),
-            pvalue=pvalue,
-            df=law.df,
-            law=law,
-            effect_size=float(null.scale * np.sqrt(mean_square)),
-            null_fit=null.centre + null.scale * fit.link(at_grid),
-            departure=null.scale * shapes @ coefficients,
-            standard_error=null.scale * np.sqrt(np.maximum(variances, 0)),
-            scales=tuple(tests),
-            notes=(_EXACT_FIT_NOTE,) if is_exact else (),
-        )
-        return outcome, design, {"Grid weights": weighting, **self.forest.describe()}
+        # Try to explain a departure away within the null class, and look again.
+        while _is_unsettled(looks) and self._learned_from(looks[-1], null):
+            looks.append(looker.look())
+
+        verdict = Verdict(self.model, looker, looks)
+        settings = {
+            "Grid weights": weighting,
+            **self.forest.describe(),
+            **self.model.describe(len(null.basis)),
+        }
+        return verdict.outcome(grid, design), design, settings
+
+    def _learned_from(self, look: Look, null: Null) -> bool:
+        grow = self.model.learner.grow
+        targets = (look.departure, null.residuals)
+        return sum(grow(null.basis, t, null.membership, null.indices) for t in targets) > 0
+
+
+def _is_unsettled(looks: list[Look]) -> bool:
+    if looks[-1].pvalue > _WORTH_ANOTHER_LOOK or len(looks) == _MOST_LOOKS:
+        return False
+    return len(looks) == 1 or np.log(looks[-1].pvalue) > _SETTLED * np.log(looks[-2].pvalue)
+
+
+def _components(hypothesis: Hypothesis, grid: Grid) -> tuple[np.ndarray, list[int]]:
+    """Which features each component holds, and those that vary. Held ones may enter any."""
+    used = sorted(column for columns in grid.columns for column in columns)
+    membership = np.zeros((len(hypothesis.components), len(used) + len(grid.held)), dtype=bool)
+    for row, component in zip(membership, hypothesis.components, strict=True):
+        row[[*grid.held, *(c for factor in component for c in grid.columns[factor])]] = True
+    return membership[np.lexsort(membership.T)], used

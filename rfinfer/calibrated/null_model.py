@@ -1,164 +1,212 @@
-"""The fitted null model and the basis of its class, for any hypothesis on one data set."""
+"""Fit a null model, and learn a basis of its class."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..data import Dataset
 from ..errors import DataError
-from ..formula import Hypothesis
-from ..grid import Grid, Ranks
+from ..grid import Ranks
+from . import dependence, noise
+from .basis import Basis
 from .centring import Fit, Searcher
-from .families import refit_on_all_rows
-from .pool import Index, pool_terms
-from .terms import Atom, Axis, Points, Term, shapes
+from .families import refit_on_all_rows, regress
+from .learning import Learner
+from .menus import Menus
+from .samples import Sample, Samples
+from .terms import Atom, Index, Term, in_null, shapes
+from .whitening import whitener
 
-_NARROW = 2  # features in a factor
-_MANY_CATEGORIES = 12
-_MOST_INDEXED_COMPONENTS = 4
-_WIDE_PENALTY = 3.0
-_MOST_INDEX_TARGETS = 8
-_MOST_INDICES = 4
-_CHOSEN_BY_CHANCE = 12.0  # what the best of many noise terms explains, in variances
-_PREDICTABLE = 3.0  # standard deviations above chance
+_MOST_PREDICTED = 4
+_MOST_PREDICTED_LEVELS = 3
+_INDEX_DEGREE = 3
+_PREDICTABLE = 4.0  # times what an index's terms would explain by chance
+
+
+class Prediction(NamedTuple):
+    """The terms that predict a feature from others, and the predictions themselves."""
+
+    terms: list[Term]
+    indices: list[Index]
+
+
+@dataclass(frozen=True)
+class Null:
+    """A fitted null. `basis` and `residuals` are at the learning sample, and weighted."""
+
+    membership: np.ndarray
+    fit: Fit
+    basis: Basis
+    residuals: np.ndarray
+    indices: list[Index]
 
 
 class NullModel:
-    """Searches once for each target with no restriction, and narrows that to each null."""
+    """Learns the response and each feature once, and narrows that to each null."""
 
-    def __init__(self, data: Dataset, ranks: Ranks):
+    def __init__(self, data: Dataset, ranks: Ranks, evens_noise: bool = True):
         self.data, self.ranks = data, ranks
-        self.axes = [
-            Axis(len(counts), tuple(distinct[np.argsort(-counts, kind="stable")].tolist()))
-            if unordered
-            else Axis(len(counts))
-            for distinct, counts, unordered in zip(
-                ranks.distinct, ranks.counts, data.n_categories, strict=True
+        self.samples = samples = Samples(data, ranks)
+        self._searcher = Searcher(samples.centring.points, samples.axes)
+        self._predictions: dict[tuple[int, bytes], Prediction] = {}
+        self.reach: float | None = None
+
+        n_rows, n_axes = len(samples.centring.rows), len(samples.axes)
+        degree = max(1, min(round(n_rows ** (1 / 3) / 2.6), n_rows // (12 * n_axes)))
+        self.start = self._searcher.fit(samples.centring.response, degree)
+        if data.coordinates is not None:
+            rows = samples.centring.rows
+            blocks, self.reach = dependence.blocks(data, rows, self._residuals(samples.centring))
+            samples.change_response(clusters=blocks)
+            self.start = self._searcher.fit(samples.centring.response, degree)
+
+        self.precisions = None
+        if evens_noise:
+            self.precisions = noise.precisions(
+                samples, self._searcher, self._residuals(samples.centring)
             )
-        ]
-        self._means, self._spreads = data.values.mean(axis=0), np.ptp(data.values, axis=0)
-        self._spreads[self._spreads == 0] = 1
-        self.points = self._points(ranks.positions, data.values)
+        if self.precisions is not None:
+            samples.change_response(weights=samples.all.response.weights * self.precisions)
+            self.start = self._searcher.resume(self.start, samples.centring.response)
+        if data.coordinates is not None and self.reach:
+            samples.whitener = whitener(
+                data.coordinates, blocks, self.reach, self._residuals(samples.all)
+            )
+            samples.leverage_power = 1.0  # the jackknife's caution offsets what borders lose
+        learning = samples.learning
+        self.learner = Learner(
+            learning.points, samples.axes, learning.response.clusters, data.n_rows
+        )
 
-        self.centre, self.scale = data.y_mean_and_sd if data.family == "gaussian" else (0.0, 1.0)
-        self.y = (data.y - self.centre) / self.scale
+    def fitted(self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]]) -> Null:
+        """The null whose components are the rows of `membership`.
 
-        rows = ranks.some_rows()
-        self.sample = self.points if len(rows) == data.n_rows else self.points.take(rows)
-        self.sample_y = self.y[rows]
-        clusters = None if data.clusters is None else data.clusters[rows]
-        self._searcher = Searcher(self.sample, self.axes, clusters)
-        self._feature_fits: dict[Atom, tuple[np.ndarray, Fit, float]] = {}
-
-    def locate(self, values: np.ndarray) -> Points:
-        return self._points(self.ranks.locate_all(range(len(self.axes)), values), values)
-
-    def centring(self, hypothesis: Hypothesis, grid: Grid) -> Fit:
-        """The null model, fitted to the response."""
-        family, membership = self.data.family, self._membership(hypothesis, grid, ())
-        fit = self._searcher.restrict(self._unrestricted_fit, self.sample_y, family, membership)
+        Its basis holds what predicts each `predicted` feature from the features beside it.
+        """
+        samples = self.samples
+        fit = self._searcher.restrict(self.start, samples.centring.response, membership)
         if len(fit.terms) > 0.8 * self.data.n_rows:
+            widest = max(self.data.features, key=lambda feature: feature.n_categories)
+            merge = f", or merge the {widest.n_categories} categories of {widest.name!r}"
             raise DataError(
                 f"Too few rows: the null model needs {len(fit.terms)} parameters, and there are "
-                f"{self.data.n_rows} rows. Use fewer features, or merge rare categories."
+                f"{self.data.n_rows} rows. Use fewer features{merge * (widest.n_categories > 2)}."
             )
-        if self.sample is self.points or family == "gaussian":  # step 3 refits a linear model
-            return fit
-        refitted = refit_on_all_rows(family, self.points, fit.terms, fit.coefficients, self.y)
-        return Fit(fit.terms, fit.n_fixed, refitted)
+        learned = in_null(self.unrestricted[0], membership)
+        fit = self._refitted(fit, learned)
+        points = samples.learning.points.scratch()
+        root, residuals = samples.learning.response.working(fit.link(points))
+        basis, indices = Basis(points, root, fit.terms), []
+        for column, inside in predicted:
+            prediction = self.prediction(column, inside)
+            curves = [
+                (Atom(index, "curve", d + 1),)
+                for index in prediction.indices
+                for d in range(_INDEX_DEGREE)
+            ]
+            basis.add(
+                [*curves, *prediction.terms][: max(self.learner.largest_basis - len(basis), 0)]
+            )
+            indices += prediction.indices
+        return Null(membership, fit, basis, residuals, indices)
 
-    def pool(self, hypothesis: Hypothesis, grid: Grid, fit: Fit) -> tuple[list[Index], list[Term]]:
-        """Further functions in the null class, and the indices that they use."""
-
-        def columns(factors: Iterable[int]) -> list[int]:
-            return sorted(column for factor in factors for column in grid.columns[factor])
-
-        wide = [
-            factor
-            for factor in {factor for component in hypothesis.components for factor in component}
-            if len(columns([factor])) > _NARROW
-            or self.data.n_categories[columns([factor])].max() > _MANY_CATEGORIES
-        ]
-        sources: list[tuple[int, ...]] = [(factor,) for factor in wide]
-        if len(hypothesis.components) <= _MOST_INDEXED_COMPONENTS:
-            narrow = [c for c in hypothesis.components if set(c).isdisjoint(wide)]
-            sources += [component for component in narrow if len(columns(component)) > 1]
-        indices = [
-            index
-            for factors in sorted(sources, key=columns)
-            for index in self._indices(factors, columns(factors), columns(range(len(grid.columns))))
-        ]
-
-        penalties = np.ones(len(self.axes) + len(indices))
-        for factor in wide:
-            predicts = any(index.factors == (factor,) for index in indices)
-            penalties[columns([factor])] = _WIDE_PENALTY if predicts else 2 * _WIDE_PENALTY
-        terms = pool_terms(
-            [*self.axes, *(index.axis for index in indices)],
-            penalties.tolist(),
-            self._membership(hypothesis, grid, indices),
-            self.data.n_rows,
-            room=(self.data.n_rows - len(fit.terms)) // 3,
-        )
-        fitted = set(fit.terms)
-        return indices, [term for term in terms if term not in fitted]
+    def prediction(self, column: int, inside: np.ndarray) -> Prediction:
+        """What predicts a feature from those `inside`. It never sees the response's values."""
+        key = column, inside.tobytes()
+        if key not in self._predictions:
+            self._predictions[key] = self._predict(column, inside)
+        return self._predictions[key]
 
     @cached_property
-    def _unrestricted_fit(self) -> Fit:
-        n_rows, n_axes = self.sample.n_rows, len(self.axes)
-        degree = max(1, min(round(n_rows ** (1 / 3) / 2.6), n_rows // (12 * n_axes)))
-        everything = np.ones((1, n_axes), dtype=bool)
-        return self._searcher.fit(self.sample_y, self.data.family, everything, degree)
+    def unrestricted(self) -> tuple[list[Term], np.ndarray]:
+        """The terms that the learner adds to the unrestricted fit, and the residuals then."""
+        learning = self.samples.learning
+        points = learning.points.scratch()
+        root, residuals = learning.response.working(self.start.link(points))
+        basis = Basis(points, root, self.start.terms)
+        n_fitted = len(basis)
+        self.learner.grow(basis, residuals, np.ones((1, len(self.samples.axes)), dtype=bool))
+        return basis.terms[n_fitted:], basis.off(residuals)
 
-    def _indices(self, factors: tuple[int, ...], own: list[int], used: list[int]) -> list[Index]:
-        """The predictions, from the `own` columns, of the others that they predict best."""
-        inside = np.isin(np.arange(len(self.axes)), own)[None]
-        outside = [column for column in used if column not in own]
-        if len(outside) > _MOST_INDEX_TARGETS:
-            outside.sort(key=lambda column: -self.ranks.share_explained(column, own))
-        found = []
-        for column in outside[:_MOST_INDEX_TARGETS]:
-            for atom in shapes(column, self.axes[column], 3 if self.axes[column].levels else 1):
-                target, from_all, strength = self._predicted_from_all(atom)
-                if strength > _PREDICTABLE / 2:
-                    fit = self._searcher.without(from_all, target, inside)
-                    found.append((self._strength(fit, target), fit))
-        found.sort(key=lambda item: -item[0])
-        return [
-            Index.of(factors, fit, self.sample)
-            for strength, fit in found[:_MOST_INDICES]
-            if strength > _PREDICTABLE
+    @cached_property
+    def menus(self) -> Menus:
+        return Menus.of(self.samples.learning.points, self.samples.axes)
+
+    def describe(self, n_terms: int) -> dict[str, str]:
+        """The settings that were chosen from the data, for a summary."""
+        settings, clusters = {}, self.samples.all.response.clusters
+        if self.reach is not None and clusters is not None:
+            chosen = "chosen from the data" if self.data.reach is None else "as given"
+            blocks = f"{clusters.max() + 1:,} blocks of neighbours"
+            settings["Reach"] = f"{self.data.format_reach(self.reach)} ({chosen}), in {blocks}"
+        evened = "" if self.precisions is None else "; noisier rows count for less"
+        return {**settings, "Adjustment": f"{n_terms:,} fitted terms{evened}"}
+
+    def doubts_about_order(self, lead: np.ndarray | int) -> list[str]:
+        """A warning if the rows look like a series. `lead` is a tested shape, or a feature."""
+        learning = self.samples.learning
+        if learning.response.clusters is not None:
+            return []
+        if isinstance(lead, int):
+            lead = self.menus.tested[lead].tables[0][self.menus.tested[lead].bins]
+        order, y = self.data.source_rows[learning.rows], self.data.y[learning.rows]
+        return [dependence.SERIES_WARNING] * dependence.looks_like_a_series(
+            order, y, lead, self.unrestricted[1]
+        )
+
+    def _residuals(self, sample: Sample) -> np.ndarray:
+        return sample.response.working(self.start.link(sample.points)).residuals
+
+    def _refitted(self, fit: Fit, more: list[Term]) -> Fit:
+        """On a link scale, projection is only one Newton step, so the fit must be close first."""
+        samples, terms = self.samples, list(dict.fromkeys([*fit.terms, *more]))
+        coefficients = fit.coefficients
+        if len(terms) > len(fit.terms):
+            functions = samples.learning.points.scratch().evaluate(terms)
+            coefficients = regress(samples.learning.response, functions)[0]
+        if self.data.family != "gaussian" and len(samples.centring.rows) < self.data.n_rows:
+            coefficients = refit_on_all_rows(
+                samples.all.response, samples.all.points, terms, coefficients
+            )
+        return Fit(terms, fit.n_fixed, coefficients)
+
+    def most_predictable(
+        self, membership: np.ndarray, used: Sequence[int]
+    ) -> list[tuple[int, np.ndarray]]:
+        """Pairs of a feature and a component that lacks it."""
+        pairs = [
+            (c, inside) for inside in membership if inside.any() for c in used if not inside[c]
         ]
+        if len(membership) > _MOST_PREDICTED:
+            return []
+        if len(pairs) > _MOST_PREDICTED:
+            pairs.sort(
+                key=lambda p: -self.ranks.share_explained(p[0], np.flatnonzero(p[1]).tolist())
+            )
+        return sorted(pairs[:_MOST_PREDICTED], key=lambda pair: (pair[0], pair[1].tobytes()))
 
-    def _predicted_from_all(self, atom: Atom) -> tuple[np.ndarray, Fit, float]:
-        if atom not in self._feature_fits:
-            target = self.sample.evaluate([(atom,)])[0]
-            others = np.arange(len(self.axes))[None] != atom.axis
-            # A long search would memorise the feature, and leave nothing of it to test.
-            most_added = 12 + len(target) // 250
-            fit = self._searcher.fit(target, "gaussian", others, 1, most_added)
-            self._feature_fits[atom] = target, fit, self._strength(fit, target)
-        return self._feature_fits[atom]
-
-    def _strength(self, fit: Fit, target: np.ndarray) -> float:
-        """How many standard deviations more the fit explains than chance would."""
-        fitted, n_terms = fit.link(self.sample), len(fit.terms) - 1
-        noise = np.sum((target - fitted) ** 2) / max(len(target) - len(fit.terms), 1)
-        explained = len(target) * fitted.var() / max(noise, 1e-12)
-        by_chance = n_terms + _CHOSEN_BY_CHANCE * (len(fit.terms) - fit.n_fixed)
-        return float((explained - by_chance) / np.sqrt(2 * n_terms))
-
-    def _membership(
-        self, hypothesis: Hypothesis, grid: Grid, indices: Sequence[Index]
-    ) -> np.ndarray:
-        """(component, axis). Held features may enter any component."""
-        membership = np.zeros((len(hypothesis.components), len(self.axes) + len(indices)), bool)
-        for row, component in zip(membership, hypothesis.components, strict=True):
-            row[[*grid.held, *(c for factor in component for c in grid.columns[factor])]] = True
-            row[len(self.axes) :] = [set(index.factors) <= set(component) for index in indices]
-        return membership
-
-    def _points(self, positions: np.ndarray, values: np.ndarray) -> Points:
-        standardised = (values - self._means) / self._spreads
-        return Points(np.ascontiguousarray(positions.T), np.ascontiguousarray(standardised.T))
+    def _predict(self, column: int, inside: np.ndarray) -> Prediction:
+        axes, points = self.samples.axes, self.samples.learning.points.scratch()
+        root = np.sqrt(self.samples.learning.response.weights)
+        if axes[column].levels:
+            targets = points.evaluate(
+                [(a,) for a in shapes(column, axes[column], _MOST_PREDICTED_LEVELS)]
+            )
+        else:
+            ranks, values = points.positions[column], points.values[column]
+            values = np.clip(values, *np.quantile(values, [0.01, 0.99]))
+            targets = (ranks / (ranks.std() or 1) + values / (values.std() or 1))[None]
+        fixed = in_null(self.start.terms[: self.start.n_fixed], inside[None])
+        lines = [term for term in fixed if not term or term[0].kind != "curve"]
+        basis, indices = Basis(points, root, lines), []
+        for target in targets * root:
+            self.learner.grow(basis, target, inside[None], share=0.65)
+        for target in targets * root:
+            squares, left = (basis.vectors[1:] @ target) ** 2, basis.off(target)
+            by_chance = len(squares) * (left @ left) / max(len(left) - len(basis), 1)
+            if len(squares) > 1 and squares.sum() > _PREDICTABLE * by_chance + 1e-300:
+                indices.append(Index.of(list(basis.terms), basis.coefficients(target), points))
+        return Prediction(basis.terms[1:], indices)

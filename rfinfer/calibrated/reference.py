@@ -1,10 +1,9 @@
-"""Steps 4 and 5: refer each scale's statistic to its law, and combine the scales."""
+"""Refer each scale's statistic to its law, and combine the scales."""
 
 from functools import cache
 
 import numpy as np
 
-from .scores import Scores
 from .statistic import Statistic
 
 SMALLEST_PVALUE = 1e-300
@@ -55,8 +54,8 @@ def combine(pvalues: np.ndarray, weights: np.ndarray, correlation: np.ndarray) -
     """Refer the weighted harmonic mean of the p-values to its null law.
 
     The law is that of a Gaussian copula with the statistics' correlation, integrated on
-    a fixed lattice. The harmonic mean is valid in the far tail under any dependence, so
-    there the correction found at 0.03 is more than enough.
+    a fixed lattice. Under that copula the correction shrinks towards one in the far tail, so
+    the one found at 0.03 serves there.
     """
     from scipy.special import ndtr
 
@@ -75,25 +74,10 @@ def combine(pvalues: np.ndarray, weights: np.ndarray, correlation: np.ndarray) -
 
 @cache
 def _even_normals() -> np.ndarray:
-    """Standard normal points in three dimensions, spread evenly rather than at random."""
+    """Standard normal points in four dimensions, spread evenly rather than at random."""
     from scipy.special import ndtri
 
     steps = np.outer(
-        [1 / _LATTICE_POINTS, np.sqrt(2), np.sqrt(3)], np.arange(_LATTICE_POINTS) + 0.5
+        [1 / _LATTICE_POINTS, np.sqrt(2), np.sqrt(3), np.sqrt(7)], np.arange(_LATTICE_POINTS) + 0.5
     )
     return ndtri(steps % 1)
-
-
-def departure_coefficients(scores: Scores) -> tuple[np.ndarray, np.ndarray]:
-    """A ridge regression of the residuals on psi, and its covariance.
-
-    The forest's own predictions shrink a departure severalfold. The ridge undoes as
-    much of that as the signal supports, and keeps at least half of the smoothest shape.
-    """
-    strengths, axes = np.linalg.eigh(scores.gram)
-    noise = np.trace(scores.covariance)
-    signal = (scores.sums @ scores.sums - noise) / (strengths @ strengths)
-    ridge = noise / strengths.sum() / signal if signal > 0 else np.inf
-    ridge = np.clip(ridge, 1e-6 * strengths[-1], strengths[-1])
-    inverse = (axes / (strengths + ridge)) @ axes.T
-    return inverse @ scores.sums, inverse @ scores.covariance @ inverse

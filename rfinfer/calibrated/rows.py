@@ -1,64 +1,61 @@
-"""Evaluate the null functions, psi and the residuals, a block of rows at a time."""
+"""Visit more rows than memory should hold, some whole clusters at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .centring import Fit
-from .families import working
-from .pool import Index
-from .smoothing import Smoother
+from .samples import Sample
 from .terms import Points, Term
 
 _VALUES_PER_BLOCK = 3_000_000
 
-
-class Block(NamedTuple):
-    """Some rows' null functions, psi and residuals, all weighted by the root variance."""
-
-    null: np.ndarray
-    psi: np.ndarray
-    residuals: np.ndarray
-    clusters: np.ndarray | None
+# Weighted shapes at some points, from their root weights and the weighted terms there.
+Shapes = Callable[[Points, np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Everything that is evaluated row by row. Rows are visited in blocks of whole clusters."""
-
-    points: Points
-    y: np.ndarray
-    family: str
-    clusters: np.ndarray | None
+class Rows:
+    sample: Sample
+    whitener: Any
     fit: Fit
-    indices: Sequence[Index]
-    pool: Sequence[Term]
-    smoothers: Sequence[Smoother]
+    terms: Sequence[Term]
+    shapes: Shapes | None = None
 
-    def row_blocks(self) -> list[np.ndarray]:
-        width = len(self.fit.terms) + len(self.pool) + sum(len(s.products) for s in self.smoothers)
-        edges = np.arange(0, len(self.y), max(_VALUES_PER_BLOCK // width, 2_000))
-        if self.clusters is None:
-            return np.split(np.arange(len(self.y)), edges[1:])
-        order = self.clusters.argsort(kind="stable")
-        ascending = self.clusters[order]
+    def blocks(self, width: int) -> list[np.ndarray]:
+        n_rows, clusters = len(self.sample.rows), self.sample.response.clusters
+        edges = np.arange(0, n_rows, max(_VALUES_PER_BLOCK // width, 2_000))
+        if clusters is None:
+            return np.split(np.arange(n_rows), edges[1:])
+        order = clusters.argsort(kind="stable")
+        ascending = clusters[order]
         return np.split(order, np.unique(np.searchsorted(ascending, ascending[edges]))[1:])
 
-    def block(self, rows: np.ndarray) -> Block:
-        whole = len(rows) == len(self.y) and self.clusters is None
-        points = self.points if whole else self.points.take(rows)
-        points = points.extended([index.positions(points) for index in self.indices])
-        null = points.evaluate([*self.fit.terms, *self.pool])
-        psi = np.vstack([smoother.evaluate(points.positions) for smoother in self.smoothers])
-        link = self.fit.coefficients @ null[: len(self.fit.terms)]
-        root, residuals = working(self.family, self.y[rows], link)
-        if self.family != "gaussian":
-            null *= root
-            psi *= root
-        return Block(null, psi, residuals, None if self.clusters is None else self.clusters[rows])
+    def evaluate(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """The terms, the fit's residuals above any shapes, and the clusters."""
+        block = self.sample.take(rows)
+        points = block.points.scratch()
+        root, residuals = block.response.working(
+            self.fit.coefficients @ points.evaluate(self.fit.terms)
+        )
+        terms, rest = points.evaluate(self.terms), residuals[None]
+        terms *= root
+        if self.shapes is not None:
+            rest = np.vstack([rest, self.shapes(points, root, terms)])
+        if self.whitener is not None:
+            own = self.whitener[rows][:, rows]
+            terms, rest = (own @ terms.T).T, (own @ rest.T).T
+        return terms, rest, block.response.clusters
+
+    def crosses(self, rows: np.ndarray) -> list[np.ndarray]:
+        terms, rest, _ = self.evaluate(rows)
+        return [terms @ terms.T, terms @ rest.T, rest @ rest.T]
 
 
-def cluster_starts(ascending: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(np.diff(ascending, prepend=-1))
+def added(blocks: Iterator[Sequence]) -> list:
+    totals = list(next(blocks))
+    for block in blocks:
+        totals = [total + part for total, part in zip(totals, block, strict=True)]
+    return totals

@@ -1,98 +1,104 @@
-"""The projected scores and their sandwich covariance, in two passes over the rows."""
+"""Project shapes and residuals off the null's basis, and sum their products by unit."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..parallel import Runner
-from .projection import Crosses, Projection, choose_projection, crosses_of
-from .rows import Block, Problem, cluster_starts
-from .statistic import Statistic, View, own_terms, statistics
-
-_MOST_LEVERAGE = 0.99
+from .basis import orthonormaliser
+from .null_model import Null
+from .rows import Rows, Shapes, added
+from .samples import Samples
+from .sandwich import unshrunk
+from .selection import by_cluster
+from .statistic import View, own_terms
 
 
 class Scores(NamedTuple):
-    """One smoother's sums against the residuals, after both were projected off the null."""
+    """The shapes' sums against the residuals, after both were projected off the basis."""
 
     sums: np.ndarray
     covariance: np.ndarray
-    gram: np.ndarray  # of the projected psi
-    surviving: float  # the share of psi's sum of squares that the projection left
-    statistic: Statistic
-
-
-class AllScores(NamedTuple):
-    by_scale: list[Scores]
-    correlation: np.ndarray  # between the scales' statistics, under the null
+    gram: np.ndarray  # of the projected shapes
+    squares: np.ndarray  # of each shape, before projection
+    views: list[View]
+    own: Sequence[np.ndarray]  # see `statistic.own_terms`
     residual_variance: float
+    row_variance: float  # of the residuals within units
 
 
-def orthogonal_scores(problem: Problem, evened: Sequence[bool], runner: Runner) -> AllScores:
-    """`evened` says, for each smoother, whether its shapes are to count about equally."""
-    ends = np.cumsum([len(smoother.mixing) for smoother in problem.smoothers])
-    parts = list(map(slice, [0, *ends[:-1]], ends))
-    row_blocks, n_rows = problem.row_blocks(), len(problem.y)
-    kept = problem.block(row_blocks[0]) if len(row_blocks) == 1 else None
-
-    def total(function: Callable[[Block], Sequence], label: str) -> Sequence:
-        if kept is not None:
-            return function(kept)
-        return _added(runner.map(partial(_on_rows, problem, function), row_blocks, label))
-
-    crosses = Crosses(*total(crosses_of, "Projecting"))
-    projection = choose_projection(crosses, parts, len(problem.fit.terms), kept)
-    gram = crosses.psi_psi - projection.psi_on_basis.T @ projection.psi_on_basis
-    views = [View.of(part, gram, even) for part, even in zip(parts, evened, strict=True)]
-    sums, covariance, residual_squares, *own = total(partial(_spread, projection, views), "Scoring")
-    by_scale, correlation = statistics(sums, covariance, own, views)
-    scores = [
-        Scores(
-            sums[part],
-            covariance[part, part],
-            gram[part, part],
-            float(np.trace(gram[part, part]) / (np.trace(crosses.psi_psi[part, part]) or 1)),
-            statistic,
+def orthogonal_scores(
+    null: Null,
+    samples: Samples,
+    shapes: Shapes,
+    in_sample: np.ndarray,
+    views_of: Callable[[np.ndarray], list[View]],
+    runner: Runner,
+) -> Scores:
+    """`in_sample` holds the weighted shapes at the learning sample, which may be all rows."""
+    n_rows, clusters = len(samples.all.rows), samples.all.response.clusters
+    if samples.is_scored_in_one_go:
+        psi, squares = null.basis.off(in_sample), np.einsum("ij,ij->i", in_sample, in_sample)
+        gram = psi @ psi.T
+        views = views_of(gram)
+        totals = _totals(
+            psi,
+            null.basis.off(null.residuals),
+            null.basis.vectors,
+            clusters,
+            samples.leverage_power,
+            views,
         )
-        for part, statistic in zip(parts, by_scale, strict=True)
-    ]
-    return AllScores(scores, correlation, residual_squares / n_rows)
-
-
-def _on_rows(problem: Problem, function: Callable[[Block], Sequence], rows: np.ndarray) -> Sequence:
-    return function(problem.block(rows))
-
-
-def _spread(projection: Projection, views: Sequence[View], block: Block) -> list[np.ndarray]:
-    psi = block.psi - (projection.psi_on_basis.T @ projection.to_basis) @ block.null
-    residuals = block.residuals - (projection.residuals_on_basis @ projection.to_basis) @ block.null
-    # The basis itself is needed only for leverages, where single precision is ample.
-    basis = projection.to_basis.astype(np.float32) @ block.null.astype(np.float32)
-
-    def unshrunk(values: np.ndarray, leverage: np.ndarray) -> np.ndarray:
-        return values / np.sqrt(1 - np.minimum(leverage, _MOST_LEVERAGE))
-
-    leverage = np.einsum("ij,ij->j", basis, basis)
-    if block.clusters is None:
-        contributions = psi * unshrunk(residuals, leverage)
     else:
-        # A cluster's mean residual has a leverage of its own, often far above its rows'.
-        starts = cluster_starts(block.clusters)
-        sizes = np.diff(starts, append=len(residuals))
-        means = np.add.reduceat(residuals, starts) / sizes
-        mean_leverage = (np.add.reduceat(basis, starts, axis=1) ** 2).sum(axis=0) / sizes
-        within = unshrunk(residuals - means.repeat(sizes), leverage)
-        adjusted = within + unshrunk(means, mean_leverage).repeat(sizes)
-        contributions = np.add.reduceat(psi * adjusted, starts, axis=1)
+        rows = Rows(samples.all, samples.whitener, null.fit, null.basis.terms, shapes)
+        blocks = rows.blocks(len(null.basis) + len(in_sample))
+        null_null, null_rest, rest_rest = added(runner.map(rows.crosses, blocks, "Projecting"))
+        to_basis = orthonormaliser(null_null)[0]
+        on_basis = to_basis @ null_rest
+        gram, squares = (rest_rest - on_basis.T @ on_basis)[1:, 1:], np.diag(rest_rest)[1:]
+        views = views_of(gram)
+        task = partial(
+            _block_totals, rows, to_basis, on_basis.T @ to_basis, samples.leverage_power, views
+        )
+        totals = added(runner.map(task, blocks, "Scoring"))
+    sums, covariance, residual_squares, within_squares, within_df, *own = totals
+    row_variance = float(within_squares / max(within_df, 1))
+    return Scores(
+        sums, covariance, gram, squares, views, own, float(residual_squares / n_rows), row_variance
+    )
 
+
+def _block_totals(
+    rows: Rows,
+    to_basis: np.ndarray,
+    slopes: np.ndarray,
+    power: float,
+    views: list[View],
+    block: np.ndarray,
+) -> list:
+    null, rest, clusters = rows.evaluate(block)
+    rest -= slopes @ null
+    # The basis itself is needed only for leverages, where single precision is ample.
+    basis = to_basis.astype(np.float32) @ null.astype(np.float32)
+    return _totals(rest[1:], rest[0], basis, clusters, power, views)
+
+
+def _totals(
+    psi: np.ndarray,
+    residuals: np.ndarray,
+    basis: np.ndarray,
+    clusters: np.ndarray | None,
+    power: float,
+    views: list[View],
+) -> list:
+    adjusted = within = unshrunk(residuals, basis, clusters, power)
+    within_df = len(residuals)
+    if clusters is not None:
+        _, labels, sizes = np.unique(clusters, return_inverse=True, return_counts=True)
+        within = adjusted - (np.bincount(labels, adjusted) / sizes)[labels]
+        within_df -= len(sizes)
+    contributions = by_cluster(psi * adjusted, clusters)
     totals = [psi @ residuals, contributions @ contributions.T, residuals @ residuals]
-    return totals + own_terms(contributions, views)
-
-
-def _added(blocks: Iterator[Sequence]) -> list:
-    totals = list(next(blocks))
-    for block in blocks:
-        totals = [total + part for total, part in zip(totals, block, strict=True)]
-    return totals
+    return [*totals, within @ within, within_df, *own_terms(contributions, views)]

@@ -1,4 +1,4 @@
-"""Step 2, smoothing: the response-blind forest's weights, as contrasts on the grid.
+"""The response-blind forest's weights, as contrasts on the grid.
 
 A tree of this forest crosses one small tree per feature. Averaged over all such
 crossings, a row's weight at a grid point is a product over the factors. Each
@@ -65,6 +65,9 @@ class Smoother:
     factors: list[_Factor]
     products: np.ndarray  # (product, factor): which score of each factor
     mixing: np.ndarray  # (psi, product)
+
+    def __len__(self) -> int:
+        return len(self.mixing)
 
     def evaluate(self, positions: np.ndarray) -> np.ndarray:
         pairs = zip(self.factors, self.products.T, strict=True)

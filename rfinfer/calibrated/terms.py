@@ -1,33 +1,64 @@
-"""Functions of the features, as products of simple one-feature atoms."""
+"""Functions of the features, as products of simple atoms."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+_INDEX_KNOTS = np.linspace(0, 1, 33)
+
 
 class Atom(NamedTuple):
-    """A function of one axis.
+    """A function of one axis, which is a feature's column or an `Index`.
 
-    `kind` is "curve" (a Legendre polynomial of the rank), "power" (of the value),
-    "step" (rank above a cut) or "level" (a category's indicator).
+    `kind` is "curve" (a Legendre polynomial of the rank), "power" or "spline" (of the
+    value), "step" or "below" (the rank is above a cut, or is not), and "level" or "among"
+    (one category, or a tuple of them).
     """
 
-    axis: int
+    axis: Any
     kind: str
-    value: float
+    value: Any
 
 
-Term = tuple[Atom, ...]  # a product, sorted by axis; () is the constant
+Term = tuple[Atom, ...]  # a product; () is the constant
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A feature, or an index made of several. `levels` are its categories, commonest first."""
+    """A feature. `levels` are its categories, and `codes` its ordered values if they repeat
+    enough to stand for categories. Both are positions, commonest first."""
 
     n_distinct: int
-    levels: tuple[int, ...] = ()
+    levels: tuple[float, ...] = ()
+    codes: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """A weighted sum of terms, used as one more axis."""
+
+    terms: Sequence[Term]
+    coefficients: np.ndarray
+    knots: np.ndarray
+    columns: frozenset[int]
+
+    @classmethod
+    def of(cls, terms: Sequence[Term], coefficients: np.ndarray, points: "Points") -> "Index":
+        knots = np.quantile(coefficients @ points.evaluate(terms), _INDEX_KNOTS)
+        return cls(terms, coefficients, knots, frozenset().union(*map(columns_of, terms)))
+
+    def positions(self, points: "Points") -> np.ndarray:
+        """Midway between ranks, whose kinks would roughen a smooth curve, and values."""
+        values, (low, high) = self.coefficients @ points.evaluate(self.terms), self.knots[[0, -1]]
+        scaled = np.clip((values - low) / (high - low or 1), 0, 1)
+        ranks = np.polynomial.polynomial.polyval(scaled, self._ranks_of_scaled())
+        return np.clip((scaled + ranks) / 2, 0, 1)
+
+    def _ranks_of_scaled(self) -> np.ndarray:
+        scaled = (self.knots - self.knots[0]) / (np.ptp(self.knots) or 1)
+        return np.linalg.lstsq(np.vander(scaled, 4, increasing=True), _INDEX_KNOTS, 1e-9)[0]
 
 
 class Points:
@@ -42,47 +73,60 @@ class Points:
         return Points, (self.positions, self.values)  # the cache is quicker to redo than to send
 
     def take(self, rows: np.ndarray) -> "Points":
+        if len(rows) == self.n_rows and (np.diff(rows) > 0).all():
+            return self
         return Points(self.positions.take(rows, axis=1), self.values.take(rows, axis=1))
 
-    def extended(self, positions: Sequence[np.ndarray]) -> "Points":
-        """These points with further axes, known only by rank."""
-        if not positions:
-            return self
-        points = Points(np.vstack([self.positions, *positions]), self.values)
+    def scratch(self) -> "Points":
+        """The same rows, with a cache of their own that is dropped with them."""
+        points = Points(self.positions, self.values)
         points._atoms = dict(self._atoms)
         return points
 
-    def evaluate(self, terms: Sequence[Term]) -> np.ndarray:
-        matrix = np.empty((len(terms), self.n_rows))
+    def evaluate(self, terms: Sequence[Term], dtype: type = float) -> np.ndarray:
+        matrix: np.ndarray = np.empty((len(terms), self.n_rows), dtype)
         for row, term in zip(matrix, terms, strict=True):
             if len(term) < 2:
                 row[:] = self._atom(term[0]) if term else 1
                 continue
-            np.multiply(self._atom(term[0]), self._atom(term[1]), out=row)
-            for atom in term[2:]:
-                row *= self._atom(atom)
+            product = self._atom(term[0])
+            for atom in term[1:-1]:
+                product = product * self._atom(atom)
+            np.multiply(product, self._atom(term[-1]), out=row, casting="unsafe")
         return matrix
 
     def _atom(self, atom: Atom) -> np.ndarray:
         axis, kind, value = atom
         if kind == "step":
             return self.positions[axis] > value
+        if kind == "below":
+            return self.positions[axis] <= value
         if kind == "level":
             return self.positions[axis] == value
         if atom not in self._atoms:
-            self._atoms[atom] = self._power(axis, value) if kind == "power" else self._curve(atom)
+            if kind == "among":
+                self._atoms[atom] = np.isin(self.positions[axis], value)
+            elif kind == "spline":
+                from scipy.interpolate import BSpline
+
+                spline = BSpline.basis_element(value, extrapolate=False)
+                self._atoms[atom] = np.nan_to_num(spline(self.values[axis]))
+            elif kind == "power":
+                lower = 1 if value == 1 else self._atom(Atom(axis, "power", value - 1))
+                self._atoms[atom] = lower * self.values[axis]
+            else:
+                self._atoms[atom] = self._curve(axis, value)
         return self._atoms[atom]
 
-    def _power(self, axis: int, power: float) -> np.ndarray:
-        lower = 1 if power == 1 else self._atom(Atom(axis, "power", power - 1))
-        return lower * self.values[axis]
-
-    def _curve(self, atom: Atom) -> np.ndarray:
-        degree = atom.value
-        if degree < 2:
-            return 2 * self.positions[atom.axis] - 1 if degree else np.ones(self.n_rows)
+    def _curve(self, axis: Any, degree: int) -> np.ndarray:
+        if degree == 0:
+            return np.ones(self.n_rows)
+        if degree == 1:
+            return (
+                2 * (axis.positions(self) if isinstance(axis, Index) else self.positions[axis]) - 1
+            )
         line, last, before = (
-            self._atom(Atom(atom.axis, "curve", lower)) for lower in (1, degree - 1, degree - 2)
+            self._atom(Atom(axis, "curve", lower)) for lower in (1, degree - 1, degree - 2)
         )
         return (2 - 1 / degree) * line * last - (1 - 1 / degree) * before
 
@@ -96,42 +140,35 @@ def shapes(index: int, axis: Axis, most: int) -> list[Atom]:
     return [Atom(index, "curve", degree + 1) for degree in range(min(most, axis.n_distinct - 1))]
 
 
+def bin_edges(positions: np.ndarray, most: int) -> np.ndarray:
+    """The highest position in each bin but the last, for at most so many bins of like size."""
+    edges = np.unique(positions)[:-1]
+    if len(edges) < most:
+        return edges
+    return np.intersect1d(edges, np.quantile(positions, np.arange(1, most) / most, method="lower"))
+
+
 def product(term: Term, atom: Atom) -> Term:
     return tuple(sorted((*term, atom)))
 
 
+def columns_of(term: Term) -> set[int]:
+    """The features that a term depends on."""
+    columns: set[int] = set()
+    for axis, _, _ in term:
+        columns |= axis.columns if isinstance(axis, Index) else {axis}
+    return columns
+
+
 def components_holding(terms: Sequence[Term], membership: np.ndarray) -> np.ndarray:
-    """Whether each component holds all the axes of each term: (term, component)."""
+    """Whether each component holds all the features of each term: (term, component)."""
     outside = np.zeros((len(terms), membership.shape[1]))
     for row, term in zip(outside, terms, strict=True):
-        for atom in term:
-            row[atom.axis] = 1
+        for column in columns_of(term):
+            row[column] = 1
     return outside @ ~membership.T == 0
 
 
 def in_null(terms: Sequence[Term], membership: np.ndarray) -> list[Term]:
     allowed = np.flatnonzero(components_holding(terms, membership).any(axis=1))
     return [terms[index] for index in allowed.tolist()]
-
-
-def orthonormaliser(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Gram-Schmidt from a Gram matrix: T such that ``T @ functions`` is orthonormal.
-
-    Row i of T adds function ``kept[i]`` to those before it. Redundant ones get no row.
-    """
-    from scipy.linalg import cholesky
-    from scipy.linalg.lapack import dtrtri
-
-    norms = np.sqrt(np.diag(gram))
-    kept = np.flatnonzero(norms)
-    while True:
-        unit = gram[np.ix_(kept, kept)] / np.outer(norms[kept], norms[kept])
-        unit.flat[:: len(kept) + 1] += 1e-11
-        lower = cholesky(unit, lower=True, check_finite=False)
-        novel = np.diag(lower) ** 2 > 1e-7
-        if novel.all():
-            break
-        kept = kept[novel]
-    transform = np.zeros((len(kept), len(gram)))
-    transform[:, kept] = dtrtri(lower, lower=True)[0] / norms[kept]
-    return transform, kept

@@ -66,6 +66,12 @@ class Dataset:
         return self.n_rows if self.clusters is None else int(self.clusters.max(initial=-1)) + 1
 
     @property
+    def is_too_small(self) -> bool:
+        """Whether a subset has too few rows or clusters to use, or only one response."""
+        few_clusters = self.coordinates is None and self.n_units < FEWEST_CLUSTERS
+        return bool(self.n_rows < FEWEST_ROWS or few_clusters or np.ptp(self.y) == 0)
+
+    @property
     def n_categories(self) -> np.ndarray:
         return np.array([feature.n_categories for feature in self.features])
 

@@ -1,4 +1,4 @@
-"""Example data: two public data sets, and one simulation."""
+"""Example data: three public data sets, and one simulation."""
 
 from importlib import resources
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..options import whole_number
 
-__all__ = ["load_concrete", "load_penguins", "simulate_wood_thrush"]
+__all__ = ["load_bikes", "load_concrete", "load_penguins", "simulate_wood_thrush"]
 
 
 def load_penguins() -> pd.DataFrame:
@@ -21,6 +21,15 @@ def load_penguins() -> pd.DataFrame:
     (344, 8)
     """
     return _read("penguins.csv")
+
+
+def load_bikes() -> pd.DataFrame:
+    """Hourly bike hires (`bikers`) in Washington in 2011, with the day, hour and weather.
+
+    `temp`, `hum` and `windspeed` are scaled to at most 1. From Fanaee-T & Gama (2014), UCI
+    Machine Learning Repository, CC BY 4.0, as arranged for James et al.'s ISLP.
+    """
+    return _read("bikeshare.csv")
 
 
 def load_concrete() -> pd.DataFrame:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from .. import limits
 from ..data import Dataset
+from ..data.containers import as_column
 from ..data.feature import is_missing
-from ..data.table import as_column
 from ..errors import OptionError, listed
 
 

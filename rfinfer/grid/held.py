@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..data import Dataset
-from ..data.dataset import FEWEST_CLUSTERS, FEWEST_ROWS
 from ..errors import DataError, OptionError
 from .given import read_values
 from .ranks import Ranks
@@ -44,7 +43,7 @@ def rows_near(held: Mapping[int, float], data: Dataset, ranks: Ranks) -> tuple[n
     rows = np.flatnonzero(distance <= (reachable[wanted - 1] + 1e-12 if wanted else 0))
 
     window = data.subset(rows)
-    if len(rows) < FEWEST_ROWS or window.n_units < FEWEST_CLUSTERS or np.ptp(window.y) == 0:
+    if window.is_too_small:
         raise DataError(
             f"The {len(rows)} rows that match at= are too few or too alike to test. "
             "Hold fewer features, or use commoner values."

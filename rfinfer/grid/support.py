@@ -1,18 +1,20 @@
 """Decide whether the data can support a test at all."""
 
+import json
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..data import Dataset
-from ..errors import DataError, listed
-from ..formula import Hypothesis
+from ..errors import DataError, listed, spelt
+from ..formula import Hypothesis, Variable
 from .density import rows_in_category_cells
 from .grid import Grid
 from .ranks import Ranks
 
 _NO_OVERLAP = 1 - 1e-8
-_LITTLE_OVERLAP = 0.95
+_NEARLY_ALL = 0.95
+LITTLE_OVERLAP = "There is almost no overlap"
 _FEW_ROWS = 50
 _FEW_ROWS_PER_CELL = 5
 _FEW_EVENTS = 15
@@ -23,7 +25,11 @@ def doubts_about_support(
     hypothesis: Hypothesis, data: Dataset, ranks: Ranks, grid: Grid
 ) -> list[str]:
     """Reasons to distrust the test. Raises if one feature is a function of the others."""
-    tested = hypothesis.tested_factors
+    tested, given = hypothesis.tested_factors, hypothesis.conditioning_factor
+    for factor in tested:
+        _refuse_nested(
+            data, ranks, grid.columns[factor], () if given is None else grid.columns[given]
+        )
     doubts = _overlap(data, ranks, grid, tested)
     for factor in tested:
         doubts += _categories_in_few_clusters(data, grid.columns[factor])
@@ -43,6 +49,36 @@ def doubts_about_support(
     return doubts
 
 
+def overlap_in_a_screen(
+    data: Dataset, ranks: Ranks, free: Sequence[Variable], groups: Sequence[Sequence[Variable]]
+) -> list[str]:
+    """One warning for all the tested features that others nearly determine."""
+    columns = sorted(data.column_of(variable.name) for variable in free)
+    joined: list[set[int]] = []
+    for group in dict.fromkeys(map(tuple, groups)):
+        own = [data.column_of(variable.name) for variable in group]
+        others = [column for column in columns if column not in own]
+        for column in own if others else ():
+            if ranks.share_explained(column, others) > _NEARLY_ALL:
+                linked = {*own, *_fewest_that_explain(ranks, column, others, _NEARLY_ALL)}
+                joined = [
+                    *(s for s in joined if not s & linked),
+                    linked.union(*(s for s in joined if s & linked)),
+                ]
+    if not joined:
+        return []
+    sets = [[v.name for v in free if data.column_of(v.name) in linked] for linked in joined]
+    in_r = ", ".join(f"c({json.dumps(names, ensure_ascii=False)[1:-1]})" for names in sets)
+    call = spelt(
+        python=f"model.significance({sets})", r=f"forest_significance(model, list({in_r}))"
+    )
+    return [
+        f"{LITTLE_OVERLAP} among {', or among '.join(map(listed, sets))}: some nearly "
+        "follow from the others, so each can look unimportant given the rest. To test them "
+        f"together, run {call}."
+    ]
+
+
 def _overlap(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list[str]:
     explained = []
     for own in [grid.columns[factor] for factor in tested if len(grid.columns) > 1]:
@@ -54,19 +90,32 @@ def _overlap(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list
         explained += [
             (column, share, others)
             for column, share in zip(own, shares, strict=True)
-            if share > _LITTLE_OVERLAP
+            if share > _NEARLY_ALL
         ]
     cases = [
         f"{data.features[column].name!r} ({share:.0%}) follows from "
-        + _names(data, _fewest_that_explain(ranks, column, others, _LITTLE_OVERLAP))
+        + _names(data, _fewest_that_explain(ranks, column, others, _NEARLY_ALL))
         for column, share, others in explained[:_MOST_CASES]
     ]
     if not cases:
         return []
     return [
-        f"There is almost no overlap: most of the variation in {_joined(cases, len(explained))}. "
+        f"{LITTLE_OVERLAP}: most of the variation in {_joined(cases, len(explained))}. "
         "The data say little about their separate effects. Leave one out, or group them."
     ]
+
+
+def _refuse_nested(data: Dataset, ranks: Ranks, own: Sequence[int], others: Sequence[int]) -> None:
+    """Refuse features that are constant within each value of a code, such as a subject's number."""
+    for other in others:
+        if len(ranks.distinct[other]) <= ranks.n_rows / 2:
+            rows = ranks.some_rows()
+            _, first, place = np.unique(
+                ranks.values[rows, other], return_index=True, return_inverse=True
+            )
+            values = ranks.values[:, own][rows]
+            if (values == values[first[place]]).all():
+                raise _cannot_answer(data, own[0], [other], spare=False)
 
 
 def _joined(cases: list[str], count: int) -> str:

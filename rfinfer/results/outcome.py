@@ -34,3 +34,5 @@ class Outcome:
     standard_error: np.ndarray
     scales: tuple[ScaleTest, ...] = ()
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    found_in: tuple[tuple[str, ...], ...] = ()  # the search's tested features, and its modifiers

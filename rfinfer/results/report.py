@@ -33,7 +33,7 @@ def describe_data(data: Dataset) -> dict[str, str]:
     }
     if data.groups is not None:
         facts["Clusters"] = f"{data.n_units:,} ({data.groups})"
-    return facts
+    return facts | data.describe_design()
 
 
 def format_pvalue(pvalue: float) -> str:

@@ -1,25 +1,28 @@
 """The result of many tests, adjusted for multiplicity."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..errors import OptionError, shown, suggestion
 from ..options import choice
 from ..saving import saved_as
 from .report import Report, as_warnings, format_pvalue
 from .reported import Reported
+from .result import TestResult
 
 ADJUSTMENTS = (
     "holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel", "fdr_bh", "fdr_by",
-    "none",
+    "fdr_tsbh", "fdr_tsbky", "none",
 )  # fmt: skip
 
 
 @saved_as("screen row")
 class Row(NamedTuple):
-    """One test. Its numbers are NaN if the data could not answer it."""
+    """One test. Its numbers are NaN if the data could not answer it, or it was skipped."""
 
     features: tuple[str, ...]
     statistic: float = np.nan
@@ -27,6 +30,8 @@ class Row(NamedTuple):
     effect_size: float = np.nan
     pvalue: float = np.nan
     doubts: tuple[str, ...] = ()
+    result: TestResult | None = None
+    was_skipped: bool = False  # by a screen of the most promising terms
 
     @property
     def term(self) -> str:
@@ -55,19 +60,45 @@ class Screen(Reported):
         seed: int,
         facts: dict[str, str],
         notes: Sequence[str],
+        doubts: Sequence[str] = (),
     ):
         super().__init__()
         self.method, self.adjust, self.seed = method, checked_adjustment(adjust), seed
         self._rows, self._facts, self._notes = list(rows), facts, list(notes)
         self._adjusted = np.array([row.pvalue for row in rows])
-        tested = ~np.isnan(self._adjusted)
+        skipped = np.array([row.was_skipped for row in rows])
+        tested = ~np.isnan(self._adjusted) | skipped
         if adjust != "none" and tested.any():
             from statsmodels.stats.multitest import multipletests
 
             with np.errstate(divide="ignore"):  # Sidak's rule takes log(1 - p)
-                adjusted = multipletests(self._adjusted[tested], method=adjust)[1]
+                adjusted = multipletests(
+                    np.nan_to_num(self._adjusted[tested], nan=1), method=adjust
+                )[1]
             self._adjusted[tested] = adjusted
-        self.warnings = tuple(dict.fromkeys(doubt for row in rows for doubt in row.doubts))
+            self._adjusted[skipped] = np.nan
+        self.warnings = tuple(dict.fromkeys([*doubts, *(d for row in rows for d in row.doubts)]))
+
+    def __getitem__(self, term: Any) -> TestResult:
+        """A row's whole result, by its term: ``"a"``, ``"a:b"`` or a group's ``"a + b"``."""
+
+        def parts(names: Any) -> set[str]:
+            text = ":".join(map(str, names)) if isinstance(names, list | tuple) else str(names)
+            return {part.strip() for part in re.split("[:+]", text)}
+
+        rows = [row for row in self._rows if row.term == term]
+        rows = rows or [row for row in self._rows if parts(row.term) == parts(term)]
+        if not rows:
+            hint = suggestion(str(term), [row.term for row in self._rows], "terms")
+            raise OptionError(f"The screen has no term {shown(term)}. {hint}")
+        if rows[0].result is None:
+            reason = (
+                "was not tested" if np.isnan(rows[0].pvalue) else "was saved without its result"
+            )
+            raise OptionError(f"The term {shown(term)} {reason}. Put it to the model's test().")
+        return rows[0].result
+
+    __iter__ = None  # indexing is by term, so Python must not try 0, 1, ...
 
     def tidy(self) -> pd.DataFrame:
         """One row per term, in the order tested."""

@@ -9,8 +9,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import rfinfer as rfi
+from studies.calibration.catalogue import BY_NAME
 from studies.calibration.features import copula
-from studies.calibration.scenarios import BY_NAME
 from studies.harness import REPORTING_SEED, generator
 
 TABLE = Path(__file__).with_name("checks.csv")

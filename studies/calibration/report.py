@@ -8,7 +8,7 @@ import pandas as pd
 
 from studies import harness
 from studies.calibration import checks, run
-from studies.calibration.scenarios import BY_NAME
+from studies.calibration.catalogue import BY_NAME
 from studies.paper.published import NOISE_LEVELS, TABLE_2
 
 STYLES = {

@@ -9,7 +9,8 @@ import pandas as pd
 
 import rfinfer as rfi
 from studies import harness
-from studies.calibration.scenarios import BY_NAME, PARTIAL, SCENARIOS, TOTAL
+from studies.calibration.catalogue import BY_NAME
+from studies.calibration.scenarios import PARTIAL, SCENARIOS, TOTAL
 
 TABLE = Path(__file__).with_name("results.csv")
 NULL_DATA_SETS, ALTERNATIVE_DATA_SETS = 400, 200

@@ -1,4 +1,4 @@
-"""Every data-generating process in the calibration study."""
+"""Features, a function and a response: the paper's Table 2, and harder cases like it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -30,6 +30,13 @@ class Scenario:
     @property
     def is_null(self):
         return self.kind.endswith("null")
+
+    @property
+    def data_sets(self):
+        return 400 if self.is_null else 200
+
+    def make(self, rng):
+        return self.formula, self.draw(rng)
 
     def draw(self, rng):
         x = self.features(rng, self.n)
@@ -202,4 +209,3 @@ SCENARIOS = [
         for name, *rest in rows
     ),
 ]
-BY_NAME = {scenario.name: scenario for scenario in SCENARIOS}

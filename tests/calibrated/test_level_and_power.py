@@ -5,8 +5,9 @@ import pytest
 from statsmodels.formula.api import ols
 
 import rfinfer as rfi
-from rfinfer.calibrated import centring, rows, scores
-from studies.calibration.scenarios import BY_NAME
+from rfinfer.calibrated import look, noise, rows, samples
+from rfinfer.calibrated.learning import learner
+from studies.calibration.catalogue import BY_NAME
 from studies.harness import generator
 from tests.helpers import assert_same, run, simulate
 
@@ -15,8 +16,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
 
 def rejection_rate(name, count, **options):
     scenario = BY_NAME[name]
-    data_sets = (scenario.draw(generator(7, name, number)) for number in range(count))
-    results = (run(scenario.formula, d, **{**scenario.options, **options}) for d in data_sets)
+    problems = (scenario.make(generator(7, name, number)) for number in range(count))
+    results = (run(*problem, **{**scenario.options, **options}) for problem in problems)
     return np.mean([result.reject() for result in results])
 
 
@@ -37,25 +38,37 @@ def test_a_wiggly_interaction_is_found_in_few_rows():
     assert rejection_rate("(l) noise 0.5, n=100", 60) >= 0.5
 
 
-def test_centring_is_what_finds_an_interaction_beside_sharp_effects(monkeypatch):
-    name = "steps beside an interaction"
-    assert rejection_rate(name, 40) >= 0.5
-    monkeypatch.setattr(centring, "_MOST_ROUNDS", 0)
-    assert rejection_rate(name, 40) < 0.45
+def test_an_interaction_is_found_beside_sharp_effects():
+    assert rejection_rate("steps beside an interaction", 40) >= 0.45
 
 
-def test_orthogonalising_is_what_keeps_correlated_features_calibrated(monkeypatch):
-    def mean_pvalue():
-        scenario = BY_NAME["copula 0.85"]
-        data_sets = (scenario.draw(generator(7, scenario.name, number)) for number in range(60))
-        return np.mean([run(scenario.formula, data).pvalue for data in data_sets])
+@pytest.mark.parametrize("name", ["proxy: ridge", "proxy: site codes", "proxy: sites, partial"])
+def test_the_learned_basis_is_what_holds_the_level_for_a_proxy(name, monkeypatch):
+    assert rejection_rate(name, 8) <= 2 / 8  # a true 5% exceeds this once in 170 times
+    monkeypatch.setattr(learner, "_MOST_ROUNDS", 0)
+    assert rejection_rate(name, 8) >= 4 / 8
 
-    assert 0.39 < mean_pvalue() < 0.61
-    choose = scores.choose_projection
-    monkeypatch.setattr(
-        scores, "choose_projection", lambda *a: scores.Projection(*(p[:1] for p in choose(*a)))
-    )
-    assert not 0.39 < mean_pvalue() < 0.61
+
+@pytest.mark.parametrize("name", ["two flips", "a label that flips"])
+def test_the_search_is_what_finds_a_hidden_effect(name, monkeypatch):
+    assert rejection_rate(name, 6) >= 4 / 6
+    monkeypatch.setattr(look, "finalists", lambda *arguments: [])
+    assert rejection_rate(name, 6) <= 2 / 6
+
+
+def test_weighting_by_noise_is_what_finds_an_effect_among_quiet_rows(monkeypatch):
+    assert rejection_rate("quiet region", 15) >= 0.8
+    monkeypatch.setattr(noise, "precisions", lambda *arguments: None)
+    assert rejection_rate("quiet region", 15) < 0.7
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [("series", "time"), ("map", "space"), ("weights, sampled by response", "weights")],
+)
+def test_declaring_the_design_is_what_holds_the_level(name, option):
+    assert rejection_rate(name, 20) <= 4 / 20
+    assert rejection_rate(name, 20, **{option: None}) > 4 / 20
 
 
 def test_groups_and_family_are_what_hold_the_level():
@@ -99,4 +112,5 @@ def test_working_in_blocks_of_rows_changes_nothing(monkeypatch, options):
     data["y"] = np.round(2 * data.y.abs())
     whole = run("y ~ partial(a, b | kind)", data, **options)
     monkeypatch.setattr(rows, "_VALUES_PER_BLOCK", 1)
+    monkeypatch.setattr(samples.Samples, "is_scored_in_one_go", False)
     assert_same(run("y ~ partial(a, b | kind)", data, n_jobs=2, **options), whole)

@@ -4,10 +4,11 @@ import statsmodels.api as sm
 from scipy import integrate, stats
 
 from rfinfer.calibrated import smoothing
+from rfinfer.calibrated.basis import orthonormaliser
 from rfinfer.calibrated.centring import Searcher
-from rfinfer.calibrated.families import refit_on_all_rows, regress
+from rfinfer.calibrated.families import Response, refit_on_all_rows, regress
 from rfinfer.calibrated.reference import combine, weighted_chi_square_tail
-from rfinfer.calibrated.terms import Atom, Axis, Points, in_null, orthonormaliser
+from rfinfer.calibrated.terms import Atom, Axis, Points, in_null
 from rfinfer.grid import Design
 
 
@@ -75,8 +76,10 @@ def test_link_scale_fits_match_statsmodels(family):
     mean = law.link.inverse(x[0] - 2 * x[1])
     y = rng.binomial(1, mean) if family == "binomial" else rng.poisson(mean)
     expected = sm.GLM(y, functions.T, law).fit().params
-    np.testing.assert_allclose(regress(family, functions, y)[0], expected, atol=2e-3)
-    stepped = refit_on_all_rows(family, points, terms, expected + 0.03, y)
+    np.testing.assert_allclose(
+        regress(Response.plain(y, family), functions)[0], expected, atol=2e-3
+    )
+    stepped = refit_on_all_rows(Response.plain(y, family), points, terms, expected + 0.03)
     np.testing.assert_allclose(stepped, expected, atol=2e-3)
 
 
@@ -85,13 +88,14 @@ def test_centring_finds_steps_and_products_but_stays_in_the_null():
     x = rng.random((3, 500))
     points, null = Points(x, x), np.array([[True, False, True], [False, True, True]])
     truth = 3 * (x[0] > 0.4) * (x[2] > 0.6) + 2 * x[1] * x[2]
-    searcher = Searcher(points, [Axis(500)] * 3, None)
-    fit = searcher.fit(truth + rng.normal(0, 0.1, 500), "gaussian", null, 3)
+    searcher = Searcher(points, [Axis(500)] * 3)
+    response = Response.plain(truth + rng.normal(0, 0.1, 500), "gaussian")
+    fit = searcher.restrict(searcher.fit(response, 3), response, null)
     assert np.median(np.abs(fit.link(points) - truth)) < 0.1 / 2
 
-    y = truth + 5 * x[0] * x[1]
-    unrestricted = searcher.fit(y, "gaussian", np.ones((1, 3), bool), 3)
-    restricted = searcher.restrict(unrestricted, y, "gaussian", null)
+    response = Response.plain(truth + 5 * x[0] * x[1], "gaussian")
+    unrestricted = searcher.fit(response, 3)
+    restricted = searcher.restrict(unrestricted, response, null)
     assert in_null(unrestricted.terms, null) != unrestricted.terms
     assert in_null(restricted.terms, null) == restricted.terms
 

@@ -1,0 +1,141 @@
+"""The nodes of regression trees, for sharp structure."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...trees.shallow import grow_paths
+from ..basis import Basis
+from ..selection import select
+from ..terms import Atom, Axis, Points, Term, bin_edges
+from .blocks import Block, Task
+
+_TREES, _BINS = 5, 64
+_WITH_MARGINS, _SHIFTS = 5, np.array([-3, -1, 1, 3])
+_BESIDE, _SHARP = 15, 4.0  # rows on each side of a cut, and the squared z-score of a jump there
+_POLISHES, _POLISHED = 2, 10
+_MOST_ROWS = 20_000
+_FAINT = 0.35  # of a clear score: enough, once some node is clear
+
+
+class Binned(NamedTuple):
+    """The features as trees see them. `edges` divide positions, and a category keeps its code."""
+
+    bins: np.ndarray  # (feature, row)
+    edges: list[np.ndarray]
+    is_unordered: np.ndarray
+
+    @classmethod
+    def of(cls, points: Points, axes: Sequence[Axis]) -> "Binned":
+        edges = [
+            np.arange(max(axis.levels)) if axis.levels else bin_edges(positions, _BINS)
+            for axis, positions in zip(axes, points.positions, strict=True)
+        ]
+        bins = np.array(list(map(np.searchsorted, edges, points.positions)))
+        return cls(bins, edges, np.array([bool(axis.levels) for axis in axes]))
+
+
+def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
+    """The nodes that predict, of trees on these features. None unless one clearly does."""
+    basis, residuals = task.basis, task.residuals.astype(np.float32)
+    nodes = _nodes(task, binned, columns)
+    # The best of all nodes with so many cuts scores a little less than `clear` by chance.
+    cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
+    for polish in range(_POLISHES + 1):
+        clear = 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
+        candidates = basis.weighted(nodes, np.float32)
+        chosen = select(candidates, basis.rough, residuals, task.clusters, _FAINT * clear)
+        clear = clear[chosen.indices]
+        if not (chosen.scores > clear).any():
+            return None
+        # A few rows can be fitted exactly, so a node must also stand out from its own rows.
+        kept = chosen.scores > _FAINT * clear / 2
+        nodes = [nodes[index] for index in np.array(chosen.indices)[kept][: task.room]]
+        if polish < _POLISHES:
+            nodes = list(
+                dict.fromkeys([*nodes, *_neighbours(nodes[:_POLISHED], basis, chosen.residuals)])
+            )
+    # Each score is relative to the residuals at its turn.
+    left = np.prod(1 - np.clip(chosen.shares * (1 - clear / chosen.scores), 0, 1))
+    margins = _margins(nodes[:_WITH_MARGINS], basis.points, task.residuals)
+    return Block([*nodes, *margins][: task.room], float(1 - left))
+
+
+def _cuts(nodes: Sequence[Term], points: Points) -> Iterator[tuple[Term, Atom, np.ndarray, int]]:
+    """Each ordered cut: the rest of its node, its rows in order, and the first row above it."""
+    for node in nodes:
+        for place, atom in enumerate(node):
+            if atom.kind != "among":
+                rest, positions = node[:place] + node[place + 1 :], points.positions[atom.axis]
+                rows = np.flatnonzero(points.evaluate([rest], bool)[0])
+                rows = rows[positions[rows].argsort(kind="stable")]
+                yield rest, atom, rows, int(np.searchsorted(positions[rows], atom.value, "right"))
+
+
+def _moved(rest: Term, atom: Atom, cut: float) -> Term:
+    return tuple(sorted((*rest, atom._replace(value=float(cut)))))
+
+
+def _neighbours(nodes: Sequence[Term], basis: Basis, residuals: np.ndarray) -> Iterator[Term]:
+    """Each node without a cut, and with it moved past the sliver that the residuals most want.
+
+    A tree places a cut before it knows the cuts below, and so a little wrongly.
+    """
+    for rest, atom, rows, first in _cuts(nodes, basis.points):
+        yield from filter(None, [rest])
+        positions, root = basis.points.positions[atom.axis, rows], basis.root[rows]
+        totals = np.cumsum([root * residuals[rows], root**2], axis=1)
+        pull, mass = totals - (totals[:, first - 1 : first] if first else 0)
+        scores = (pull**2 / (np.abs(mass) + 1e-30))[:-1] * (np.diff(positions) > 0)
+        if scores.any():
+            yield _moved(rest, atom, positions[scores.argmax()])
+
+
+def _margins(nodes: Sequence[Term], points: Points, residuals: np.ndarray) -> Iterator[Term]:
+    """Free the rows beside each sharp cut, since noise decides on which side they fall."""
+    for rest, atom, rows, first in _cuts(nodes, points):
+        sides = residuals[rows[:first][-_BESIDE:]], residuals[rows[first:][:_BESIDE]]
+        if min(map(len, sides)) < _BESIDE:
+            continue
+        if (sides[0].mean() - sides[1].mean()) ** 2 < _SHARP * sum(
+            s.var() for s in sides
+        ) / _BESIDE:
+            continue
+        for last in first - 1 + _SHIFTS:
+            if 0 <= last < len(rows):
+                yield _moved(rest, atom, points.positions[atom.axis, rows[last]])
+
+
+def _nodes(task: Task, binned: Binned, columns: Sequence[int]) -> list[Term]:
+    """Grow the trees, and give each node's indicator, and each cut's alone."""
+    root, n_rows = task.basis.root, len(task.residuals)
+    rng = np.random.default_rng(len(task.basis))  # the basis does not depend on the user's seed
+    size = min(2 * n_rows // 3, _MOST_ROWS)
+    paths = grow_paths(
+        binned.bins[list(columns)],
+        binned.is_unordered[list(columns)],
+        root * task.residuals,
+        root**2,
+        np.array([rng.choice(n_rows, size, replace=False) for _ in range(_TREES)]),
+        depth=3 if n_rows < 1_000 else 4,
+        least_share=max(5 / size, 0.002),
+        rng=rng,
+    )
+
+    @cache
+    def atom(feature: int, mask: bytes) -> Atom:
+        column, bins = columns[feature], np.frombuffer(mask, bool)
+        if binned.is_unordered[column]:
+            return Atom(
+                column,
+                "among",
+                tuple(np.flatnonzero(bins[: len(binned.edges[column]) + 1]).tolist()),
+            )
+        last = np.count_nonzero(bins == bins[0]) - 1
+        return Atom(column, "below" if bins[0] else "step", float(binned.edges[column][last]))
+
+    nodes = [[atom(cut.feature, cut.bins.tobytes()) for cut in path] for path in paths]
+    lone: list[Term] = [(node[-1],) for node in nodes[1::2]]
+    return list(dict.fromkeys([*lone, *(tuple(sorted(node)) for node in nodes)]))

@@ -1,0 +1,110 @@
+"""Grow a basis by the best block in turn, until none predicts the target."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..basis import Basis
+from ..selection import EXACT_FIT
+from ..terms import Axis, Index, Points, columns_of
+from . import boxes, ridges
+from .blocks import Block, Task
+from .tensors import Probes, Tensors
+
+_MOST_ROUNDS = 8
+_SURPLUS = 1.8
+_MOST_COMPONENTS = 6
+_LONG_BLOCK = 500
+_WORTH_RETRYING = 0.8
+
+
+class Learner:
+    """Learns at fixed points, which are a sample of `n_rows` if those are many."""
+
+    def __init__(
+        self, points: Points, axes: Sequence[Axis], clusters: np.ndarray | None, n_rows: int
+    ):
+        self.points, self.axes, self.clusters, self.n_rows = points, axes, clusters, n_rows
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Learner, (self.points, self.axes, self.clusters, self.n_rows)  # without the probes
+
+    @property
+    def largest_basis(self) -> int:
+        return int(min(0.4 * self.n_rows, 300 + 3 * self.points.n_rows**0.5, 1_200))
+
+    def grow(
+        self,
+        basis: Basis,
+        target: np.ndarray,
+        membership: np.ndarray,
+        indices: Sequence[Index] = (),
+        share: float = 0.6,
+    ) -> bool:
+        """Add what predicts `target`, which is weighted as the basis is. Was anything added?"""
+        first_size = len(basis)
+        # One target takes only a share of the room, so that others find some left.
+        most = first_size + int(share * (self.largest_basis - first_size))
+        surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 3)
+        tensors = Tensors(self._probes, basis.points, membership)
+        for index in indices:
+            tensors.add_axis(index)
+        families = [tensors.propose, *self._within_components(membership)]
+        spent_at = [np.inf] * len(families)  # the squares left when each last found nothing
+        for _ in range(_MOST_ROUNDS):
+            residuals = basis.off(target)
+            left = np.mean(residuals**2)
+            if len(basis) >= most or left <= EXACT_FIT * np.mean(target**2):
+                break
+            task = Task(
+                basis, residuals / left**0.5, self.clusters, membership, most - len(basis), surplus
+            )
+            blocks = []
+            for place, propose in enumerate(families):
+                if left < _WORTH_RETRYING * spent_at[place]:
+                    blocks.append(propose(task))
+                    spent_at[place] = np.inf if blocks[-1] else left
+            # Trees miss a chessboard, whose features the curves can name for them.
+            if blocks and blocks[0] and not spent_at[0] < np.inf:
+                named = sorted(set().union(*map(columns_of, blocks[0].terms)))
+                if 1 < len(named) < min(4, membership.sum(axis=1).max()):
+                    blocks.append(boxes.propose(task, self._binned, named))
+            best = max(filter(None, blocks), key=_merit, default=None)
+            if best is None:
+                break
+            basis.add(best.terms)
+            axis = best.terms[-1][-1].axis if best.terms[-1] else None
+            if isinstance(axis, Index) and axis not in indices:
+                indices = [*indices, axis]
+                tensors.add_axis(axis)
+        return len(basis) > first_size
+
+    def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
+        """Trees and ridges for the widest components. Curves and steps serve lone features."""
+        components = sorted(
+            (np.flatnonzero(row).tolist() for row in membership), key=lambda c: -len(c)
+        )
+        families: list[Callable[[Task], Block | None]] = []
+        for columns in components[:_MOST_COMPONENTS]:
+            if len(columns) > (len(components) > 1):
+                families.append(partial(boxes.propose, binned=self._binned, columns=columns))
+            ordered = [
+                c for c in columns if not self.axes[c].levels and self.axes[c].n_distinct > 2
+            ]
+            if len(ordered) > 1:
+                families.append(partial(ridges.propose, columns=ordered))
+        return families
+
+    @cached_property
+    def _binned(self) -> boxes.Binned:
+        return boxes.Binned.of(self.points, self.axes)
+
+    @cached_property
+    def _probes(self) -> Probes:
+        return Probes.of_features(self.points, self.axes)
+
+
+def _merit(block: Block) -> float:
+    """A long block must explain more, since it takes room that several short ones could use."""
+    return block.gain / (1 + len(block.terms) / _LONG_BLOCK)

@@ -1,0 +1,109 @@
+"""An adjusted curve or a set of contrasts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..data import Dataset
+from .report import Report, as_warnings, describe_data, format_pvalue
+from .reported import Reported
+
+
+class Estimate(Reported):
+    """The result of `Forest.effect` or `Forest.contrast`.
+
+    Attributes
+    ----------
+    kind : {"effect", "contrast"}
+    level : float
+        The intervals' confidence level.
+    nobs, seed : int
+    version : str
+    warnings : tuple of str
+        Reasons to doubt the estimates. They also appear in the summary.
+    """
+
+    __module__ = "rfinfer"
+    ROWS_KEPT_FOR_PLOTS = 1_000
+
+    def __init__(
+        self,
+        *,
+        kind: str,
+        data: Dataset,
+        columns: Sequence[int],
+        discrete: Sequence[bool],
+        shown_rows: np.ndarray,
+        points: np.ndarray,
+        reference: float | None,
+        estimates: dict[str, np.ndarray],
+        level: float,
+        seed: int,
+        settings: dict[str, str],
+        doubts: Sequence[str],
+        notes: Sequence[str],
+    ):
+        """`columns` are the feature and any `by`, and `points` their codes for each estimate.
+
+        A contrast with no `reference` is a slope: per unit, or per day for times.
+        """
+        super().__init__()
+        self.kind, self.level, self.nobs, self.seed = kind, level, data.n_rows, seed
+        self.warnings = tuple(doubts)
+        self._features = tuple(data.features[column] for column in columns)
+        self._discrete, self._shown_values = (
+            tuple(discrete),
+            data.values[shown_rows][:, columns],
+        )
+        self._points, self._reference, self._estimates = points, reference, estimates
+        self._response, self._family = data.response.name, data.family
+        self._modelled_class = data.response_labels[1] if data.response_labels else None
+        self._has_offset = data.offset is not None
+        self._adjusted_for = tuple(
+            v.name for v in data.variables if v.name not in {f.name for f in self._features}
+        )
+        self._data_facts, self._settings, self._notes = describe_data(data), settings, list(notes)
+
+    def tidy(self) -> pd.DataFrame:
+        """One row per estimate. One that the data cannot support is NaN.
+
+        If a feature has the name of an estimate's column, that column gains an underscore.
+        """
+        pairs = zip(self._features, self._points.T, strict=True)
+        frame = {}
+        if self.kind == "contrast":
+            next(pairs)
+            by_names = [feature.name for feature in self._features[1:]]
+            frame["contrast" + "_" * ("contrast" in by_names)] = pd.Series(self._contrasts())
+        frame |= {feature.name: feature.decode(codes) for feature, codes in pairs}
+        for name, values in self._estimates.items():
+            while name in frame:
+                name += "_"
+            frame[name] = pd.Series(values, copy=True)
+        return pd.DataFrame(frame)
+
+    def _contrasts(self) -> list[str]:
+        feature, codes = self._features[0], self._points[:, 0]
+        if self._reference is None:
+            return [f"per {'unit' if feature.kind == 'number' else 'day'}"] * len(codes)
+        *labels, reference = feature.format(np.append(codes, self._reference))
+        return [f"{label} - {reference}" for label in labels]
+
+    def _report(self) -> Report:
+        table = self.tidy()
+        cells = [
+            [
+                format_pvalue(v)
+                if name == "pvalue"
+                else f"{v:.4g}"
+                if isinstance(v, float)
+                else str(v)
+                for v in column
+            ]
+            for name, column in table.items()
+        ]
+        rows = [list(table.columns), *map(list, zip(*cells, strict=True))]
+        facts = {**self._data_facts, **self._settings}
+        title = f"Adjusted {self.kind} of {self._features[0].name}"
+        return Report(title, facts, rows, [*as_warnings(self.warnings), *self._notes])

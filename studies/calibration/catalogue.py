@@ -1,0 +1,12 @@
+"""Every problem in the calibration study."""
+
+from studies.calibration import designs, hidden, proxies, real, scenarios
+
+PROBLEMS = [
+    *scenarios.SCENARIOS,
+    *proxies.PROBLEMS,
+    *real.PROBLEMS,
+    *hidden.PROBLEMS,
+    *designs.PROBLEMS,
+]
+BY_NAME = {problem.name: problem for problem in PROBLEMS}

@@ -1,0 +1,43 @@
+"""What the scenarios outside the paper's pattern share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from string import ascii_lowercase
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+MATTERS, PAIR = "y ~ significance(a | .)", "y ~ partial(a, b | .)"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`make(rng)` gives a formula and a table. Kinds that end in "null" have a true null."""
+
+    name: str
+    kind: str
+    make: Callable
+    options: dict = field(default_factory=dict)
+    data_sets: int = 200
+
+    @property
+    def is_null(self):
+        return self.kind.endswith("null")
+
+
+def lettered(rng, n, width, correlation=0.3):
+    """Uniform features a, b, ... with an equicorrelated Gaussian copula."""
+    common, own = rng.normal(size=(n, 1)), rng.normal(size=(n, width))
+    normal = correlation**0.5 * common + (1 - correlation) ** 0.5 * own
+    return pd.DataFrame(ndtr(normal), columns=list(ascii_lowercase[:width]))
+
+
+def blurred(rng, values, sd=1.0):
+    return values + sd * rng.normal(size=len(values))
+
+
+def random_field(rng, places, frequency, n_waves=100):
+    """A smooth Gaussian field, of variance about 1."""
+    angles = np.asarray(places) @ rng.normal(0, frequency, (places.shape[1], n_waves))
+    return np.cos(angles + rng.uniform(0, 7, n_waves)).sum(axis=1) / (n_waves / 2) ** 0.5

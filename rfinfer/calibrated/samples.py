@@ -26,7 +26,7 @@ class Sample:
 
 
 class Samples:
-    """`centring` has at most 20,000 rows, and `learning` grows on as the cube root of `all`."""
+    """`centring` has at most 20,000 rows, and `learning` grows on as the fourth root of `all`."""
 
     def __init__(self, data: Dataset, ranks: Ranks):
         self.ranks = ranks
@@ -51,7 +51,7 @@ class Samples:
 
         self.all = Sample(np.arange(n_rows), self._points(ranks.positions, data.values), response)
         self.centring = self.all.take(ranks.some_rows(_ROWS_FOR_CENTRING))
-        size = _ROWS_FOR_CENTRING ** (2 / 3) * n_rows ** (1 / 3)
+        size = _ROWS_FOR_CENTRING ** (3 / 4) * n_rows ** (1 / 4)
         self.learning = self.all.take(ranks.some_rows(int(size)))
 
     @property

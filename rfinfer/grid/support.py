@@ -59,7 +59,7 @@ def overlap_in_a_screen(
         own = [data.column_of(variable.name) for variable in group]
         others = [column for column in columns if column not in own]
         for column in own if others else ():
-            if ranks.share_explained(column, others) > _NEARLY_ALL:
+            if _NEARLY_ALL < ranks.share_explained(column, others) <= _NO_OVERLAP:
                 linked = {*own, *_fewest_that_explain(ranks, column, others, _NEARLY_ALL)}
                 joined = [
                     *(s for s in joined if not s & linked),

@@ -1,4 +1,4 @@
-"""Measure level and power: the default test, mgcv, ANOVA and the paper's two tests."""
+"""Measure level and power: the default test, its peers and the paper's two tests."""
 
 import subprocess
 import tempfile
@@ -8,12 +8,20 @@ from pathlib import Path
 import pandas as pd
 
 import rfinfer as rfi
+from rfinfer.calibrated.dependence import SERIES_WARNING
+from rfinfer.calibrated.verdict import DEPENDS_ON_ADJUSTMENT
+from rfinfer.errors import DataError
 from studies import harness
+from studies.calibration import peers
 from studies.calibration.catalogue import BY_NAME
 from studies.calibration.scenarios import PARTIAL, SCENARIOS, TOTAL
 
 TABLE = Path(__file__).with_name("results.csv")
-NULL_DATA_SETS, ALTERNATIVE_DATA_SETS = 400, 200
+COUNTED = {
+    "adjustment warning": DEPENDS_ON_ADJUSTMENT,
+    "series warning": SERIES_WARNING,
+    "refusal": "The data cannot answer this",
+}
 
 # For each formula: the ti() terms of the null, and those whose absence it asserts.
 MGCV_TERMS = {
@@ -25,19 +33,40 @@ MGCV_TERMS = {
 }
 
 
-def calibrated(scenario, data_sets):
-    return {
-        "calibrated": [
-            rfi.forest_test(scenario.formula, data, seed=seed, **scenario.options).pvalue
-            for data, seed in data_sets
-        ]
-    }
+def calibrated(problem, data_sets):
+    """The p-values, and for each message a 0 where it was given, so that it is counted too."""
+    found = {name: [] for name in ("calibrated", *COUNTED)}
+    for formula, data, seed in data_sets:
+        try:
+            result = rfi.forest_test(formula, data, seed=seed, **problem.options)
+            pvalue, said = result.pvalue, " ".join(result.warnings)
+        except DataError as error:  # some real features are functions of others
+            pvalue, said = 1.0, str(error)
+            if COUNTED["refusal"] not in said:
+                raise
+        found["calibrated"].append(pvalue)
+        for name, text in COUNTED.items():
+            found[name].append(float(text not in said))
+    return found
+
+
+def oracle(problem, data_sets):
+    """Least squares that is given the true confounder."""
+    from statsmodels.formula.api import ols
+
+    fits = (
+        ols(
+            "y ~ a + truth" + " + b" * ("b" in data), data.assign(truth=data.attrs["confounder"])
+        ).fit()
+        for _, data, _ in data_sets
+    )
+    return {"oracle": [fit.pvalues["a"] for fit in fits]}
 
 
 def published(scenario, data_sets):
     """Both of the paper's tests on one ensemble. A test that refuses has no entry."""
     pvalues = {"wald": [], "projection": []}
-    for data, seed in data_sets:
+    for _, data, seed in data_sets:
         model = rfi.forest("y ~ .", data, seed=seed)
         for method, values in pvalues.items():
             try:
@@ -48,7 +77,7 @@ def published(scenario, data_sets):
 
 
 def mgcv(scenario, data_sets):
-    stacked = pd.concat([data.assign(replicate=i) for i, (data, _) in enumerate(data_sets)])
+    stacked = pd.concat([data.assign(replicate=i) for i, (_, data, _) in enumerate(data_sets)])
     family = scenario.options.get("family", "gaussian")
     with tempfile.TemporaryDirectory() as folder:
         stacked.to_csv(path := Path(folder, "data.csv"), index=False)
@@ -64,38 +93,43 @@ def anova(scenario, data_sets):
     return {
         "anova": [
             ols("y ~ a * b", data).fit().compare_f_test(ols("y ~ a + b", data).fit())[1]
-            for data, _ in data_sets
+            for _, data, _ in data_sets
         ]
     }
 
 
-def methods_for(scenario):
-    """Each method, with the number of data sets in one block of work."""
-    yield calibrated, 50
-    is_two_way = scenario.name.startswith("3x2")
+def methods_for(problem):
+    """Each method, with its number of data sets, and how many make one block of work."""
+    yield calibrated, problem.data_sets, 5 if problem.kind == "real n=10000 null" else 25
+    if problem.kind == "own effect":
+        yield oracle, problem.data_sets, 200
+    if problem.name in peers.CFI_PROBLEMS:
+        yield peers.cfi, 100, 25
+    if problem not in SCENARIOS:
+        return
+    is_two_way = problem.name.startswith("3x2")
     if is_two_way:
-        yield anova, 200
-    has_categories = is_two_way or scenario.name in ("unbalanced categories", "50 sites")
-    if scenario.formula in MGCV_TERMS and not has_categories and "groups" not in scenario.options:
-        yield mgcv, 100 if scenario.formula == TOTAL else 50
-    is_grid_too_large = scenario.formula == "y ~ ."  # both of the paper's tests refuse it
-    if scenario.kind == "hard null" and not is_grid_too_large:
-        yield published, 10
+        yield anova, problem.data_sets, 200
+    has_categories = is_two_way or problem.name in ("unbalanced categories", "50 sites")
+    if problem.formula in MGCV_TERMS and not has_categories and "groups" not in problem.options:
+        yield mgcv, problem.data_sets, 100 if problem.formula == TOTAL else 50
+    is_grid_too_large = problem.formula == "y ~ ."  # both of the paper's tests refuse it
+    if problem.kind == "hard null" and not is_grid_too_large:
+        yield published, problem.data_sets, 10
 
 
 def _run(method, name, seed, replicates):
-    scenario = BY_NAME[name]
+    problem = BY_NAME[name]
     streams = (harness.generator(seed, name, replicate) for replicate in replicates)
-    data_sets = [(scenario.draw(rng), rng.integers(2**31)) for rng in streams]
-    return {(name, label): values for label, values in method(scenario, data_sets).items()}
+    data_sets = [(*problem.make(rng), rng.integers(2**31)) for rng in streams]
+    return {(name, label): values for label, values in method(problem, data_sets).items()}
 
 
 def jobs():
-    for scenario in SCENARIOS:
-        target = NULL_DATA_SETS if scenario.is_null else ALTERNATIVE_DATA_SETS
-        for method, block in methods_for(scenario):
-            run = partial(_run, method, scenario.name)
-            yield harness.Job(f"{method.__name__}: {scenario.name}", run, target, block)
+    for problem in BY_NAME.values():
+        for method, target, block in methods_for(problem):
+            run = partial(_run, method, problem.name)
+            yield harness.Job(f"{method.__name__}: {problem.name}", run, target, block)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ class Learner:
         first_size = len(basis)
         # One target takes only a share of the room, so that others find some left.
         most = first_size + int(share * (self.largest_basis - first_size))
-        surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 3)
+        surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 5)
         tensors = Tensors(self._probes, basis.points, membership)
         for index in indices:
             tensors.add_axis(index)

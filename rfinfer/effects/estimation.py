@@ -74,7 +74,7 @@ def _estimate(
                 found.correlation[np.ix_(is_known, is_known)], level
             )
             columns["band_lower"], columns["band_upper"] = _interval(
-                values, errors, found.df, wider, family
+                values, scale * found.band_errors, found.df, wider, family
             )
 
     if question.asked or all(is_discrete(data, column) for column in question.columns):

@@ -12,12 +12,15 @@ from ..calibrated.rows import Rows, added
 from ..calibrated.sandwich import unshrunk
 from ..calibrated.selection import by_cluster
 from ..parallel import Runner
+from . import jumps
 from .question import Question
 from .targets import Targets
 
 _FITS_ITSELF = 0.98  # a row's leverage
+_BAND_DOUBT = (
+    4  # more times: a jump is seldom misplaced, but far when it is, and a band must allow it
+)
 _DRAWS = 20_000
-_ROWS_OF_DOUBT = 3, 12  # about a jump: always, and for each squared ratio of noise to jump
 
 
 class Estimates(NamedTuple):
@@ -25,6 +28,7 @@ class Estimates(NamedTuple):
 
     values: np.ndarray
     errors: np.ndarray
+    band_errors: np.ndarray
     correlation: np.ndarray
     df: np.ndarray
     is_determined: np.ndarray
@@ -72,11 +76,8 @@ def estimates(
     if model.data.family != "gaussian":  # with no events in a cell, its residuals all vanish
         variances = np.maximum(variances, min(variance, 1) * nominal)
     df = np.maximum(total**2 / (total_squares + 1e-300) - 1, 1)
-    whole = (
-        variances
-        + np.diag(targets.covariance)
-        + _doubt_about_jumps(model, fit, question, targets, variance)
-    )
+    doubt = jumps.doubt(model, fit, question, targets)
+    whole = variances + np.diag(targets.covariance) + doubt
     df = np.minimum(df * (whole / (variances + 1e-300)) ** 2, np.maximum(df, _n_units(model) - 1))
 
     covariance = covariance + targets.covariance
@@ -86,7 +87,12 @@ def estimates(
     reach = np.max(np.abs(targets.gradients) / np.maximum(sizes, 0.01), axis=1, keepdims=True)
     is_determined = (unexplained <= 0.02 * reach * np.maximum(sizes, 0.01)).all(axis=1)
     return Estimates(
-        targets.values, np.sqrt(whole), covariance / spread / spread[:, None], df, is_determined
+        targets.values,
+        np.sqrt(whole),
+        np.sqrt(whole + _BAND_DOUBT * doubt),
+        covariance / spread / spread[:, None],
+        df,
+        is_determined,
     )
 
 
@@ -111,29 +117,3 @@ def simultaneous_level(correlation: np.ndarray, level: float) -> float:
 def _n_units(model: NullModel) -> int:
     clusters = model.samples.all.response.clusters
     return model.data.n_rows if clusters is None else int(clusters.max()) + 1
-
-
-def _doubt_about_jumps(
-    model: NullModel, fit: Fit, question: Question, targets: Targets, variance: float
-) -> np.ndarray:
-    """A variance for values so near a jump that they could lie on its other side."""
-    doubt = np.zeros(len(targets.values))
-    if question.values is None:
-        return doubt
-    points, samples = question.points[:, 0], model.samples
-    places = [model.ranks.locate(question.column, points)]
-    if question.reference is not None:
-        places.append(model.ranks.locate(question.column, np.full(len(points), question.reference)))
-    root = samples.learning.response.working(fit.link(samples.learning.points)).root
-    # The constant's gradient turns a jump in the link into one in a mean.
-    units = targets.gradients[:, 0] if question.reference is None else 1
-    for term, jump in zip(fit.terms, fit.coefficients, strict=True):
-        for cut in [a for a in term if a.axis == question.column and a.kind in ("step", "below")]:
-            rest = samples.learning.points.evaluate([tuple(a for a in term if a != cut)])[0]
-            information = np.mean((root * rest) ** 2) * jump**2 + 1e-300
-            rows = _ROWS_OF_DOUBT[0] + _ROWS_OF_DOUBT[1] * variance / information
-            is_near = np.any(
-                [np.abs(p - cut.value) * len(samples.centring.rows) < rows for p in places], axis=0
-            )
-            doubt += is_near * (units * jump / 2) ** 2
-    return doubt

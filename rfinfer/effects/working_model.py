@@ -1,7 +1,5 @@
 """The regression behind an estimate: the feature's own terms, beside the adjustment."""
 
-import math
-from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -10,13 +8,10 @@ from ..calibrated.basis import Basis
 from ..calibrated.centring import Fit
 from ..calibrated.families import refit_on_all_rows, regress
 from ..calibrated.null_model import NullModel
-from ..calibrated.selection import by_cluster
 from ..calibrated.terms import Atom, Term, columns_of
 from ..errors import DataError
 from .question import Question, is_discrete
-
-_SEGMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-_SURPLUS = 1.4  # a curve that fits best is too smooth for its intervals to cover
+from .resolution import resolved
 
 
 def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
@@ -50,7 +45,7 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
         def crossed(segments: int, features: list[int] = features) -> list[Term]:
             return list(product(*(atoms(feature, segments) for feature in features)))
 
-        terms += (more := _resolved(basis, target, crossed, samples.learning.response.clusters))
+        terms += (more := resolved(basis, target, crossed, samples.learning.response.clusters))
         basis.add(more)
     if is_contrast and by is not None:
         # The feature's prediction confounds each value of `by` in its own way.
@@ -80,12 +75,12 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
 
 
 def _is_a_jump(term: Term, question: Question, model: NullModel) -> bool:
-    """A step in the feature, alone or at some values of `by`, which no spline would follow."""
+    """A step in the feature at some values of `by`, which no spline would follow."""
     own = [atom for atom in term if atom.axis == question.column]
     is_step = len(own) == 1 and own[0].kind in ("step", "below")
     return (
         is_step
-        and columns_of(term) <= set(question.columns)
+        and columns_of(term) == {question.column, question.by}
         and not is_discrete(model.data, question.column)
     )
 
@@ -105,30 +100,3 @@ def _atoms(model: NullModel, column: int, segments: int) -> list[Atom]:
     return [
         Atom(column, "spline", tuple(knots[first : first + 5])) for first in range(len(knots) - 4)
     ]
-
-
-def _resolved(
-    basis: Basis,
-    target: np.ndarray,
-    terms_for: Callable[[int], list[Term]],
-    clusters: np.ndarray | None,
-) -> list[Term]:
-    """The terms at somewhat more segments than Akaike's rule chooses."""
-    coarsest = terms_for(1)
-    n_splines = sum(atom.kind == "spline" for atom in coarsest[0])
-    if not n_splines:
-        return coarsest
-    residuals, room = basis.off(target), min((len(target) - len(basis)) // 5, 400)
-    scores: dict[int, float] = {}
-    for segments in _SEGMENTS:
-        terms = terms_for(segments)
-        if scores and (len(terms) > room or segments > 8 * max(scores, key=scores.__getitem__)):
-            break
-        vectors = basis.extension(terms)[0]
-        along = vectors @ residuals
-        noise = by_cluster(vectors * (residuals - along @ vectors), clusters)
-        spare = len(target) - len(basis) - len(vectors)
-        scores[segments] = along @ along - 2 * np.sum(noise**2) * len(target) / max(spare, 1)
-    best = max(scores, key=scores.__getitem__)
-    surplus = terms_for(best + 1 if n_splines > 1 else math.ceil(_SURPLUS * best) + 1)
-    return surplus if len(surplus) <= 2 * room else terms_for(best)

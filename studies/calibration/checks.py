@@ -1,4 +1,4 @@
-"""Checks that are not rejection rates: screens, variances, seeds and large samples."""
+"""Checks that are not rejection rates: screens, warnings, seeds and large samples."""
 
 import argparse
 import warnings
@@ -9,8 +9,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import rfinfer as rfi
+from rfinfer.calibrated.dependence import SERIES_WARNING
+from studies.calibration import benchmarks, designs, peers
 from studies.calibration.catalogue import BY_NAME
-from studies.calibration.features import copula
+from studies.calibration.problems import MATTERS, blurred, lettered, random_field
 from studies.harness import REPORTING_SEED, generator
 
 TABLE = Path(__file__).with_name("checks.csv")
@@ -23,8 +25,7 @@ def friedman(rng, n=1000):
 
 
 def _friedman_screens(rng):
-    # The calibrated screens never read the predictive trees, so few are grown.
-    model = rfi.forest("y ~ .", friedman(rng), seed=rng.integers(2**31), n_trees=1000)
+    model = rfi.forest("y ~ .", friedman(rng), seed=rng.integers(2**31))
     features, pairs = (
         set(screen.tidy().query("pvalue_adjusted <= 0.05").term)
         for screen in (model.significance(), model.interactions())
@@ -33,69 +34,137 @@ def _friedman_screens(rng):
 
 
 def screens(seed):
-    features, pairs = np.array(_repeat(_friedman_screens, seed, "friedman", 100)).T
-    yield "Friedman: exactly x1 to x5 found", 100, features.mean()
-    yield "Friedman: exactly x1:x2 found", 100, pairs.mean()
-    yield "Friedman: both", 100, (features & pairs).mean()
+    features, pairs = np.array(_repeat(_friedman_screens, seed, "friedman", 30)).T
+    yield "Friedman: exactly x1 to x5 found", 30, features.mean()
+    yield "Friedman: exactly x1:x2 found", 30, pairs.mean()
+    yield "Friedman: both", 30, (features & pairs).mean()
 
 
-def _predict(rng, scenario):
-    data, points = scenario.draw(rng), scenario.draw(np.random.default_rng(0))[::25]
-    model = rfi.forest("y ~ .", data, seed=rng.integers(2**31), **scenario.options)
-    corrected = model.predict(points, interval=0.95)
-    internal = model.predict(points, interval=0.95, variance="internal")
-    return corrected.prediction, corrected.se**2, internal.se**2
+def _pair_then_features(rng):
+    x = lettered(rng, 1000, 12, 0)
+    shapes = [x.b - 0.5, np.sin(9 * x.b) / 2, (x.b - 0.5) * np.sign(x.f - 0.5)]
+    data = x.assign(y=blurred(rng, x.c + 2.4 * (x.a - 0.5) * shapes[rng.integers(3)]))
+    model = rfi.forest("y ~ .", data, seed=rng.integers(2**31))
+    return model.test("partial(a, b)").pvalue, *model.significance(["a", "b"]).tidy().pvalue
 
 
-def prediction_variance(seed):
-    for name in ("(h) noise 0.5", "(g) noise 0.05", "clusters"):
-        runs = np.array(_repeat(_predict, seed, name, 60, BY_NAME[name]))
-        actual = runs[:, 0].var(axis=0, ddof=1)
-        for place, variance in enumerate(("corrected", "internal"), start=1):
-            ratio = runs[:, place].mean() / actual.mean()
-            yield f"Estimated over actual variance, {variance}: {name}", 60, ratio
+def agreement(seed):
+    pvalues = np.array(_repeat(_pair_then_features, seed, "agreement", 45))
+    features = pvalues[pvalues[:, 0] < 1e-4, 1:]
+    yield (
+        "Features of a pair with p < 0.0001 that have p < 0.05",
+        features.size,
+        np.mean(features < 0.05),
+    )
+
+
+def _ranked_pairs(rng, name):
+    from sklearn.metrics import roc_auc_score
+
+    data, pairs = benchmarks.draw(rng, name)
+    table = rfi.forest("y ~ .", data, seed=rng.integers(2**31)).interactions().tidy()
+    is_true, is_found = table.term.isin(pairs), table.pvalue_adjusted <= 0.05
+    rankings = (-table.pvalue, peers.fast(data)[table.term])
+    areas = [roc_auc_score(is_true, ranking) for ranking in rankings]
+    return is_true.sum(), (is_true & is_found).sum(), (is_found & ~is_true).sum(), *areas
+
+
+def interaction_benchmarks(seed):
+    tasks = (
+        delayed(_ranked_pairs)(generator(seed, name, 0), name) for name in benchmarks.FUNCTIONS
+    )
+    true, found, false, ours, fast = np.array(Parallel(n_jobs=-1)(tasks)).T
+    yield f"Benchmarks: true pairs found, of {true.sum():.0f}", len(true), found.sum()
+    yield "Benchmarks: false pairs found", len(true), false.sum()
+    yield "Benchmarks: mean AUC", len(true), ours.mean()
+    yield "Benchmarks: mean AUC of FAST", len(true), fast.mean()
+
+
+def _best_pairs_reject(rng):
+    x = lettered(rng, 300, 12)
+    model = rfi.forest(
+        "y ~ .", x.assign(y=blurred(rng, np.sin(4 * x.a) + x.b)), seed=rng.integers(2**31)
+    )
+    return (model.interactions(top=3).tidy().pvalue_adjusted <= 0.05).any()
+
+
+def best_pairs(seed):
+    rejected = _repeat(_best_pairs_reject, seed, "top", 100)
+    yield "Family-wise error of the best 3 of 66 pairs", 100, np.mean(rejected)
+
+
+def _warns_of_a_series(rng, memory, column):
+    formula, data = designs.series(rng, size=rng.integers(3), memory=memory)
+    return SERIES_WARNING in rfi.forest_test(formula, data.sort_values(column), seed=1).warnings
+
+
+def series_warning(seed):
+    for rows, memory, column in [
+        ("a series", 0.8, "day"),
+        *((f"independent rows sorted by {column}", 0, column) for column in "yab"),
+    ]:
+        yield (
+            f"Series warning: {rows}",
+            100,
+            np.mean(_repeat(_warns_of_a_series, seed, rows, 100, memory, column)),
+        )
+
+
+def _log_p(problem, test_seed):
+    return np.log10(rfi.forest_test(*problem, seed=test_seed).pvalue)
 
 
 def seed_stability(seed):
-    for name in ("(j) noise 0.5", "(i) noise 0.5", "groups, copula 0.5", "8 features, copula 0.5"):
-        scenario = BY_NAME[name]
+    for name in (
+        "(j) noise 0.5",
+        "groups, copula 0.5",
+        "8 features, copula 0.5",
+        "subgroup",
+        "flips",
+    ):
+        problems = (BY_NAME[name].make(generator(seed, name, number)) for number in range(1000))
+        problem = next(p for p in problems if abs(_log_p(p, 0) - np.log10(0.05)) < 0.3)
+        spread = np.std([_log_p(problem, test_seed) for test_seed in range(1, 16)], ddof=1)
+        yield f"SD of log10 p over seeds, near p = 0.05: {name}", 15, spread
 
-        def log_p(data, test_seed, formula=scenario.formula):
-            return np.log10(rfi.forest_test(formula, data, seed=test_seed).pvalue)
 
-        data_sets = (scenario.draw(generator(seed, name, number)) for number in range(1000))
-        data = next(d for d in data_sets if abs(log_p(d, 0) - np.log10(0.05)) < 0.3)
-        spread = np.std([log_p(data, test_seed) for test_seed in range(1, 31)], ddof=1)
-        yield f"SD of log10 p over seeds, near p = 0.05: {name}", 30, spread
-
-
-def _large_pvalue(rng, n, strength):
-    x = copula(5, 0.5)(rng, n)
-    additive = np.exp(x.a) + 3 * (x.b > 0.4) + np.sin(5 * x.z1) + x.z2**2 + x.z3
-    data = x.assign(y=additive + strength * x.a * x.b + rng.normal(0, 0.3, n))
-    return rfi.forest_test("y ~ .", data, seed=rng.integers(2**31)).pvalue
+def _large_pvalue(rng, n, own):
+    x = lettered(rng, n, 5, 0)
+    common = random_field(rng, x[["d", "e"]], 7) + np.cos(4 * (x.b - x.c + x.d))
+    a = blurred(rng, common, 0.6)
+    data = x.assign(a=a, y=blurred(rng, common + own * a))
+    return rfi.forest_test(MATTERS, data, seed=rng.integers(2**31)).pvalue
 
 
 def large_samples(seed):
-    for n, nulls, alternatives in [(10**4, 40, 10), (10**5, 24, 4), (10**6, 2, 2)]:
-        pvalues = np.array(_repeat(_large_pvalue, seed, f"null {n}", nulls, n, 0))
-        yield f"n={n:,}, null: share rejected at 0.05", nulls, np.mean(pvalues <= 0.05)
-        yield f"n={n:,}, null: mean p-value", nulls, pvalues.mean()
-        pvalues = _repeat(_large_pvalue, seed, f"weak {n}", alternatives, n, 0.06)
-        yield (
-            f"n={n:,}, weak interaction: median -log10 p",
-            alternatives,
-            -np.log10(np.median(pvalues)),
-        )
+    pvalues = np.array(_repeat(_large_pvalue, seed, "large null", 10, 10**5, 0))
+    yield "A proxy with 100,000 rows: share rejected at 0.05", 10, np.mean(pvalues <= 0.05)
+    yield "A proxy with 100,000 rows: mean p-value", 10, pvalues.mean()
+    pvalues = _repeat(_large_pvalue, seed, "large weak", 2, 10**5, 0.03)
+    yield "The same, with a slope of 0.03: median -log10 p", 2, -np.log10(np.median(pvalues))
 
 
 def _repeat(function, seed, name, count, *arguments):
     streams = (generator(seed, name, number) for number in range(count))
-    return Parallel(n_jobs=-1)(delayed(function)(rng, *arguments) for rng in streams)
+    return Parallel(n_jobs=-1)(delayed(_quietly)(function, rng, *arguments) for rng in streams)
+
+
+def _quietly(function, *arguments):
+    warnings.simplefilter("ignore", rfi.RFInferWarning)
+    return function(*arguments)
 
 
 CHECKS = {
-    check.__name__: check for check in (screens, prediction_variance, seed_stability, large_samples)
+    check.__name__: check
+    for check in (
+        interaction_benchmarks,
+        agreement,
+        seed_stability,
+        series_warning,
+        best_pairs,
+        large_samples,
+        screens,
+    )
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """One data set and forest, and the work that its tests share."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -76,7 +77,7 @@ class Session:
             grid = build_grid(hypothesis, data, ranks, options, held, doubts)
             doubts += doubts_about_support(hypothesis, data, ranks, grid)
             if options.method == "calibrated":
-                outcome, design, settings = session.calibrated.run(
+                outcome, grid, design, settings = session.calibrated.run(
                     hypothesis, grid, options, runner
                 )
             else:
@@ -91,7 +92,7 @@ class Session:
             data=data,
             shown_rows=ranks.some_rows(TestResult.ROWS_KEPT_FOR_PLOTS),
             grid=grid,
-            design=design,
+            design=copy(design),  # which leaves its large bases behind
             outcome=outcome,
             settings={**scope, **settings},
             doubts=[*data.doubts, *doubts, *outcome.doubts],

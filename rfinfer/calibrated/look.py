@@ -113,18 +113,8 @@ class Looker:
             # Sidak's rule, with weights: exact for independent tests, and safe for these.
             least = min(searched / share, pvalue / (1 - share))
             pvalue = least * (1 - share * (1 - share) * least)
-        return Look(
-            pvalue,
-            float(dfs[-1]),
-            tests,
-            scores,
-            usable,
-            strongest,
-            branches,
-            found,
-            departure,
-            in_sample,
-        )
+        about = usable, strongest, branches, found, departure, in_sample
+        return Look(pvalue, float(dfs[-1]), tests, scores, *about)
 
     def _scored(self) -> tuple[list[Branch], Scores, np.ndarray]:
         null, basis, menus = self.null, self.null.basis, self.menus
@@ -150,13 +140,8 @@ class Looker:
     def _search_weight(self, n_units: int) -> float:
         """Effects hide among many features, and only many units can pay for finding them."""
         n_features = len(self.samples.axes)
-        return (
-            _MOST_SEARCH_WEIGHT
-            * max(n_features - 1, 1)
-            / (n_features + 12)
-            * n_units
-            / (n_units + 50)
-        )
+        for_features = max(n_features - 1, 1) / (n_features + 12)
+        return _MOST_SEARCH_WEIGHT * for_features * n_units / (n_units + 50)
 
 
 def _branch_pvalues(branches: Sequence[Branch], scores: Scores) -> np.ndarray:

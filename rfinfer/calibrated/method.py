@@ -7,6 +7,8 @@ import numpy as np
 from ..data import Dataset
 from ..formula import Hypothesis
 from ..grid import Design, Grid, Ranks
+from ..grid.grid import spread_along
+from ..grid.weights import weighted_design
 from ..options import ForestOptions, TestOptions
 from ..parallel import Runner
 from ..results.outcome import Outcome
@@ -29,8 +31,8 @@ class CalibratedMethod:
 
     def run(
         self, hypothesis: Hypothesis, grid: Grid, options: TestOptions, runner: Runner
-    ) -> tuple[Outcome, Design, dict[str, str]]:
-        """The test, its design, and the settings to show in its summary."""
+    ) -> tuple[Outcome, Grid, Design, dict[str, str]]:
+        """The test, the grid and design that describe it, and the settings for its summary."""
         samples = self.model.samples
 
         # Fit the null, and learn what in its class predicts the tested features.
@@ -53,13 +55,19 @@ class CalibratedMethod:
         while _is_unsettled(looks) and self._learned_from(looks[-1], null):
             looks.append(looker.look())
 
+        # Describe the departure, on a grid that spans any features which the search named.
         verdict = Verdict(self.model, looker, looks)
+        if verdict.found_columns:
+            grid = spread_along(grid, samples.ranks, verdict.found_columns)
+            design = weighted_design(
+                hypothesis, grid, samples.ranks, weighting, weighting, information
+            )[0]
         settings = {
             "Grid weights": weighting,
             **self.forest.describe(),
             **self.model.describe(len(null.basis)),
         }
-        return verdict.outcome(grid, design), design, settings
+        return verdict.outcome(grid, design), grid, design, settings
 
     def _learned_from(self, look: Look, null: Null) -> bool:
         grow = self.model.learner.grow

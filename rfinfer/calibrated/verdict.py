@@ -7,6 +7,7 @@ import numpy as np
 from ..grid import Design, Grid
 from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
+from ..trees.branches import Split
 from . import departure
 from .look import Look, Looker
 from .null_model import NullModel
@@ -44,18 +45,25 @@ class Verdict:
             scales=tuple(test._replace(pvalue=1.0) if is_exact else test for test in look.tests),
             notes=(_EXACT_FIT_NOTE,) if is_exact else (),
             doubts=() if is_exact else self._doubts(),
-            found_in=self._found_in() if pvalue <= _REJECTS else (),
+            found_in=() if is_exact else tuple(map(self._names, self._found)),
         )
 
-    def _found_in(self) -> tuple[tuple[str, ...], ...]:
-        """The features of the winning branch's lead, and those of its modifiers."""
-        look, features = self.looks[-1], self.model.data.features
-        if look.found is None:
+    @property
+    def found_columns(self) -> set[int]:
+        return {split.feature for splits in self._found for split in splits}
+
+    @property
+    def _found(self) -> tuple[tuple[Split, ...], ...]:
+        """The lead and the modifiers of the branch that gave a rejection, if one did."""
+        look = self.looks[-1]
+        if look.found is None or look.pvalue > _REJECTS:
             return ()
         branch = look.branches[look.found - len(self.looker.blind)]
+        return branch.lead, branch.modifiers
+
+    def _names(self, splits: tuple[Split, ...]) -> tuple[str, ...]:
         return tuple(
-            tuple(dict.fromkeys(features[split.feature].name for split in splits))
-            for splits in (branch.lead, branch.modifiers)
+            dict.fromkeys(self.model.data.features[split.feature].name for split in splits)
         )
 
     def _doubts(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from . import targets, uncertainty
 from .question import Question, has_rows_nearby, is_discrete
 from .working_model import fit_for
 
+_VACUOUS = 10
 _SECONDS_PER_DAY = 86_400
 
 
@@ -58,7 +59,12 @@ def _estimate(
             targets.differences if is_contrast else targets.means, model.samples, question=question
         )
         found = uncertainty.estimates(model, fit, question, targets_of, runner)
-        is_known, doubts = _known(session, question, found.is_determined)
+        is_known, doubts = _known(
+            session,
+            question,
+            found.is_determined
+            & ~_is_vacuous(session, question, model.samples.scale * found.errors),
+        )
 
         scale = model.samples.scale
         if question.values is None and data.features[question.column].kind != "number":
@@ -99,6 +105,13 @@ def _estimate(
         doubts=[*data.doubts, *warnings],
         notes=notes,
     )
+
+
+def _is_vacuous(session: Session, question: Question, errors: np.ndarray) -> np.ndarray:
+    """Whether an error dwarfs the response, as when others all but determine the feature."""
+    data = session.data
+    span = np.ptp(data.values[:, question.column]) if question.values is None else 1
+    return (errors * span > _VACUOUS * np.ptp(data.y)) & (data.family == "gaussian")
 
 
 def _known(

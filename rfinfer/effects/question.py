@@ -12,6 +12,7 @@ from ..errors import OptionError, listed, shown
 from ..grid.given import read_values
 
 _MOST_DISCRETE = 30
+_ROWS_PER_VALUE = 4
 _BULK = (0.025, 0.975)
 _POINTS_ON_A_CURVE = 30
 _CURVES = (0.1, 0.5, 0.9)  # the quantiles of a numeric `by` that get a curve each
@@ -19,10 +20,10 @@ _NEARBY = 0.1, 0.25  # of a feature's bulk, alone and beside another number
 
 
 def is_discrete(data: Dataset, column: int) -> bool:
-    return (
-        bool(data.features[column].labels)
-        or len(np.unique(data.values[:, column])) <= _MOST_DISCRETE
-    )
+    """Whether each value gets a parameter of its own, which takes some rows at each."""
+    count = len(np.unique(data.values[:, column]))
+    repeats = count <= max(4, min(_MOST_DISCRETE, data.n_rows / _ROWS_PER_VALUE))
+    return bool(data.features[column].labels) or repeats
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,11 @@ class Question:
         by_values = None
         if by is not None:
             quantiles = np.unique(np.quantile(data.values[:, by], _CURVES, method="nearest"))
-            few = not is_discrete(data, column)
-            by_values = given.get(
-                by, quantiles if few and not is_discrete(data, by) else _spread(data, by)
+            has_many = (
+                not data.features[by].labels and len(np.unique(data.values[:, by])) > _MOST_DISCRETE
             )
+            is_surface = has_many and not is_discrete(data, column)
+            by_values = given.get(by, quantiles if is_surface else _spread(data, by))
         return cls(column, by, own, by_values, None, frozenset(given))
 
     @classmethod
@@ -133,8 +135,8 @@ def _spread(data: Dataset, column: int) -> np.ndarray:
     if feature.labels:
         order = np.array(feature.display_order, dtype=float)
         return order[np.isin(order, values)]
-    if is_discrete(data, column):
-        return np.unique(values)
+    if len(distinct := np.unique(values)) <= _MOST_DISCRETE:
+        return distinct
     shares = np.linspace(*_BULK, _POINTS_ON_A_CURVE)
     low, high = np.quantile(values, _BULK)
     if low == high:

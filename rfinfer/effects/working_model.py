@@ -20,8 +20,8 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
     others = np.arange(len(samples.axes)) != column
     own = np.isin(np.arange(len(samples.axes)), question.columns)
     # A contrast cancels the adjustment. An effect must average it at each value of `by`.
-    predicted = [(column, others)] if is_contrast else [(c, ~own) for c in question.columns]
-    null = model.fitted(np.array([others, own]), [pair for pair in predicted if pair[1].any()])
+    free = others if is_contrast else ~own
+    null = model.fitted(np.array([others, own]), [(column, free)] if free.any() else [])
 
     adjustment = [term for term in null.basis.terms if column not in columns_of(term)]
     is_slope = question.values is None
@@ -56,8 +56,8 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
         )
         basis.add(more)
     n_known = len(basis)
-    if others.any():
-        model.learner.grow(basis, target, (others if is_contrast else ~own)[None], null.indices)
+    if free.any():
+        model.learner.grow(basis, target, free[None], null.indices)
     if len(basis) > 0.9 * model.data.n_rows:
         raise DataError(
             f"Too few rows: this estimate needs {len(basis)} parameters, and there are "
@@ -65,7 +65,10 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
         )
 
     # Redundant terms stay, since they show which estimates the data leave open.
-    terms = list(dict.fromkeys([*terms, *basis.terms[n_known:]]))
+    # Indicators and splines go before polynomials, which are worse conditioned.
+    terms = list(
+        dict.fromkeys([(), *terms[len(adjustment) :], *adjustment, *basis.terms[n_known:]])
+    )
     coefficients = regress(samples.learning.response, basis.points.evaluate(terms))[0]
     if samples.learning.points is not samples.all.points:
         coefficients = refit_on_all_rows(

@@ -1,6 +1,8 @@
 """Appendix A of the paper: Z, W and D for any hypothesis."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,17 +30,29 @@ class Design:
     """
 
     def __init__(self, index: np.ndarray, components: Sequence[Sequence[int]], weights: np.ndarray):
-        from scipy.linalg import qr
-
         self._cells = [row_labels(index[:, list(factors)]) for factors in components]
         self.weights = weights
         self.kept = np.flatnonzero(weights)
         self.root_weights = np.sqrt(weights[self.kept] / weights.max())
+        self.df = len(self.kept) - self._null_basis.shape[1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the bases, which a long screen could not afford to keep for every test."""
+        return {name: value for name, value in vars(self).items() if not name.endswith("_basis")}
+
+    @cached_property
+    def _null_basis(self) -> np.ndarray:
+        from scipy.linalg import qr
+
         # The rank is found without the weights, so that tiny ones cannot change df.
         basis, triangle, _ = qr(self.Z[self.kept], mode="economic", pivoting=True)
-        self._null_basis = basis[:, np.abs(np.diag(triangle)) > 1e-8]
-        self._weighted_basis = qr(self.root_weights[:, None] * self._null_basis, mode="economic")[0]
-        self.df = len(self.kept) - self._null_basis.shape[1]
+        return basis[:, np.abs(np.diag(triangle)) > 1e-8]
+
+    @cached_property
+    def _weighted_basis(self) -> np.ndarray:
+        from scipy.linalg import qr
+
+        return qr(self.root_weights[:, None] * self._null_basis, mode="economic")[0]
 
     @property
     def Z(self) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Cross the factors' levels into the points at which a hypothesis is tested."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,6 +93,19 @@ def build_grid(
     else:
         index = _occupied_cells(ranks, columns, all_levels)
     return Grid(columns, all_levels, index, dict(held))
+
+
+def spread_along(grid: Grid, ranks: Ranks, features: Collection[int]) -> Grid:
+    """A full grid with each group's levels chosen again, to span those of its `features`."""
+    if len(grid.index) < math.prod(grid.shape):
+        return grid
+    all_levels = list(grid.levels)
+    for factor, columns in enumerate(grid.columns):
+        along = [column for column in columns if column in features]
+        if 0 < len(along) < len(columns):
+            all_levels[factor] = choose.medoid_levels(ranks, columns, grid.shape[factor], along)
+    index = np.indices([len(levels) for levels in all_levels]).reshape(len(all_levels), -1).T
+    return Grid(grid.columns, tuple(all_levels), index, grid.held)
 
 
 def _natural_levels(

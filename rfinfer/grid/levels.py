@@ -54,13 +54,16 @@ def commonest_levels(ranks: Ranks, columns: Sequence[int], count: int) -> np.nda
     return values[first[np.lexsort((first, -counts))[:count]]]
 
 
-def medoid_levels(ranks: Ranks, columns: Sequence[int], count: int) -> np.ndarray:
+def medoid_levels(
+    ranks: Ranks, columns: Sequence[int], count: int, along: Sequence[int] = ()
+) -> np.ndarray:
     """Real rows that represent the group: the medoids of `count` clusters in rank space.
 
     The cluster with the most scatter is halved across its longest axis until there are
     enough. That needs no random start, so the grid does not depend on the seed.
+    With `along`, only those features count towards distance.
     """
-    rows, ordered = ranks.some_rows(_MEDOID_ROWS), sorted(columns)
+    rows, ordered = ranks.some_rows(_MEDOID_ROWS), sorted(along or columns)
     points = ranks.embed(ordered, ranks.positions[rows][:, ordered])
 
     def cluster(members: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ if find_spec("matplotlib") is None:
     raise RFInferError("Plots need matplotlib. Install it with: pip install matplotlib")
 
 from .departure import plot_departure
+from .estimate import plot_estimate
 from .screen import plot_screen
 
-__all__ = ["plot_departure", "plot_screen"]
+__all__ = ["plot_departure", "plot_estimate", "plot_screen"]

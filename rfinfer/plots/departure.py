@@ -7,10 +7,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from ..errors import OptionError
-from ..views.departure import AxisView, DepartureView, Panel
-from .style import COLOURS, DIVERGING, MARKERS, literal
-
-_MOST_TICKS = 20
+from ..views.axes import AxisView
+from ..views.departure import DepartureView, Panel
+from .furniture import RUG_HEIGHT, add_legend, add_rug, add_words, dodged, label_axis, label_values
+from .style import COLOURS, DIVERGING, LINE_STYLES, MARKERS, SMALL, inches_of, letters_in, literal
 
 
 def plot_departure(view: DepartureView, ax: Any) -> Any:
@@ -27,24 +27,19 @@ def plot_departure(view: DepartureView, ax: Any) -> Any:
         reach = max(np.nanmax(np.abs(panel.departure)) for panel in view.panels) or 1.0
         for one, panel in zip(axes, view.panels, strict=True):
             mesh = _draw_surface(one, view, panel, reach)
-        figure.colorbar(mesh, ax=list(axes), label=literal(view.value_label))
+        label = literal(view.value_label, letters_in(inches_of(axes[0])[1] * 0.8, 9))
+        figure.colorbar(mesh, ax=list(axes)).set_label(label, size=9)
     else:
         for one, panel in zip(axes, view.panels, strict=True):
-            lines = _draw_lines(one, view, panel)
+            handles = _draw_lines(one, view, panel)
         if view.y.title:
-            blanks, title = [" "] * len(lines), literal(view.y.title)
-            legend = axes[-1].legend(lines, blanks, title=title, fontsize="small")
-            # Set afterwards, since matplotlib before 3.10 hides labels that start with "_".
-            for text, label in zip(legend.get_texts(), view.y.labels, strict=True):
-                text.set_text(literal(label))
+            add_legend(axes, handles, view.y.labels, view.y.title)
 
-    width, size = (60, "medium") if len(axes) == 1 else (36, "small")
     for one, panel in zip(axes, view.panels, strict=True):
-        one.set_title(literal(panel.title or ("" if owns_figure else view.title), width), size=size)
+        one.set_title(literal(panel.title, 36), size="small")
         if owns_figure and one.get_subplotspec().colspan.start > 0:
             one.set_ylabel("")
-    if owns_figure:
-        figure.suptitle(literal(view.title, int(11 * figure.get_figwidth())), size="medium")
+    add_words(axes, view.title, view.caption, owns_figure)
     return axes[0] if len(axes) == 1 else axes
 
 
@@ -52,7 +47,7 @@ def _new_axes(view: DepartureView) -> np.ndarray:
     count = len(view.panels)
     n_columns = count if count <= 3 else math.ceil(count / math.ceil(count / (3 + (count > 6))))
     n_rows = math.ceil(count / n_columns)
-    size = (6.6, 5.0) if count == 1 else (3.1 * n_columns + 1.2, 3.0 * n_rows + 0.7)
+    size = (6.4, 5.0) if count == 1 else (3.0 * n_columns + 1.2, 2.7 * n_rows + 1.2)
     _, axes = plt.subplots(
         n_rows, n_columns, figsize=size, sharey=True, squeeze=False, layout="constrained"
     )
@@ -69,41 +64,30 @@ def _draw_surface(ax: Any, view: DepartureView, panel: Panel, reach: float) -> A
     rows = _spread(view.x, panel.rows_x, 0), _spread(view.y, panel.rows_y, 1)
     ax.scatter(*rows, s=5, color="black", alpha=0.35, linewidths=0)
     ax.set(xlim=x_edges[[0, -1]], ylim=y_edges[[0, -1]])
-    _label(ax.xaxis, view.x)
-    _label(ax.yaxis, view.y)
+    label_axis(ax.xaxis, view.x)
+    label_axis(ax.yaxis, view.y)
     return mesh
 
 
 def _draw_lines(ax: Any, view: DepartureView, panel: Panel) -> list[Any]:
-    ax.axhline(0, color="0.4", linewidth=0.8)
-    lines, n_lines = [], panel.departure.shape[1]
-    for level, (mean, error) in enumerate(
-        zip(panel.departure.T, 2 * panel.standard_error.T, strict=True)
-    ):
+    ax.axhline(0, color="0.3", linewidth=0.8)
+    handles, count = [], panel.departure.shape[1]
+    for level, values in enumerate(panel.departure.T):
         x, colour = view.x.positions, COLOURS[level]
         if view.x.continuous:
-            ax.fill_between(x, mean - error, mean + error, color=colour, alpha=0.15, linewidth=0)
-            rug = panel.rows_x[panel.rows_y == view.y.positions[level]]
-            rug = rug if view.y.title else panel.rows_x
-            height = np.full(len(rug), 0.02 + 0.025 * level)
-            ax.plot(rug, height, "|", color=colour, alpha=0.4, transform=ax.get_xaxis_transform())
+            add_rug(ax, panel.rows_x[panel.rows_y == view.y.positions[level]], level)
+            marks = {"marker": MARKERS[level], "markersize": 3, "linestyle": LINE_STYLES[level]}
+            handles += ax.plot(x, values, color=colour, **marks)
         else:
-            x = x + 0.06 * (level - (n_lines - 1) / 2)
-            ax.errorbar(x, mean, error, color=colour, linestyle="none", linewidth=1)
-        lines += ax.plot(x, mean, color=colour, marker=MARKERS[level], markersize=4)
-    _label(ax.xaxis, view.x)
-    ax.set_ylabel(literal(f"{view.value_label} ± 2 SE", 40))
-    return lines
-
-
-def _label(axis: Any, view: AxisView) -> None:
-    axis.set_label_text(literal(view.title, 60))
-    if not view.continuous:
-        step = math.ceil(len(view.labels) / _MOST_TICKS)
-        crowded = axis.axis_name == "x" and sum(map(len, view.labels[::step])) > 28
-        style = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-        labels = [literal(label) for label in view.labels[::step]]
-        axis.set_ticks(view.positions[::step], labels, fontsize="small", **style)
+            handles.append(ax.bar(dodged(x, level, count, 0.7), values, 0.7 / count, color=colour))
+    ax.margins(y=0.2)
+    n_rugs = count if view.x.continuous else 0
+    style = {"transform": ax.transAxes, "size": SMALL - 1, "color": "0.3", "style": "italic"}
+    ax.text(0.02, 0.99, view.above_label, va="top", **style)
+    ax.text(0.02, 0.01 + RUG_HEIGHT * n_rugs, view.below_label, va="bottom", **style)
+    label_axis(ax.xaxis, view.x)
+    label_values(ax, view.value_label, n_rugs)
+    return handles
 
 
 def _edges(view: AxisView) -> np.ndarray:

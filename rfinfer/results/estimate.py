@@ -1,11 +1,14 @@
 """An adjusted curve or a set of contrasts."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..data import Dataset
+from ..views.estimate import EstimateView, estimate_view
+from ..views.quantity import Quantity
 from .report import Report, as_warnings, describe_data, format_pvalue
 from .reported import Reported
 
@@ -73,9 +76,9 @@ class Estimate(Reported):
         pairs = zip(self._features, self._points.T, strict=True)
         frame = {}
         if self.kind == "contrast":
-            next(pairs)
+            labels = self._quantity.contrasts(next(pairs)[1])
             by_names = [feature.name for feature in self._features[1:]]
-            frame["contrast" + "_" * ("contrast" in by_names)] = pd.Series(self._contrasts())
+            frame["contrast" + "_" * ("contrast" in by_names)] = pd.Series(labels)
         frame |= {feature.name: feature.decode(codes) for feature, codes in pairs}
         for name, values in self._estimates.items():
             while name in frame:
@@ -83,12 +86,29 @@ class Estimate(Reported):
             frame[name] = pd.Series(values, copy=True)
         return pd.DataFrame(frame)
 
-    def _contrasts(self) -> list[str]:
-        feature, codes = self._features[0], self._points[:, 0]
-        if self._reference is None:
-            return [f"per {'unit' if feature.kind == 'number' else 'day'}"] * len(codes)
-        *labels, reference = feature.format(np.append(codes, self._reference))
-        return [f"{label} - {reference}" for label in labels]
+    def plot(self, ax: Any = None) -> Any:
+        """Draw curves with bands and a rug, or points with intervals, and return the axes."""
+        from ..plots import plot_estimate
+
+        return plot_estimate(self._view(), ax)
+
+    @property
+    def _quantity(self) -> Quantity:
+        return Quantity(
+            self.kind,
+            self._features,
+            self._reference,
+            self._response,
+            self._modelled_class,
+            self._family,
+            self._has_offset,
+            self._adjusted_for,
+        )
+
+    def _view(self) -> EstimateView:
+        return estimate_view(
+            self._quantity, self._points, self._estimates, self._shown_values, self.level
+        )
 
     def _report(self) -> Report:
         table = self.tidy()

@@ -131,7 +131,12 @@ class TestResult(Reported):
             self.design.weights,
             self._units,
             faceted,
+            self._modifiers,
         )
+
+    @property
+    def _modifiers(self) -> tuple[str, ...]:
+        return self._outcome.found_in[1] if self._outcome.found_in else ()
 
     def _report(self) -> Report:
         outcome = self._outcome

@@ -30,7 +30,7 @@ def test_conditioning_gives_panels_unless_one_axes_is_passed(frame):
     assert sum(len(ax.collections[1].get_offsets()) for ax in axes) == len(frame)
     _, own = plt.subplots(1, 2)
     assert result.plot(own[0]) is own[0]
-    assert "averaged over kind" in own[0].get_title().replace("\n", " ")
+    assert "Averaged over kind" in " ".join(drawn(own[0])).replace("\n", " ")
     with refused("ax has 2 axes"):
         result.plot(own)
 

@@ -1,7 +1,6 @@
 """Run independent tasks through joblib, in order, with a progress bar."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -13,6 +12,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _SECONDS_BEFORE_A_BAR = 1.0
+_LARGEST_BATCH_WITH_A_BAR = 5  # nothing is heard of a batch until it ends
 _BATCHES_PER_ROUND = 4  # for each worker, on a backend that returns its results all at once
 
 
@@ -36,11 +36,17 @@ class Runner:
         Threads need no start-up and no copy of the data, so they are the default. Work that
         `holds_gil` goes to processes, in a few batches so that `function` is seldom copied.
         """
+        has_bar = _someone_is_watching() if self.progress is None else self.progress
+        outcomes = self._outcomes(function, tasks, holds_gil, has_bar)
         with one_blas_thread():
-            yield from self._with_bar(self._outcomes(function, tasks, holds_gil), len(tasks), label)
+            yield from self._with_bar(outcomes, len(tasks), label) if has_bar else outcomes
 
     def _outcomes(
-        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], holds_gil: bool
+        self,
+        function: Callable[[Task], Outcome],
+        tasks: Sequence[Task],
+        holds_gil: bool,
+        has_bar: bool,
     ) -> Iterator[Outcome]:
         from joblib import Parallel, delayed
         from joblib.parallel import get_active_backend
@@ -52,6 +58,8 @@ class Runner:
         n_jobs = self.n_jobs or get_active_backend(prefer=None, require=None)[1]
         workers = max(1, backend.effective_n_jobs(n_jobs or backend.default_n_jobs))
         batch_size = len(tasks) // (2 * workers) + 1 if holds_gil else 1
+        if has_bar:
+            batch_size = min(batch_size, _LARGEST_BATCH_WITH_A_BAR)
         calls = [delayed(_run)(function, task) for task in tasks]
         options = {"n_jobs": n_jobs, "batch_size": batch_size, **hints}
         if backend.supports_return_generator:
@@ -63,20 +71,12 @@ class Runner:
                 yield from parallel(calls[start : start + step])
 
     def _with_bar(self, outcomes: Iterator[Outcome], total: int, label: str) -> Iterator[Outcome]:
-        if not (_someone_is_watching() if self.progress is None else self.progress):
-            yield from outcomes
-            return
-        done, started = 0, time.monotonic()
-        while done < total and not self.progress:
-            if time.monotonic() - started > _SECONDS_BEFORE_A_BAR:
-                break
-            yield next(outcomes)
-            done += 1
-        if done < total:
-            from tqdm import tqdm
+        from tqdm import tqdm
 
-            outcomes = iter(tqdm(outcomes, desc=label, total=total, initial=done, leave=False))
-        yield from outcomes
+        # The bar counts while it is hidden, so it appears with an expected time. That comes from
+        # the mean pace, since results arrive in bursts.
+        delay = 0 if self.progress else _SECONDS_BEFORE_A_BAR
+        yield from tqdm(outcomes, label, total, leave=False, delay=delay, smoothing=0, miniters=1)
 
 
 SERIAL = Runner(n_jobs=1, progress=False)

@@ -9,7 +9,9 @@ import pandas as pd
 from ..data import Dataset
 from ..views.estimate import EstimateView, estimate_view
 from ..views.quantity import Quantity
-from .report import Report, as_warnings, describe_data, format_pvalue
+from .estimate_table import estimate_table, rows_shown
+from .estimate_words import lead, reading
+from .report import Report, as_warnings, describe_data
 from .reported import Reported
 
 
@@ -111,19 +113,19 @@ class Estimate(Reported):
         )
 
     def _report(self) -> Report:
-        table = self.tidy()
-        cells = [
-            [
-                format_pvalue(v)
-                if name == "pvalue"
-                else f"{v:.4g}"
-                if isinstance(v, float)
-                else str(v)
-                for v in column
-            ]
-            for name, column in table.items()
-        ]
-        rows = [list(table.columns), *map(list, zip(*cells, strict=True))]
-        facts = {**self._data_facts, **self._settings}
-        title = f"Adjusted {self.kind} of {self._features[0].name}"
-        return Report(title, facts, rows, [*as_warnings(self.warnings), *self._notes])
+        quantity, points, level = self._quantity, self._points, self.level
+        shown = rows_shown(quantity, points, self._discrete)
+        estimates = {name: values[shown] for name, values in self._estimates.items()}
+        notes = [*as_warnings(self.warnings), *self._notes]
+        if len(shown) < len(points):
+            notes.append(
+                f"The table shows {len(shown)} of {len(points):,} estimates, and may miss a peak. "
+                "tidy() has them all."
+            )
+        return Report(
+            f"Adjusted {self.kind} of {self._features[0].name}",
+            lead(quantity, points, self._estimates, level),
+            estimate_table(quantity, points[shown], self._discrete, estimates, level),
+            [*notes, *reading(quantity, level)],
+            {**self._data_facts, **self._settings, "Seed": str(self.seed)},
+        )

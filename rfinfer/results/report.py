@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from ..data import Dataset
 
+SCOPE = ("Held at", "Rows near at")  # the facts that say where a null applies
+
 _SCALES = {
     "gaussian": "response (identity link, gaussian)",
     "binomial": "logit (log odds, binomial)",
@@ -13,12 +15,13 @@ _SCALES = {
 
 @dataclass(frozen=True)
 class Report:
-    """Labelled facts, then an optional table whose first row is its header, then notes."""
+    """Labelled facts, an optional table whose first row is its header, notes, and settings."""
 
     title: str
     facts: dict[str, str]
     table: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    settings: dict[str, str] = field(default_factory=dict)
 
 
 def describe_data(data: Dataset) -> dict[str, str]:
@@ -42,6 +45,11 @@ def format_pvalue(pvalue: float) -> str:
     if pvalue < 1e-16:
         return "<1e-16"
     return f"{pvalue:.4f}" if pvalue >= 1e-3 else f"{pvalue:.1e}"
+
+
+def format_size(size: float) -> str:
+    """Three digits, without an exponent for everyday sizes."""
+    return "-" if size != size else f"{float(f'{size:.3g}'):g}"
 
 
 def as_warnings(doubts: list[str] | tuple[str, ...]) -> list[str]:

@@ -24,8 +24,10 @@ class Reported(Versioned):
         """A statsmodels `Summary`, with `as_text`, `as_html` and `as_latex`."""
         from .summary import Summary
 
-        report = self._report()
-        return Summary(replace(report, facts={**report.facts, "rfinfer version": self.version}))
+        report, version = self._report(), {"rfinfer version": self.version}
+        if report.settings:
+            return Summary(replace(report, settings=report.settings | version))
+        return Summary(replace(report, facts=report.facts | version))
 
     def __str__(self) -> str:
         return self.summary().as_text()

@@ -11,12 +11,22 @@ from ..formula import Hypothesis
 from ..grid import Design, Grid
 from ..options import probability
 from ..views.departure import DepartureView, departure_view
+from ..views.words import in_words, null_in_brief
+from .advice import call_to_plot, what_the_model_is
 from .outcome import Outcome
-from .report import Report, as_warnings, describe_data, format_pvalue
+from .report import SCOPE, Report, as_warnings, describe_data, format_pvalue, format_size
 from .reported import Reported
+from .verdicts import verdict_of_a_test
 
 _STATISTICS = {"calibrated": "chi-square scale", "wald": "chi-square", "projection": "mean p-value"}
 _LINK_UNITS = {"binomial": "log odds", "poisson": "log mean"}
+_PARTS = {
+    "coarse": "broad patterns",
+    "medium": "medium ones",
+    "fine": "fine ones",
+    "products": "products of a group's features",
+    "search": "patterns that a search picked out",
+}
 _MOST_LEVELS_SHOWN = 10
 
 
@@ -113,8 +123,9 @@ class TestResult(Reported):
     def plot(self, ax: Any = None) -> Any:
         """Draw the departure from the null, and return the axes.
 
-        With a conditioning factor there is one panel per level, and an array of axes
-        is returned. Given one `ax`, the panels are averaged into it.
+        It is what is left after the null's fit. `Forest.effect` shows the response itself.
+        An interaction given one feature has a panel per level, and an array of axes is
+        returned. Given one `ax`, the panels are averaged into it.
         """
         from ..plots import plot_departure
 
@@ -135,36 +146,69 @@ class TestResult(Reported):
         )
 
     @property
-    def _modifiers(self) -> tuple[str, ...]:
-        return self._outcome.found_in[1] if self._outcome.found_in else ()
+    def _modifiers(self) -> list[str]:
+        """The features with which the search found the departure to vary."""
+        lead, modifiers = self._outcome.found_in or ((), ())
+        return [name for name in modifiers if name not in lead]
+
+    def _call_to_see_it(self) -> str:
+        lead = self._outcome.found_in[0] if self._outcome.found_in else ()
+        drawn = self._view(faceted=False).features
+        feature, *others = lead if len(lead) >= len(drawn) else drawn
+        by = next(iter([*others, *self._modifiers]), None)
+        column = [one.name for one in self._features].index(feature)
+        has_levels = self._features[column].labels or len(set(self._shown_values[:, column])) == 2
+        return call_to_plot("contrast" if has_levels and len(drawn) == 1 else "effect", feature, by)
 
     def _report(self) -> Report:
-        outcome = self._outcome
-        direction = "below" if self.method == "projection" else "above"
-        facts = {
-            "Null hypothesis": self.hypothesis.words,
-            "Under the null": self.hypothesis.equation,
-            "p-value": format_pvalue(self.pvalue),
-            "Statistic": f"{self.statistic:.4g} ({_STATISTICS[self.method]})",
-            "df": f"{self.df:.1f} (effective)" if self.method == "calibrated" else f"{self.df}",
-            "Critical value": f"{self.critical_value():.4g} (at 0.05, reject {direction} it)",
-            "Effect size": f"{self.effect_size:.3g} (RMS departure, in units of {self._units})",
-            **self._data_facts,
-            **self._describe_grid(),
-            **self._settings,
-            "Seed": str(self.seed),
+        hypothesis, is_default = self.hypothesis, self.method == "calibrated"
+        link = "" if self._units == hypothesis.response.name else self._units
+        is_doubted = bool(self.warnings) or not is_default
+        settings = {**self._data_facts, **self._describe_grid(), **self._settings}
+        facts = {"Null hypothesis": null_in_brief(hypothesis)}
+        # These narrow the null, so they belong beside it.
+        facts |= {name: settings.pop(name) for name in SCOPE if name in settings}
+        facts["p-value"] = format_pvalue(self.pvalue)
+        facts["In plain words"] = verdict_of_a_test(hypothesis, self.pvalue, link, is_doubted)
+        if self._modifiers:
+            facts["Pattern"] = (
+                f"The effect of {in_words(self._outcome.found_in[0])} mainly varies with "
+                f"{in_words(self._modifiers)}. This is a description, not a further test."
+            )
+        facts["Effect size"] = (
+            f"{format_size(self.effect_size)}, in units of {self._units}: the typical (root mean "
+            "square) departure from the null, less noise. "
+            "Smoothing shrinks it, so it is likely low."
+        )
+        facts["To see it"] = f"{self._call_to_see_it()}, {what_the_model_is()}"
+        (settings if is_default else facts).update(self._describe_statistic())
+        return Report(
+            f"Random forest test ({self.method})",
+            facts,
+            notes=[*as_warnings(self.warnings), *self._outcome.notes],
+            settings={**self._describe_null(), **settings, "Seed": str(self.seed)},
+        )
+
+    def _describe_null(self) -> dict[str, str]:
+        hypothesis, given = self.hypothesis, self.hypothesis.conditioning_factor
+        if given is None or null_in_brief(hypothesis) == hypothesis.words:
+            return {"Under the null": hypothesis.equation}
+        return {"Other features": ", ".join(hypothesis.factors[given])}
+
+    def _describe_statistic(self) -> dict[str, str]:
+        statistic = f"{self.statistic:.4g} ({_STATISTICS[self.method]})"
+        if self.method != "calibrated":
+            direction = "below" if self.method == "projection" else "above"
+            cut_off = f"{self.critical_value():.4g} (at 0.05, reject {direction} it)"
+            return {"Statistic": statistic, "df": str(self.df), "Critical value": cut_off}
+        parts = ", ".join(
+            f"{_PARTS.get(scale.name, scale.name)} ({format_pvalue(scale.pvalue)})"
+            for scale in self._outcome.scales
+        )
+        return {
+            "Statistic": f"{statistic}, on {self.df:.1f} effective df",
+            "Looked for": f"{parts}. These p-values are only a guide: report the combined one.",
         }
-        table = [
-            [scale.name, f"{scale.weight:g}", f"{scale.df:.1f}", format_pvalue(scale.pvalue)]
-            for scale in outcome.scales
-        ]
-        notes = [
-            *as_warnings(self.warnings),
-            *outcome.notes,
-            "The effect size is corrected for noise. Smoothing shrinks it, so it is likely low.",
-        ]
-        header = [["Leaves", "weight", "df", "p-value"]] if table else []
-        return Report(f"Random forest test ({self.method})", facts, header + table, notes)
 
     def _describe_grid(self) -> dict[str, str]:
         grid, features = self._grid, self._features

@@ -10,14 +10,16 @@ import pandas as pd
 from ..errors import OptionError, shown, suggestion
 from ..options import choice
 from ..saving import saved_as
-from .report import Report, as_warnings, format_pvalue
+from .report import SCOPE, Report, as_warnings, format_pvalue, format_size
 from .reported import Reported
 from .result import TestResult
+from .verdicts import ALPHA, verdict_of_a_screen
 
 ADJUSTMENTS = (
     "holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel", "fdr_bh", "fdr_by",
     "fdr_tsbh", "fdr_tsbky", "none",
 )  # fmt: skip
+_MOST_ROWS = 80
 
 
 @saved_as("screen row")
@@ -110,17 +112,47 @@ class Screen(Reported):
         """Draw pairs as a matrix and other terms as a ranked chart, and return the axes."""
         from ..plots import plot_screen
 
-        return plot_screen([row.features for row in self._rows], self._adjusted, self.adjust, ax)
+        terms, skipped = zip(*((row.features, row.was_skipped) for row in self._rows), strict=True)
+        return plot_screen(terms, self._adjusted, np.array(skipped), self.adjust, ax)
 
     def _report(self) -> Report:
-        table = [["Term", "statistic", "df", "effect size", "p-value", "adjusted"]]
-        for row in self.tidy().sort_values("pvalue", kind="stable").itertuples():
-            numbers = [f"{row.statistic:.4g}", f"{row.df:.1f}", f"{row.effect_size:.3g}"]
-            pvalues = [format_pvalue(row.pvalue), format_pvalue(row.pvalue_adjusted)]
-            table.append([row.term, *(text.replace("nan", "-") for text in numbers), *pvalues])
-        facts = {**self._facts, "Adjustment": self.adjust, "Seed": str(self.seed)}
-        notes = [*as_warnings(self.warnings), *self._notes]
-        return Report(f"Random forest screen ({self.method})", facts, table, notes)
+        order = np.argsort([row.pvalue for row in self._rows], kind="stable")
+        ranked = [
+            (self._rows[i], self._adjusted[i]) for i in order if not self._rows[i].was_skipped
+        ]
+        found = [row for row, adjusted in ranked if adjusted <= ALPHA]
+        n_tested = sum(not np.isnan(row.pvalue) for row, _ in ranked)
+        is_default = self.method == "calibrated"
+
+        settings = {**self._facts, "Adjustment": self.adjust, "Seed": str(self.seed)}
+        leading = ("Null hypotheses", *SCOPE, "Tested")
+        facts = {name: settings.pop(name) for name in leading if name in settings}
+        facts["In plain words"] = verdict_of_a_screen(
+            [row.term for row in found],
+            n_tested,
+            self.adjust,
+            bool(self.warnings) or not is_default,
+        )
+        if found and found[0].result is not None:
+            facts["To see the first"] = found[0].result._call_to_see_it()
+
+        table = [["Term", "p-value", "adjusted", "effect size", "statistic", "df"]]
+        for row, adjusted in ranked[:_MOST_ROWS]:
+            pvalues = [format_pvalue(row.pvalue), format_pvalue(adjusted)]
+            numbers = [
+                text.replace("nan", "-") for text in (f"{row.statistic:.4g}", f"{row.df:.1f}")
+            ]
+            table.append([row.term, *pvalues, format_size(row.effect_size), *numbers])
+        notes = as_warnings(self.warnings)
+        if len(ranked) > _MOST_ROWS:
+            notes.append(f"The table shows the first {_MOST_ROWS} of {len(ranked):,}. See tidy().")
+        if n_skipped := len(self._rows) - len(ranked):
+            notes.append(
+                f"Not listed: {n_skipped:,} skipped as less promising, which may still interact."
+            )
+        table = [row[:4] for row in table] if is_default else table
+        title = f"Random forest screen ({self.method})"
+        return Report(title, facts, table, [*notes, *self._notes], settings)
 
 
 def checked_adjustment(adjust: Any) -> str:

@@ -13,6 +13,7 @@ from statsmodels.iolib.table import SimpleTable
 from .report import Report
 
 _WIDTH = 78
+_SETTINGS = "Data and settings"
 _LATEX_ESCAPES = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
@@ -38,17 +39,18 @@ class Summary(summary.Summary):
     def __init__(self, report: Report):
         super().__init__()
         self._report = report
-        facts = [[f"{label}:", value] for label, value in report.facts.items()]
-        self.tables = [SimpleTable(facts, title=report.title)]
+        self.tables = [SimpleTable(_labelled(report.facts), title=report.title)]
         if report.table:
             header, *rows = report.table
             aligns = "l" + "r" * (len(header) - 1)
             layout = {"data_aligns": aligns, "header_align": "r", "colsep": "  "}
             self.tables.append(SimpleTable(rows, header, txt_fmt=layout))
+        if report.settings:
+            self.tables.append(SimpleTable(_labelled(report.settings), title=_SETTINGS))
         self.add_extra_txt([])
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:
-        """Show these lines at the end, after the result's own notes and warnings."""
+        """Show these lines after the result's own notes and warnings."""
         lines = [etext] if isinstance(etext, str) else etext
         self.extra_txt = "\n".join([*self._report.notes, *lines]) or None
 
@@ -58,52 +60,47 @@ class Summary(summary.Summary):
 
     def as_text(self) -> str:
         report = self._report
-        indent = max(map(len, report.facts)) + 3
         lines = [report.title.center(_WIDTH).rstrip(), "=" * _WIDTH]
-        lines += [_wrap(value, f"{label}:".ljust(indent)) for label, value in report.facts.items()]
-        lines.append("=" * _WIDTH)
+        lines += [*_text_facts(report.facts), "=" * _WIDTH]
         if report.table:
             lines += self.tables[1].as_text().splitlines()[1:]
         lines += [_wrap(note, "- ") for note in self._notes]
+        if report.settings:
+            lines += ["", _SETTINGS, "-" * _WIDTH, *_text_facts(report.settings)]
         return "\n".join(lines)
 
     def as_html(self) -> str:
         report = self._report
-
-        tables = [
-            [
-                _cell("th", label, "left") + _cell("td", value, "left")
-                for label, value in report.facts.items()
-            ],
-            [
-                "".join(
-                    _cell("td" if number else "th", text, "right" if place else "left")
-                    for place, text in enumerate(row)
-                )
-                for number, row in enumerate(report.table)
-            ],
+        rows = [
+            "".join(
+                _cell("td" if number else "th", text, "right" if place else "left")
+                for place, text in enumerate(row)
+            )
+            for number, row in enumerate(report.table)
         ]
         parts = [f"<div {_NO_MATHS}>", f"<p><strong>{html.escape(report.title)}</strong></p>"]
-        parts += [
-            f'<table {_AS_WRITTEN} style="{_TABLE_STYLE}"><tr>{"</tr><tr>".join(rows)}</tr></table>'
-            for rows in tables
-            if rows
-        ]
+        parts += [*_html_facts(report.facts), *_html_table(rows)]
         parts += [f"<p><small>{html.escape(note)}</small></p>" for note in self._notes]
+        if report.settings:
+            parts += [f"<p>{_SETTINGS}</p>", *_html_facts(report.settings)]
         return "\n".join([*parts, "</div>"])
 
     def as_latex(self) -> str:
         report = self._report
-        facts = [list(fact) for fact in report.facts.items()]
         parts = [r"\begin{center}", rf"\textbf{{{_latex(report.title)}}}", ""]
-        parts += _tabular(facts, r"lp{0.7\linewidth}", has_header=False)
+        parts += _latex_facts(report.facts)
         if report.table:
             parts += _tabular(report.table, "l" + "r" * (len(report.table[0]) - 1), has_header=True)
-        return "\n".join([*parts, r"\end{center}", *(f"\n{_latex(n)}" for n in self._notes)])
+        parts += [r"\end{center}", *(f"\n{_latex(note)}" for note in self._notes)]
+        if report.settings:
+            parts += [r"\begin{center}", _SETTINGS, "", *_latex_facts(report.settings)]
+            parts.append(r"\end{center}")
+        return "\n".join(parts)
 
     def as_csv(self) -> str:
         report, text = self._report, io.StringIO()
         rows = [[report.title], *report.facts.items(), *report.table, *zip(self._notes)]
+        rows += report.settings.items()
         csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
         return text.getvalue()
 
@@ -112,6 +109,30 @@ class Summary(summary.Summary):
 
     # Jupyter's own LaTeX renderer cannot draw tables, so HTML is the only rich form offered.
     _repr_latex_: Callable[[], str] | None = None
+
+
+def _labelled(facts: dict[str, str]) -> list[list[str]]:
+    return [[f"{label}:", value] for label, value in facts.items()]
+
+
+def _text_facts(facts: dict[str, str]) -> list[str]:
+    indent = max(map(len, facts)) + 3
+    return [_wrap(value, label.ljust(indent)) for label, value in _labelled(facts)]
+
+
+def _html_facts(facts: dict[str, str]) -> list[str]:
+    return _html_table(
+        [_cell("th", label, "left") + _cell("td", value, "left") for label, value in facts.items()]
+    )
+
+
+def _html_table(rows: list[str]) -> list[str]:
+    body = "</tr><tr>".join(rows)
+    return [f'<table {_AS_WRITTEN} style="{_TABLE_STYLE}"><tr>{body}</tr></table>'] if rows else []
+
+
+def _latex_facts(facts: dict[str, str]) -> list[str]:
+    return _tabular([list(fact) for fact in facts.items()], r"lp{0.7\linewidth}", has_header=False)
 
 
 def _cell(tag: str, text: str, align: str) -> str:

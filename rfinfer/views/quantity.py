@@ -67,14 +67,19 @@ class Quantity:
         is_a_rate = self.family == "poisson" and self.has_offset
         return self.measure if is_a_rate else self.measure[0].upper() + self.measure[1:]
 
+    def comparison(self, codes: np.ndarray) -> str:
+        """Which values are compared with the reference, as in "sex: male minus female"."""
+        feature = self.features[0]
+        compared = feature.format(np.unique(codes))
+        each = compared[0] if len(compared) == 1 else "each value"
+        return f"{feature.name}: {each} minus {self.baseline}"
+
     def title(self, codes: np.ndarray) -> str:
         """`codes` are the feature's values at the estimates."""
         name, *by = (feature.name for feature in self.features)
         subject = f"Average slope of {name}" if self.is_slope else f"Effect of {name}"
         if self.reference is not None:
-            compared = self.features[0].format(np.unique(codes))
-            each = compared[0] if len(compared) == 1 else "each value"
-            subject = f"{name}: {each} minus {self.baseline}"
+            subject = self.comparison(codes)
         return subject + "".join(f", by {other}" for other in by)
 
     @property

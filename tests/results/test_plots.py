@@ -1,5 +1,6 @@
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.text import Text
 
@@ -66,5 +67,42 @@ def test_users_text_is_not_read_as_mathematics(frame):
     model = fit("y ~ . - c", data)
     texts = drawn(model.test(r"Q('$\\worse{$') + kind").plot())
     assert {r"\$\bad{\$", r"\$\worse{\$", "_hidden"} <= set(texts)
-    for screen in (model.significance(), model.interactions()):
+    for screen in (model.significance(), model.interactions(), model.effect(r"$\worse{$")):
         assert r"\$\worse{\$" in drawn(screen.plot())
+
+
+def test_a_departure_between_categories_cannot_pass_for_the_response(frame):
+    ax = run("y ~ kind + a", frame.assign(a=frame.a > 0.5)).plot()
+    assert len(ax.patches) == 6
+    assert not ax.collections  # no error bars
+    texts = " ".join(drawn(ax))
+    assert "more than the null predicts" in texts
+    assert "A higher bar does not mean a higher response" in texts
+
+
+def test_a_curve_has_both_bands_and_breaks_where_there_are_no_rows(frame):
+    effect = fit("y ~ a + b", frame.assign(a=frame.a + 2 * (frame.a > 0.5))).effect("a")
+    ax, table = effect.plot(), effect.tidy()
+    assert table.estimate.isna().any()
+    np.testing.assert_array_equal(ax.lines[-1].get_xydata(), table[["a", "estimate"]])
+    for band, name in zip(ax.collections, ["band_upper", "upper"], strict=False):
+        assert len(band.get_paths()) > 1
+        assert max(path.vertices[:, 1].max() for path in band.get_paths()) == table[name].max()
+    with refused("ax has 2 axes"):
+        effect.plot(plt.subplots(2)[1])
+
+
+def test_one_column_holds_every_category_and_a_legend_off_the_data(frame):
+    data = frame.assign(site=[f"site {i % 25:02}" for i in range(200)], on=np.arange(200) % 2)
+    figure, ax = plt.subplots(figsize=(3.4, 3.4), layout="constrained")
+    assert fit("y ~ site + on", data).effect("site", by="on").plot(ax) is ax
+    assert set(data.site) <= set(drawn(ax))
+    legend = ax.get_legend().get_window_extent()
+    assert ax.bbox.y1 <= legend.y0 + 1 < legend.y1 <= ax.title.get_window_extent().y0
+    for artist in (ax.title, ax.get_legend(), *ax.texts):
+        assert all(figure.bbox.contains(*xy) for xy in artist.get_window_extent().corners())
+
+
+def test_dates_are_drawn_as_dates(frame):
+    data = frame.assign(a=pd.date_range("2001-01-01", periods=200, freq="14D"))
+    assert "2004" in drawn(fit("y ~ a + b", data).effect("a").plot())

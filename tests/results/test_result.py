@@ -17,9 +17,7 @@ def test_the_summary_has_what_a_reader_needs(penguins, method):
     for expected in [
         "flipper_length_mm and sex do not interact in their effect on body_mass_g, given year",
         f"Statistic: {result.statistic:.4g}",
-        f"Critical value: {result.critical_value():.4g}",
         "p-value:",
-        "df:",
         "Scale: response",
         "333 used, 11 dropped",
         "sex = female, male",
@@ -28,6 +26,10 @@ def test_the_summary_has_what_a_reader_needs(penguins, method):
         "Smoothing shrinks",
     ]:
         assert expected in text
+    if method != "calibrated":
+        assert f"df: {result.df} Critical value: {result.critical_value():.4g}" in text
+    order = ["Null hypothesis", "p-value", "In plain words", "Effect size", "To see it", "Seed"]
+    assert sorted(order, key=text.index) == order
     assert repr(result) == str(result) == summary.as_text()
     assert result._repr_html_() == summary._repr_html_() == summary.as_html()
 
@@ -72,7 +74,7 @@ def test_users_text_stays_text():
     data = simulate().replace(dict(zip(["red", "green", "blue"], HOSTILE, strict=True)))
     data = data.rename(columns=dict(zip(["y", "a", "kind"], HOSTILE, strict=True)))
     model = fit("`<b>x</b>` ~ `a_b & 5%` + `$x$`", data)
-    for shown in (model, model.test("."), model.significance()):
+    for shown in (model, model.test("."), model.significance(), model.effect("a_b & 5%", by="$x$")):
         page, latex = shown.summary().as_html(), shown.summary().as_latex()
         assert "<b>" not in page
         assert all(html.escape(text) in page for text in HOSTILE)

@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 from rfinfer.results.report import Report
 from rfinfer.results.summary import Summary
@@ -26,6 +27,14 @@ def test_extra_text_joins_the_warnings_in_every_form():
     for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
         assert text.index("few, rows") < text.index("Site")
     assert "&lt;3" in summary.as_html()
+
+
+def test_settings_come_last_in_every_form():
+    summary = Summary(replace(REPORT, settings={"Seed": "<7"}))
+    for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
+        assert text.index("few, rows") < text.index("Seed")
+    assert "&lt;7" in summary.as_html()
+    assert r"\textless{}7" in summary.as_latex()
 
 
 def test_quarto_is_told_to_leave_each_table_alone():

@@ -1,0 +1,46 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.helpers import run
+
+
+def test_a_significance_test_is_one_curve_that_averages_the_grid(frame):
+    result = run("y ~ significance(a | kind)", frame)
+    view = result._view(faceted=True)
+    (panel,) = view.panels
+    grid = result.grid.assign(weighted=lambda grid: grid.weight * grid.departure)
+    sums = grid.groupby("a")[["weighted", "weight"]].sum()
+    np.testing.assert_allclose(view.x.positions, sums.index)
+    np.testing.assert_allclose(panel.departure, (sums.weighted / sums.weight).to_frame())
+    assert "Averaged over kind" in view.caption
+
+
+@pytest.mark.parametrize("strong", ["a", "c"])
+def test_a_group_is_drawn_along_the_feature_that_matters(frame, strong):
+    data = frame.assign(y=frame.y + 9 * frame[strong])
+    view = run("y ~ significance(a + c + kind | b)", data)._view(faceted=True)
+    assert view.x.title == strong
+    assert f"varies most along {strong}" in view.caption
+    assert not any("," in label for label in view.x.labels)
+    assert view.panels[0].departure[0, 0] < 0 < view.panels[0].departure[-1, 0]
+
+
+def test_a_conditioning_group_is_averaged_and_not_put_in_titles(frame):
+    view = run("y ~ partial(a, b | c + kind)", frame)._view(faceted=True)
+    assert [panel.title for panel in view.panels] == [""]
+    assert "Averaged over c and kind" in view.caption
+    assert "Grey cells have no estimate" in view.caption
+
+
+def test_a_zero_or_one_feature_has_two_labels(frame):
+    view = run("y ~ significance(a | b)", frame.assign(a=frame.a.round()))._view(faceted=True)
+    assert (view.x.labels, view.x.continuous) == (["0", "1"], False)
+
+
+def test_dates_are_days_on_the_datas_own_clock(frame):
+    start = pd.Timestamp("1970-01-11", tz="Asia/Tokyo")
+    data = frame.assign(a=start + pd.to_timedelta(np.arange(200), unit="D"))
+    view = run("y ~ a + b", data)._view(faceted=True)
+    assert view.x.is_date
+    np.testing.assert_allclose(np.sort(view.panels[0].rows_x), 10 + np.arange(200))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ..data import Feature
 
@@ -40,8 +39,8 @@ def continuous_axis(
     """An axis through these codes, and the positions on it of the coded `rows`."""
     title, both = feature.name, np.concatenate([codes, rows])
     if feature.kind == "datetime":
-        clock = feature.decode(both).dt.tz_localize(None)
-        both = ((clock - pd.Timestamp(0)) / pd.Timedelta(days=1)).to_numpy(dtype=float)
+        clock = feature.decode(both).dt.tz_localize(None).to_numpy()
+        both = (clock - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
     elif feature.kind == "duration":
         longest = np.abs(codes).max()
         unit = next((unit for unit, size in _SECONDS_IN.items() if longest >= 3 * size), "seconds")

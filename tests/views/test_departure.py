@@ -44,3 +44,9 @@ def test_dates_are_days_on_the_datas_own_clock(frame):
     view = run("y ~ a + b", data)._view(faceted=True)
     assert view.x.is_date
     np.testing.assert_allclose(np.sort(view.panels[0].rows_x), 10 + np.arange(200))
+
+
+def test_dates_may_lie_beyond_the_range_of_nanoseconds(frame):
+    days = 110_000 + np.arange(200)
+    view = run("y ~ a + b", frame.assign(a=days.astype("datetime64[D]")))._view(faceted=True)
+    np.testing.assert_allclose(np.sort(view.panels[0].rows_x), days)

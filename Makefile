@@ -6,6 +6,8 @@ HAS_R := $(shell command -v Rscript)
 # R finds this Python, and a private copy of the R package.
 R_LIBRARY := $(abspath $(VENV))/r-library
 WITH_R := RETICULATE_PYTHON=$(BIN)/python R_LIBS=$(R_LIBRARY)
+# CRAN's checks, less those that need the network.
+OFFLINE := R_PROFILE_USER=$(abspath build/r/offline.R) _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint test-python test-r vignettes calibration paper prediction benchmark reports clean
@@ -29,7 +31,9 @@ test-r: $(VENV)/.r-package
 	  -e 'lints <- unlist(lapply(files, lintr::lint), recursive = FALSE); for (x in lints) print(x); quit(status = length(lints) > 0)'
 	rm -rf build/r && mkdir -p build/r
 	cd build/r && R CMD build ../../r_wrapper
-	cd build/r && { $(WITH_R) RFINFER_REQUIRE_R=1 R CMD check --no-manual rfinfer_*.tar.gz; \
+	mkdir -p build/r/src/contrib && touch build/r/src/contrib/PACKAGES
+	echo 'options(repos = c(CRAN = "file://$(abspath build/r)"))' > build/r/offline.R
+	cd build/r && { $(WITH_R) $(OFFLINE) RFINFER_REQUIRE_R=1 R CMD check --as-cran --no-manual rfinfer_*.tar.gz; \
 	  tail -n 40 rfinfer.Rcheck/tests/testthat.Rout*; }
 	! grep -E '^Status:.*(ERROR|WARNING)' build/r/rfinfer.Rcheck/00check.log
 	grep '^Status:' build/r/rfinfer.Rcheck/00check.log

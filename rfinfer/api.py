@@ -1,10 +1,13 @@
 """The two entry points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from .data import Dataset, StudyDesign, Table, load
+from .data.loading import _usable_rows
 from .errors import OptionError, warn
 from .formula import Formula, Hypothesis, parse_study
 from .formula.transforms import caller_namespace
@@ -128,7 +131,7 @@ def forest_test(
     choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
 
-    formula, table, _ = read_inputs(formula, data, design.groups)
+    formula, table, _ = read_inputs(formula, data, design.columns)
     namespace = caller_namespace()
     parsed, design, family = _parse(formula, table, namespace, design, family)
     if parsed.counts and method != "calibrated":
@@ -198,12 +201,19 @@ def forest(
     choice("family", family)
     choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
-    formula, table, read_new = read_inputs(formula, data, design.groups)
+    formula, table, read_new = read_inputs(formula, data, design.columns)
     namespace = caller_namespace()
     parsed, design, family = _parse(formula, table, namespace, design, family)
     parsed.require_plain_list()
     dataset = load(parsed, table, namespace, family=family, design=design, missing=missing)
     return Forest(_with_learner_checked(dataset, learner), options, seed, runner, read_new)
+
+
+def rows_used(formula: str, table: Table, options: Mapping[str, Any]) -> np.ndarray:
+    """A mask of the rows that `forest` uses with these options. A model does not keep it."""
+    design = StudyDesign(**{field.name: options.get(field.name) for field in fields(StudyDesign)})
+    parsed, design, _ = _parse(formula, table, {}, design, "gaussian")
+    return _usable_rows(parsed, table, {}, design, options.get("missing", "drop")).used
 
 
 def _with_learner_checked(dataset: Dataset, learner: Any) -> Dataset:

@@ -10,6 +10,10 @@ write_column <- function(x) {
   if (is.character(x) || is.factor(x)) {
     return(write_labels(x))
   }
+  if (inherits(x, "integer64")) {
+    # Doubles would merge long identifiers, so their digits travel.
+    return(replace(write_labels(as.character(x)), "kind", "integer64"))
+  }
   list(kind = if (is.logical(x)) "logical" else "number", values = as.double(x))
 }
 
@@ -40,6 +44,7 @@ read_column <- function(column) {
     number = values,
     logical = as.logical(values),
     text = labels,
+    integer64 = if (has_package("bit64")) bit64::as.integer64(labels) else labels,
     factor = factor(labels, unique(column$levels)),
     ordered = factor(labels, unique(column$levels), ordered = TRUE),
     date = structure(values / 86400, class = "Date"),
@@ -69,5 +74,26 @@ checked_data <- function(data) {
   if (length(rows) > 1) {
     abort("data", "The columns have ", toString(rows), " values. Give them one length.")
   }
-  stats::setNames(as.list(data), as_utf8(names(data)))
+  stats::setNames(lapply(data, with_plain_gaps), as_utf8(names(data)))
+}
+
+# A class may call a value missing that is not NA, as haven does SPSS's 999.
+with_plain_gaps <- function(x) {
+  # Columns that were read from a file can arrive before their methods.
+  homes <- c(integer64 = "bit64", haven_labelled = "haven")
+  for (home in homes[names(homes) %in% class(x)]) {
+    if (!has_package(home)) {
+      abort("setup", "A column of class ", class(x)[1], " needs ", home, ". Install that package.")
+    }
+  }
+  if (is.object(x) && is.atomic(x) && !is.factor(x) && any(is.na(x))) x[is.na(x)] <- NA
+  x
+}
+
+has_package <- function(name) requireNamespace(name, quietly = TRUE)
+
+take_rows <- function(x, rows) if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
+
+row_labels <- function(data, n_rows) {
+  if (is.null(rownames(data))) as.character(seq_len(n_rows)) else rownames(data)
 }

@@ -14,6 +14,16 @@
 #'
 #' The formula of `forest()` only lists the features, as in `y ~ .`.
 #'
+#' Either may add `offset(log(years))`, cluster rows with `(1 | g)` or `cluster(g)`,
+#' and have a `cbind(successes, failures)` response, which implies `binomial`.
+#'
+#' `groups`, `weights`, `offset`, `time`, `space` and `subset` are evaluated in the
+#' data, as in [lm()]. All but `subset` may also be a column's name as a string, or a
+#' one-sided formula, and the columns that they use are left out of `.`.
+#'
+#' [update()] on a formula drops its parentheses, and so changes the null. Write the
+#' new formula out.
+#'
 #' Errors have class `rfinfer_error`, and warnings `rfinfer_warning`.
 #'
 #' @param formula A formula. Transforms are evaluated in R.
@@ -32,9 +42,20 @@
 #'   projections, and their cut-off: `"bates"` or `"simulated"`.
 #' @param family `gaussian`, `binomial` or `poisson`, as a function, a call or a
 #'   string: the scale on which additivity is meant.
-#' @param groups The column that identifies clusters of dependent rows, as a
-#'   string or a one-sided formula.
-#' @param missing `"drop"` or `"raise"`.
+#' @param groups Labels of clusters of dependent rows.
+#' @param weights Sampling or precision weights. Their scale does not matter, and a
+#'   zero drops the row.
+#' @param offset A known term on the link scale.
+#' @param time Times, if rows near in time are dependent. With `groups`, each group
+#'   is its own series.
+#' @param space Two coordinates, as in `c(east, north)`, if rows near in space are
+#'   dependent. Columns named like longitude and latitude are read as degrees.
+#' @param reach How far that dependence extends: a number in the columns' units, a
+#'   [difftime], or text such as `"30 days"`. By default the data decide.
+#' @param subset The rows to use.
+#' @param missing `"drop"`, `"raise"`, or `"keep"`, with which being missing is one
+#'   more value of a conditioning feature.
+#' @param na.action `na.omit`, `na.exclude` or `na.fail`, in place of `missing`.
 #' @param seed A whole number. If omitted, it is drawn from R's generator, so
 #'   [set.seed()] governs it.
 #' @param n_jobs The number of workers. It never changes the answer.
@@ -49,16 +70,27 @@
 #' result
 #' summary(result)
 #' plot(result)
+#'
+#' forest_test(cbind(ncases, ncontrols) ~ significance(alcgp | agegp + tobgp), esoph, seed = 1)
+#' forest_test(weight ~ Time + Diet, ChickWeight, groups = Chick, subset = Time > 0, seed = 1)
 #' @export
 forest_test <- function(formula, data, ..., method = "calibrated", grid = NULL,
                         grid_weights = NULL, subsample = NULL, n_trees = NULL,
                         max_features = NULL, min_samples_split = NULL, min_samples_leaf = NULL,
                         max_depth = NULL, n_anchors = NULL, n_per_anchor = NULL,
                         n_projections = NULL, projection_dim = NULL, cutoff = NULL,
-                        family = "gaussian", groups = NULL, missing = "drop", seed = NULL,
-                        n_jobs = NULL, progress = NULL) {
-  options <- mget(setdiff(names(formals(sys.function())), c("formula", "data", "...")))
-  fit("forest_test", checked_formula(formula, parent.frame()), data, options, list(...))
+                        family = "gaussian", groups = NULL, weights = NULL, offset = NULL,
+                        time = NULL, space = NULL, reach = NULL, subset = NULL, missing = "drop",
+                        na.action = NULL, # nolint: object_name_linter.
+                        seed = NULL, n_jobs = NULL, progress = NULL) {
+  refuse_unknown(dot_names(...), "forest_test", names(formals(sys.function())))
+  study <- read_study(environment(), sys.function(), sys.call(), parent.frame())
+  result <- build_object(ask_about(study, "forest_test"))
+  # Transforms travelled as quoted column names.
+  for (name in names(study$translated$calls)) {
+    result$data.name <- gsub(quote_name(name), name, result$data.name, fixed = TRUE)
+  }
+  result
 }
 
 #' @rdname forest_test
@@ -66,34 +98,23 @@ forest_test <- function(formula, data, ..., method = "calibrated", grid = NULL,
 forest <- function(formula, data, ..., subsample = NULL, n_trees = NULL, max_features = NULL,
                    min_samples_split = NULL, min_samples_leaf = NULL, max_depth = NULL,
                    n_anchors = NULL, n_per_anchor = NULL, family = "gaussian", groups = NULL,
-                   missing = "drop", seed = NULL, n_jobs = NULL, progress = NULL) {
-  options <- mget(setdiff(names(formals(sys.function())), c("formula", "data", "...")))
-  fit("forest", checked_formula(formula, parent.frame()), data, options, list(...))
+                   weights = NULL, offset = NULL, time = NULL, space = NULL, reach = NULL,
+                   subset = NULL, missing = "drop",
+                   na.action = NULL, # nolint: object_name_linter.
+                   seed = NULL, n_jobs = NULL, progress = NULL) {
+  refuse_unknown(dot_names(...), "forest", names(formals(sys.function())))
+  study <- read_study(environment(), sys.function(), sys.call(), parent.frame())
+  value <- ask_about(study, "forest")
+  model <- build_object(value)
+  model$call <- match.call()
+  model$transforms <- study$transforms
+  model$formula <- expanded_formula(study, model$features)
+  model$response_call <- repeatable_response(study$given_formula, study$given_data)
+  remembered <- remember_rows(study, value$is_used, model$features)
+  model[names(remembered)] <- remembered
+  model
 }
 
-fit <- function(action, formula, data, options, unknown) {
-  refuse_unknown(unknown, action, names(options))
-  options$groups <- groups_name(options$groups)
-  if (is.null(options$seed)) options$seed <- sample.int(.Machine$integer.max, 1)
-  prepared <- prepare_inputs(formula, data, options$groups)
-  value <- ask_python(action, options, formula = prepared$formula, data = prepared$data)
-  object <- build_object(value)
-  if (action == "forest") {
-    object$transforms <- prepared$transforms
-  } else {
-    # Transforms travelled as quoted column names.
-    for (name in setdiff(prepared$data$names, names(data))) {
-      object$data.name <- gsub(quote_name(name), name, object$data.name, fixed = TRUE)
-    }
-  }
-  object
-}
-
-refuse_unknown <- function(unknown, action, known) {
-  if (length(unknown)) {
-    name <- c(names(unknown), "")[1]
-    nearest <- known[which.min(utils::adist(name, known))]
-    hint <- if (nzchar(name)) paste0("Did you mean ", nearest, "?") else "Name every option."
-    abort("option", action, "() has no option '", name, "'. ", hint)
-  }
+ask_about <- function(study, action) {
+  ask_python(action, study$options, formula = study$formula, data = study$data)
 }

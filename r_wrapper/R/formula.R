@@ -16,35 +16,105 @@ checked_formula <- function(formula, env = globalenv()) {
   formula
 }
 
+# `calls` are the transforms, and `for_new_rows` names those that a prediction needs.
 translate_formula <- function(formula) {
   found <- new.env()
-  list(text = spell(formula, found, 0), names = found$names, calls = found$calls)
+  found$env <- environment(formula)
+  response <- if (length(formula) == 3) spell_response(formula[[2]], found)
+  found$for_new_rows <- NULL
+  text <- paste(c(response, "~", spell(formula[[length(formula)]], found, 0)), collapse = " ")
+  c(list(text = text), as.list(found))
+}
+
+spell_response <- function(node, found) {
+  if (called(node) == "cbind") spell_call("cbind", node[-1], found) else spell(node, found, 0)
 }
 
 spell <- function(node, found, depth) {
   if (depth > 30) {
     abort("limit", "The formula is nested beyond the limit of 30 levels. Simplify it.")
   }
-  if (is.name(node)) {
-    name <- as_utf8(as.character(node))
-    found$names <- c(found$names, name)
-    return(if (name == ".") name else quote_name(name))
-  }
   if (!is.call(node)) {
-    return(deparse1(node))
+    return(if (is.name(node)) spell_column(node, found) else deparse1(node))
   }
-  head <- deparse1(node[[1]])
+  head <- called(node)
   if (head %in% operators) {
     return(spell_operators(node, found, depth))
+  }
+  if (is_design_term(node)) {
+    return(spell_design_term(node, found, depth))
   }
   if (head %in% c("(", "partial", "significance")) {
     parts <- vapply(as.list(node)[-1], spell, "", found, depth + 1)
     return(paste0(sub("(", "", head, fixed = TRUE), "(", toString(parts), ")"))
   }
-  name <- as_utf8(deparse1(node))
-  found$calls[[name]] <- node
-  quote_name(name)
+  if (is_foreign(head, found$env)) {
+    return(spell_call(head, lapply(all.vars(node), as.name), found))
+  }
+  spell_column(node, found)
 }
+
+spell_column <- function(node, found) {
+  name <- column_name(node)
+  if (is.name(node)) {
+    found$names <- c(found$names, name)
+  } else {
+    found$calls[[name]] <- node
+    found$for_new_rows <- c(found$for_new_rows, name)
+  }
+  if (name == ".") name else quote_name(name)
+}
+
+spell_call <- function(head, arguments, found) {
+  paste0(head, "(", toString(vapply(as.list(arguments), spell_column, "", found)), ")")
+}
+
+spell_design_term <- function(node, found, depth) {
+  found$design_terms <- c(node, found$design_terms) # a sum is read from its end
+  head <- called(node)
+  if (head != "offset") {
+    needed <- found$for_new_rows
+    on.exit(found$for_new_rows <- needed)
+  }
+  if (head != "(") {
+    return(spell_call(head, node[-1], found))
+  }
+  # Clustering covers any random slopes, so the columns for them are not needed.
+  paste0("(1 | ", spell(node[[2]][[3]], found, depth + 1), ")")
+}
+
+is_design_term <- function(node) called(node) %in% c("offset", "cluster") || is_random_effect(node)
+
+# As in lme4, but with an explicit 0 or 1, since (a | b) is also a conditioned component.
+is_random_effect <- function(node) {
+  if (called(node) != "(" || !called(node[[2]]) %in% c("|", "||")) {
+    return(FALSE)
+  }
+  any(vapply(summands(node[[2]][[2]]), function(term) is.numeric(term) && term %in% 0:1, TRUE))
+}
+
+# Python explains mgcv's smooths and censored responses, unless the name is the user's own.
+is_foreign <- function(head, env) {
+  if (!head %in% c("s", "te", "ti", "t2", "Surv")) {
+    return(FALSE)
+  }
+  defined <- get0(head, env, mode = "function")
+  is.null(defined) || environmentName(environment(defined)) %in% c("mgcv", "gam", "survival")
+}
+
+summands <- function(node) {
+  terms <- list()
+  while (called(node) == "+" && length(node) == 3) {
+    terms <- c(node[[3]], terms)
+    node <- node[[2]]
+  }
+  c(node, terms)
+}
+
+# The function that a node calls, without its package, or "" if it is no call.
+called <- function(node) if (is.call(node)) sub("^[[:alnum:].]+::", "", deparse1(node[[1]])) else ""
+
+column_name <- function(node) as_utf8(if (is.name(node)) as.character(node) else deparse1(node))
 
 # A long sum nests to the left, so it is walked by a loop to spare R's stack.
 spell_operators <- function(node, found, depth) {

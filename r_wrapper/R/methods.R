@@ -1,10 +1,15 @@
 #' Print, summarise and tidy results
 #'
-#' Tidy tables use broom's names: `estimate` is the effect size and `parameter` the
-#' degrees of freedom.
+#' Tidy tables use broom's names. For a test, `estimate` is the effect size and
+#' `parameter` the degrees of freedom.
 #'
-#' @param x,object A test, a screen or a model.
-#' @param ... Passed to the `htest` print method, or else unused.
+#' @param x,object A test, a screen, an estimate or a model.
+#' @param conf.int,conf.level Whether to keep an estimate's intervals, and their level,
+#'   which must be the one that it was made with.
+#' @param exponentiate Whether to turn contrasts on a link scale into odds or rate
+#'   ratios. As in broom, `std.error` stays on the link scale.
+#' @param ... Passed to the `htest` print method, or for a model's `tidy()` to
+#'   [forest_significance()].
 #' @return `summary()` gives a list of `text`, `html` and `latex`, which prints as the
 #'   text. `tidy()`, `glance()` and `as.data.frame()` give data frames. For a model,
 #'   `tidy()` runs [forest_significance()].
@@ -25,7 +30,9 @@ generics::glance
 
 #' @rdname rfinfer-methods
 #' @export
-summary.rfinfer <- function(object, ...) structure(object$summary, class = "summary.rfinfer")
+summary.rfinfer <- function(object, ...) {
+  if (is_altered(object)) NextMethod() else structure(object$summary, class = "summary.rfinfer")
+}
 
 #' @rdname rfinfer-methods
 #' @export
@@ -38,7 +45,7 @@ print.summary.rfinfer <- function(x, ...) {
 #' @export
 print.rfinfer <- function(x, ...) {
   if (!inherits(x, "htest")) {
-    print(summary(x))
+    if (is_altered(x)) print(plain_table(x), ...) else print(summary(x))
     return(invisible(x))
   }
   NextMethod()
@@ -50,8 +57,11 @@ print.rfinfer <- function(x, ...) {
 #' @rdname rfinfer-methods
 #' @export
 as.data.frame.rfinfer <- function(x, ...) {
+  if (is.data.frame(x)) {
+    return(plain_table(x))
+  }
   switch(class(x)[1],
-    rfinfer_screen = x$table,
+    rfinfer_screen = x$table, # saved by release 0.1, as a list
     rfinfer_forest = list2DF(x[c("nobs", "oob_rmse", "oob_r2", "seed")]),
     rfinfer_test = list2DF(lapply(
       c(hypothesis = x$data.name, x[c("estimate", "statistic", "p.value", "parameter", "method")]),
@@ -68,9 +78,35 @@ tidy.rfinfer <- function(x, ...) {
 
 #' @rdname rfinfer-methods
 #' @export
+# nolint start: object_name_linter.
+tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = x$level, exponentiate = FALSE,
+                                  ...) {
+  # nolint end
+  table <- plain_table(x)
+  if (!isTRUE(all.equal(conf.level, x$level))) {
+    abort(
+      "option", "conf.level = ", deparse1(conf.level), ", but these intervals have level ", x$level,
+      ". Pass level to forest_", x$kind, "()."
+    )
+  }
+  # A feature may have taken a column's name, which then ends in an underscore.
+  last <- function(name) utils::tail(which(sub("_+$", "", names(table)) == name), 1)
+  limits <- c(last("conf.low"), last("conf.high"))
+  if (checked_flag("exponentiate", exponentiate)) {
+    if (x$kind != "contrast" || x$family == "gaussian") {
+      abort("option", "This ", x$kind, " is on the response's scale. Leave exponentiate out.")
+    }
+    table[c(last("estimate"), limits)] <- exp(table[c(last("estimate"), limits)])
+  }
+  if (checked_flag("conf.int", conf.int)) table else table[setdiff(seq_along(table), limits)]
+}
+
+#' @rdname rfinfer-methods
+#' @export
 glance.rfinfer <- function(x, ...) {
   switch(class(x)[1],
     rfinfer_screen = list2DF(c(n_tests = nrow(x$table), x[c("method", "adjust", "seed")])),
+    rfinfer_estimate = list2DF(table_fields(x)[c("kind", "level", "nobs", "seed")]),
     rfinfer_forest = as.data.frame(x),
     rfinfer_test = cbind(as.data.frame(x), x[c("critical_value", "nobs", "seed")])
   )

@@ -5,13 +5,31 @@ format_version <- 2L
 build_object <- function(value) {
   fields <- switch(value$type,
     test = test_fields(value),
-    screen = screen_fields(value),
-    forest = value[c("features", "nobs", "oob_rmse", "oob_r2", "state")]
+    screen = value[c("terms", "method", "adjust", "warnings", "state")],
+    estimate = value[c("kind", "level", "family", "nobs", "warnings", "view")],
+    forest = value[c("features", "family", "nobs", "oob_rmse", "oob_r2", "state")]
   )
-  structure(
-    c(fields, value[c("seed", "version", "summary")], format_version = format_version),
-    class = c(paste0("rfinfer_", value$type), "rfinfer", if (value$type == "test") "htest")
+  fields <- c(fields, value[c("seed", "version", "summary")], format_version = format_version)
+  class <- paste0("rfinfer_", value$type)
+  if (is.null(value$table)) {
+    return(structure(fields, class = c(class, "rfinfer", if (value$type == "test") "htest")))
+  }
+  new_table(with_broom_names(read_table(value$table), value$n_labels), fields, class)
+}
+
+# The first `n_labels` columns are named by the user, and keep their names.
+with_broom_names <- function(table, n_labels) {
+  broom <- c(
+    df = "parameter", effect_size = "estimate", pvalue = "p.value", pvalue_adjusted = "adj.p.value",
+    se = "std.error", lower = "conf.low", upper = "conf.high"
   )
+  for (place in seq(n_labels + 1, length(table))) {
+    name <- sub("_+$", "", names(table)[place])
+    if (name %in% names(broom)) name <- broom[[name]]
+    while (name %in% names(table)[seq_len(n_labels)]) name <- paste0(name, "_")
+    names(table)[place] <- name
+  }
+  table
 }
 
 test_fields <- function(value) {
@@ -36,10 +54,4 @@ test_fields <- function(value) {
     ),
     value[c("critical_value", "nobs", "warnings")]
   )
-}
-
-screen_fields <- function(value) {
-  table <- read_table(value$table)
-  names(table) <- c("term", "statistic", "parameter", "estimate", "p.value", "adj.p.value")
-  c(list(table = table), value[c("terms", "method", "adjust", "warnings")])
 }

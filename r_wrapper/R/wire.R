@@ -1,4 +1,4 @@
-# The bytes that R and Python exchange. rfinfer/r/wire.py describes the format.
+# The bytes that R and Python exchange. rfinfer/r_objects/wire.py describes the format.
 
 wire_encode <- function(value) {
   connection <- rawConnection(raw(0), "wb")

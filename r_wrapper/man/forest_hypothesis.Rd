@@ -4,19 +4,26 @@
 \alias{forest_hypothesis}
 \alias{forest_significance}
 \alias{forest_interactions}
-\alias{predict.rfinfer_forest}
+\alias{forest_result}
 \title{Put questions to a fitted forest}
 \usage{
 forest_hypothesis(model, hypothesis, ...)
 
 forest_significance(model, features = NULL, ..., adjust = "holm")
 
-forest_interactions(model, pairs = NULL, ..., order = 2, adjust = "holm")
+forest_interactions(
+  model,
+  pairs = NULL,
+  ...,
+  order = 2,
+  top = NULL,
+  adjust = "holm"
+)
 
-\method{predict}{rfinfer_forest}(object, newdata = NULL, ..., interval = NULL, variance = NULL)
+forest_result(screen, term)
 }
 \arguments{
-\item{model, object}{A model from \code{\link[=forest]{forest()}}.}
+\item{model}{A model from \code{\link[=forest]{forest()}}.}
 
 \item{hypothesis}{A formula as for \code{\link[=forest_test]{forest_test()}}. The response may be left out.}
 
@@ -25,36 +32,34 @@ forest_interactions(model, pairs = NULL, ..., order = 2, adjust = "holm")
 \code{n_jobs}, \code{progress}), and \code{at}, a named list of features to hold fixed.}
 
 \item{features, pairs}{Which terms to test, as in \code{c("a:b", "a:c")}. The default
-is all of them.}
+is all of them. In \code{list(c("x", "y"), "z")}, features \code{x} and \code{y} are tested as one.}
 
 \item{adjust}{\code{"holm"}, \code{"bonferroni"}, \code{"fdr_bh"}, \code{"fdr_by"}, \code{"none"} or another
 method of statsmodels. \code{"BH"}, \code{"BY"} and \code{"hochberg"} work as in \code{\link[=p.adjust]{p.adjust()}}.}
 
 \item{order}{2 for pairs, 3 for triples.}
 
-\item{newdata}{A data frame. The default is the rows that were fitted.}
+\item{top}{Rank the pairs cheaply, and test only so many. The adjustment still
+counts every pair.}
 
-\item{interval}{A confidence level, such as 0.95. The interval covers the
-forest's expected prediction, not the true function.}
-
-\item{variance}{\code{"corrected"} for Monte Carlo bias, or the paper's \code{"internal"}.}
+\item{screen, term}{A screen, and one of its terms.}
 }
 \value{
-A test as from \code{\link[=forest_test]{forest_test()}}, or an \code{rfinfer_screen}. \code{predict()} gives
-a vector or, with \code{interval}, a data frame of \code{prediction}, \code{se}, \code{lower} and
-\code{upper}.
+A test as from \code{\link[=forest_test]{forest_test()}}, or an \code{rfinfer_screen}, which is a
+\link[=rfinfer-tables]{data frame} of \code{term}, \code{statistic}, \code{parameter}, \code{estimate},
+\code{p.value} and \code{adj.p.value}.
 }
 \description{
 \code{forest_hypothesis()} tests any null hypothesis; features that it does not name
 join the conditioning set. \code{forest_significance()} tests each feature given the
 rest, and \code{forest_interactions()} each pair. The screens adjust for multiplicity.
+\code{forest_result()} gives the whole test behind one row of a screen.
 }
 \examples{
 \dontshow{if (rfinfer_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 model <- forest(Ozone ~ Temp + Wind + Solar.R, airquality, seed = 1)
 forest_hypothesis(model, ~ partial(Temp, Wind))
 forest_significance(model)
-tidy(forest_interactions(model))
-predict(model, head(airquality, 3), interval = 0.95)
+forest_result(forest_interactions(model), "Temp:Wind")
 \dontshow{\}) # examplesIf}
 }

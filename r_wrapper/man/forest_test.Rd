@@ -25,7 +25,14 @@ forest_test(
   cutoff = NULL,
   family = "gaussian",
   groups = NULL,
+  weights = NULL,
+  offset = NULL,
+  time = NULL,
+  space = NULL,
+  reach = NULL,
+  subset = NULL,
   missing = "drop",
+  na.action = NULL,
   seed = NULL,
   n_jobs = NULL,
   progress = NULL
@@ -45,7 +52,14 @@ forest(
   n_per_anchor = NULL,
   family = "gaussian",
   groups = NULL,
+  weights = NULL,
+  offset = NULL,
+  time = NULL,
+  space = NULL,
+  reach = NULL,
+  subset = NULL,
   missing = "drop",
+  na.action = NULL,
   seed = NULL,
   n_jobs = NULL,
   progress = NULL
@@ -80,10 +94,28 @@ projections, and their cut-off: \code{"bates"} or \code{"simulated"}.}
 \item{family}{\code{gaussian}, \code{binomial} or \code{poisson}, as a function, a call or a
 string: the scale on which additivity is meant.}
 
-\item{groups}{The column that identifies clusters of dependent rows, as a
-string or a one-sided formula.}
+\item{groups}{Labels of clusters of dependent rows.}
 
-\item{missing}{\code{"drop"} or \code{"raise"}.}
+\item{weights}{Sampling or precision weights. Their scale does not matter, and a
+zero drops the row.}
+
+\item{offset}{A known term on the link scale.}
+
+\item{time}{Times, if rows near in time are dependent. With \code{groups}, each group
+is its own series.}
+
+\item{space}{Two coordinates, as in \code{c(east, north)}, if rows near in space are
+dependent. Columns named like longitude and latitude are read as degrees.}
+
+\item{reach}{How far that dependence extends: a number in the columns' units, a
+\link{difftime}, or text such as \code{"30 days"}. By default the data decide.}
+
+\item{subset}{The rows to use.}
+
+\item{missing}{\code{"drop"}, \code{"raise"}, or \code{"keep"}, with which being missing is one
+more value of a conditioning feature.}
+
+\item{na.action}{\code{na.omit}, \code{na.exclude} or \code{na.fail}, in place of \code{missing}.}
 
 \item{seed}{A whole number. If omitted, it is drawn from R's generator, so
 \code{\link[=set.seed]{set.seed()}} governs it.}
@@ -116,6 +148,16 @@ parentheses make one component.
 
 The formula of \code{forest()} only lists the features, as in \code{y ~ .}.
 
+Either may add \code{offset(log(years))}, cluster rows with \code{(1 | g)} or \code{cluster(g)},
+and have a \code{cbind(successes, failures)} response, which implies \code{binomial}.
+
+\code{groups}, \code{weights}, \code{offset}, \code{time}, \code{space} and \code{subset} are evaluated in the
+data, as in \code{\link[=lm]{lm()}}. All but \code{subset} may also be a column's name as a string, or a
+one-sided formula, and the columns that they use are left out of \code{.}.
+
+\code{\link[=update]{update()}} on a formula drops its parentheses, and so changes the null. Write the
+new formula out.
+
 Errors have class \code{rfinfer_error}, and warnings \code{rfinfer_warning}.
 }
 \examples{
@@ -124,5 +166,8 @@ result <- forest_test(Ozone ~ Temp + Wind, airquality, seed = 1)
 result
 summary(result)
 plot(result)
+
+forest_test(cbind(ncases, ncontrols) ~ significance(alcgp | agegp + tobgp), esoph, seed = 1)
+forest_test(weight ~ Time + Diet, ChickWeight, groups = Chick, subset = Time > 0, seed = 1)
 \dontshow{\}) # examplesIf}
 }

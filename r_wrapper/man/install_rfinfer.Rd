@@ -17,12 +17,14 @@ not on PyPI, so a bare package name is refused.}
 }
 \value{
 \code{install_rfinfer()} gives the environment's Python, invisibly.
-\code{rfinfer_available()} tells whether the Python side can be loaded.
+\code{rfinfer_available()} tells whether the Python side can be loaded. It installs
+nothing, and does not start a Python that lacks rfinfer.
 }
 \description{
 \code{install_rfinfer()} installs the Python package into a virtual environment
 called \code{r-rfinfer}, which later sessions find by themselves. It is needed once.
-To use another Python that has rfinfer, set \code{RETICULATE_PYTHON} instead.
+A Python that you choose yourself comes first, whether with \code{RETICULATE_PYTHON},
+\code{\link[reticulate:use_python]{reticulate::use_virtualenv()}} or \code{reticulate::py_require()}.
 }
 \examples{
 \dontrun{

@@ -7,6 +7,7 @@
 \alias{print.rfinfer}
 \alias{as.data.frame.rfinfer}
 \alias{tidy.rfinfer}
+\alias{tidy.rfinfer_estimate}
 \alias{glance.rfinfer}
 \title{Print, summarise and tidy results}
 \usage{
@@ -20,12 +21,21 @@
 
 \method{tidy}{rfinfer}(x, ...)
 
+\method{tidy}{rfinfer_estimate}(x, conf.int = TRUE, conf.level = x$level, exponentiate = FALSE, ...)
+
 \method{glance}{rfinfer}(x, ...)
 }
 \arguments{
-\item{...}{Passed to the \code{htest} print method, or else unused.}
+\item{...}{Passed to the \code{htest} print method, or for a model's \code{tidy()} to
+\code{\link[=forest_significance]{forest_significance()}}.}
 
-\item{x, object}{A test, a screen or a model.}
+\item{x, object}{A test, a screen, an estimate or a model.}
+
+\item{conf.int, conf.level}{Whether to keep an estimate's intervals, and their level,
+which must be the one that it was made with.}
+
+\item{exponentiate}{Whether to turn contrasts on a link scale into odds or rate
+ratios. As in broom, \code{std.error} stays on the link scale.}
 }
 \value{
 \code{summary()} gives a list of \code{text}, \code{html} and \code{latex}, which prints as the
@@ -33,8 +43,8 @@ text. \code{tidy()}, \code{glance()} and \code{as.data.frame()} give data frames
 \code{tidy()} runs \code{\link[=forest_significance]{forest_significance()}}.
 }
 \description{
-Tidy tables use broom's names: \code{estimate} is the effect size and \code{parameter} the
-degrees of freedom.
+Tidy tables use broom's names. For a test, \code{estimate} is the effect size and
+\code{parameter} the degrees of freedom.
 }
 \examples{
 \dontshow{if (rfinfer_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -17,5 +17,5 @@ def attach() -> None:
 
 
 def to_r(value: Any) -> Any:
-    """The R object that the R package would give for this result, screen or model."""
+    """The R object that the R package would give for this result, screen, estimate or model."""
     return bridge.to_r(value)

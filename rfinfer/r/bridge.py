@@ -4,6 +4,7 @@ import atexit
 from functools import cache
 from typing import Any
 
+from ..errors import remedies_in_r
 from ..r_objects import wire
 from ..r_objects.embedded import as_bytes, as_raw, package_code, started_r
 from .entry import handle
@@ -15,7 +16,9 @@ def attach() -> None:
 
 
 def to_r(value: Any) -> Any:
-    built = _connected_code()["bridge_object"](as_raw(wire.encode(payload(value))))
+    with remedies_in_r():
+        message = wire.encode(payload(value))
+    built = _connected_code()["bridge_object"](as_raw(message))
     from rpy2 import robjects
 
     return robjects.default_converter.rpy2py(built)

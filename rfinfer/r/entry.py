@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..api import forest, forest_test
+from ..api import forest, forest_test, rows_used
 from ..errors import RFInferError, RFInferWarning, remedies_in_r
 from ..r_objects import wire
 from ..r_objects.columns import read_column, read_table, write_table
-from .payloads import payload
+from .payloads import out_of_bag_payload, payload
 
-PROTOCOL = 1
+PROTOCOL = 2
 
 
 def handle(message: bytes | bytearray) -> bytearray:
@@ -44,21 +44,34 @@ def _answer(request: dict[str, Any]) -> Any:
     options = {name: _option(name, value) for name, value in (request["options"] or {}).items()}
     formula = _plain(request.get("formula"))
     data = None if request.get("data") is None else read_table(request["data"])
-    if action in ("forest_test", "forest"):
-        return payload((forest if action == "forest" else forest_test)(formula, data, **options))
+    if action == "forest_test":
+        return payload(forest_test(formula, data, **options))
+    if action == "forest" and data is not None:
+        fields = payload(forest(formula, data, **options))
+        return {**fields, "is_used": rows_used(formula, data, options)}
 
-    model = pickle.loads(request["state"])
-    if action == "predict":
-        return write_table(pd.DataFrame(model.predict(data, **options)))
-    if action == "test":
-        return payload(model.test(formula, **options))
-    screen = model.significance if action == "significance" else model.interactions
-    return payload(screen(**options))
+    saved = pickle.loads(request["state"])
+    match action:
+        case "predict":
+            table = write_table(pd.DataFrame(saved.predict(data, **options)))
+            return {"table": table, "family": saved._data.family}
+        case "out_of_bag":
+            return out_of_bag_payload(saved)
+        case "test":
+            return payload(saved.test(formula, **options))
+        case "result":
+            return payload(saved[options["term"]])
+        case "significance" | "interactions" | "effect" | "contrast":
+            return payload(getattr(saved, action)(**options))
+    raise ValueError(f"Unknown action {action!r} in a message from R.")
 
 
 def _option(name: str, value: Any) -> Any:
-    if isinstance(value, dict) and name in ("grid", "at"):
+    """Values of features travel as columns: by name, or else one alone in a list."""
+    if isinstance(value, dict) and name in ("grid", "at", "values"):
         return {feature: read_column(column) for feature, column in value.items()}
+    if isinstance(value, list) and name in ("values", "reference"):
+        return read_column(*value).tolist()
     return _plain(value)
 
 

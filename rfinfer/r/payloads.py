@@ -1,6 +1,7 @@
 """Results as plain data, from which R builds its objects."""
 
 import pickle
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,7 @@ import numpy as np
 from ..errors import OptionError
 from ..model import Forest
 from ..r_objects.columns import write_table
-from ..results import Screen, TestResult
-from ..views.departure import AxisView, DepartureView
+from ..results import Estimate, Screen, TestResult
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
 
@@ -19,11 +19,14 @@ def payload(value: Any) -> dict[str, Any]:
         fields = _test(value)
     elif isinstance(value, Screen):
         fields = _screen(value)
+    elif isinstance(value, Estimate):
+        fields = _estimate(value)
     elif isinstance(value, Forest):
         fields = _forest(value)
     else:
         raise OptionError(
-            f"A {type(value).__name__} has no R counterpart. Pass a result, a screen or a model."
+            f"A {type(value).__name__} has no R counterpart. "
+            "Pass a result, a screen, an estimate or a model."
         )
     summary = value.summary()
     views = {"text": summary.as_text(), "html": summary.as_html(), "latex": summary.as_latex()}
@@ -54,7 +57,20 @@ def _screen(screen: Screen) -> dict[str, Any]:
         "adjust": screen.adjust,
         "warnings": screen.warnings,
         "table": write_table(screen.tidy()),
+        "n_labels": 1,
         "terms": [row.features for row in screen._rows],
+        "state": pickle.dumps(screen, protocol=4),  # far smaller than each row's payload
+    }
+
+
+def _estimate(estimate: Estimate) -> dict[str, Any]:
+    return {
+        "type": "estimate",
+        **{name: getattr(estimate, name) for name in ("kind", "level", "nobs", "warnings")},
+        "family": estimate._family,
+        "table": write_table(estimate.tidy()),
+        "n_labels": len(estimate._features),
+        "view": _view(estimate._view()),
     }
 
 
@@ -71,21 +87,21 @@ def _forest(model: Forest) -> dict[str, Any]:
     return {
         "type": "forest",
         "features": model.features,
+        "family": model._data.family,
         "nobs": model.nobs,
         **errors,
         "state": pickle.dumps(model, protocol=4),  # after the errors, so that it holds the trees
     }
 
 
-def _view(view: DepartureView) -> dict[str, Any]:
-    def axis(axis: AxisView) -> dict[str, Any]:
-        return {**vars(axis), "labels": tuple(axis.labels)}
-
-    panels = [
-        {**vars(p), "departure": _matrix(p.departure), "standard_error": _matrix(p.standard_error)}
-        for p in view.panels
-    ]
-    return {**vars(view), "x": axis(view.x), "y": axis(view.y), "panels": panels}
+def _view(part: Any) -> Any:
+    """A view, or any part of one, in the types that the wire carries."""
+    if is_dataclass(part):
+        return {name: _view(value) for name, value in vars(part).items()}
+    if isinstance(part, list):
+        are_labels = all(isinstance(item, str) for item in part)
+        return tuple(part) if are_labels else [_view(item) for item in part]
+    return _matrix(part) if isinstance(part, np.ndarray) and part.ndim == 2 else part
 
 
 def _matrix(matrix: np.ndarray) -> dict[str, Any]:

@@ -7,7 +7,7 @@ bridge_state <- new.env()
 bridge_register <- function(namespace_file) {
   code <- parent.env(environment())
   for (directive in as.list(parse(namespace_file))) {
-    words <- vapply(as.list(directive), as.character, "")
+    words <- vapply(as.list(directive), function(word) utils::tail(as.character(word), 1), "")
     if (words[1] == "export" && exists(words[2], code, inherits = FALSE)) {
       bridge_state$exports[[words[2]]] <- code[[words[2]]]
     } else if (words[1] == "S3method") {
@@ -18,16 +18,18 @@ bridge_register <- function(namespace_file) {
 }
 
 bridge_method <- function(generic, class, code) {
-  home <- "stats"
-  if (generic %in% c("tidy", "glance")) {
-    home <- "generics"
-    if (!requireNamespace(home, quietly = TRUE)) {
-      return(NULL)
-    }
+  homes <- c(tidy = "generics", glance = "generics", augment = "generics", autoplot = "ggplot2")
+  home <- if (generic %in% names(homes)) homes[[generic]] else "stats"
+  method <- code[[paste(generic, class, sep = ".")]]
+  register <- function(...) registerS3method(generic, class, method, envir = asNamespace(home))
+  if (home == "generics" && has_package(home)) {
     bridge_state$exports[[generic]] <- getExportedValue(home, generic)
   }
-  method <- code[[paste(generic, class, sep = ".")]]
-  registerS3method(generic, class, method, envir = asNamespace(home))
+  if (home == "stats" || isNamespaceLoaded(home)) {
+    register()
+  } else {
+    setHook(packageEvent(home, "onLoad"), register)
+  }
 }
 
 bridge_attach <- function() {
@@ -51,10 +53,10 @@ bridge_table <- function(data) write_table(checked_data(data))
 
 bridge_formula_text <- function(formula) translate_formula(checked_formula(formula))$text
 
-bridge_formula <- function(formula, data, groups) {
-  prepared <- prepare_inputs(checked_formula(formula), data, wire_decode(groups))
-  prepared$transforms <- serialize(prepared$transforms, NULL)
-  prepared
+bridge_formula <- function(formula, data, design_columns) {
+  design <- list(options = wire_decode(design_columns))
+  prepared <- prepare_inputs(checked_formula(formula), checked_data(data), design)
+  c(prepared[c("formula", "data")], list(transforms = serialize(prepared$transforms, NULL)))
 }
 
 bridge_new_rows <- function(transforms, data) prepare_new_rows(unserialize(transforms), data)

@@ -10,6 +10,8 @@ import pandas as pd
 from ..data import Table
 from ..errors import DataError
 
+_INEXACT = 2**53  # from here on, doubles merge neighbouring integers
+
 
 def read_column(column: Mapping[str, Any]) -> pd.Series:
     (kind,), values = column["kind"], column["values"]
@@ -19,6 +21,9 @@ def read_column(column: Mapping[str, Any]) -> pd.Series:
         text = pd.Series(labels[np.nan_to_num(values, nan=-1).astype(int)], dtype=object)
         levels = pd.CategoricalDtype(list(dict.fromkeys(column["levels"])), kind == "ordered")
         return text if kind == "text" else text.astype(levels)
+    if kind == "integer64":
+        integers = pd.array([*map(int, column["levels"]), None], dtype="Int64")
+        return pd.Series(integers[np.nan_to_num(values, nan=-1).astype(int)])
     if kind == "logical":
         return pd.Series(values).astype("boolean")
     if kind == "unusable":  # an error naming it is raised only if the column is used
@@ -45,6 +50,11 @@ def write_column(column: pd.Series) -> dict[str, Any]:
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype) and dtype.categories.inferred_type == "boolean":
         return write_column(column.astype("boolean"))
+    if dtype.kind in "iu" and (column.astype(float).abs() >= _INEXACT).any():
+        codes, integers = pd.factorize(column)
+        kind = "integer64" if max(integers) < 2**63 else "text"
+        values = np.where(codes < 0, np.nan, codes)
+        return {"kind": kind, "values": values, "levels": tuple(map(str, integers))}
     if dtype.kind in "iufb":
         kind = "logical" if dtype.kind == "b" else "number"
         return {"kind": kind, "values": column.to_numpy(dtype=float, na_value=np.nan)}

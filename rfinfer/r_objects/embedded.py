@@ -3,6 +3,7 @@
 Only rpy2's low-level interface is used, so the caller's converters play no part.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -42,8 +43,10 @@ def read_data_frame(data: Any) -> Table:
     return read_table(_ask("bridge_table", data))
 
 
-def read_formula(formula: Any, data: Any, groups: Any) -> tuple[str, Table, RTransforms]:
-    also = as_raw(wire.encode(None if groups is None else str(groups)))
+def read_formula(
+    formula: Any, data: Any, design_columns: Sequence[str]
+) -> tuple[str, Table, RTransforms]:
+    also = as_raw(wire.encode(tuple(design_columns)))
     reply = _ask("bridge_formula", formula, data, also)
     return reply["formula"][0], read_table(reply["data"]), RTransforms(reply["transforms"])
 

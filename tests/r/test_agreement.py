@@ -32,6 +32,44 @@ FORMS = [
 ]
 CASES = list(itertools.product(FORMS, METHODS))
 
+# A formula, then its options in R and in Python.
+DESIGNS = [
+    ("hits ~ a + b + offset(log(tries))", "family = poisson", {"family": "poisson"}),
+    ("cbind(hits, tries - hits) ~ a + b + (1 | site)", "", {}),
+    ("y ~ a + b + cluster(site)", "weights = tries", {"weights": "tries"}),
+    (
+        "y ~ a + b",
+        "time = day, reach = as.difftime(1, units = 'weeks'), offset = east",
+        {"time": "day", "reach": "7 days", "offset": "east"},
+    ),
+    ("y ~ a + b", "space = c(east, north)", {"space": ("east", "north")}),
+    ("y ~ significance(a | b + kind)", "missing = 'keep'", {"missing": "keep"}),
+]
+# Questions for a model, in R and in Python.
+QUESTIONS = [
+    (
+        "forest_effect(model, a, by = kind, values = c(0.3, 0.6))$band_upper",
+        lambda model: model.effect("a", by="kind", values=[0.3, 0.6]).tidy().band_upper,
+    ),
+    (
+        "forest_contrast(model, c, reference = 2, level = 0.9)$conf.low",
+        lambda model: model.contrast("c", reference=2, level=0.9).tidy().lower,
+    ),
+    (
+        "forest_significance(model, list(c('a', 'b'), 'c'))$statistic",
+        lambda model: model.significance([["a", "b"], "c"]).tidy().statistic,
+    ),
+    (
+        "forest_interactions(model, top = 2)$adj.p.value",
+        lambda model: model.interactions(top=2).tidy().pvalue_adjusted,
+    ),
+    (
+        "forest_result(forest_interactions(model, 'a:b'), 'b:a')$statistic",
+        lambda model: [model.interactions("a:b")["b:a"].statistic],
+    ),
+    ("head(fitted(model))", lambda model: model._out_of_bag().fitted[:6]),
+]
+
 
 @pytest.fixture(scope="module")
 def data():
@@ -42,37 +80,65 @@ def data():
 
 
 @pytest.fixture(scope="module")
-def program(data, tmp_path_factory):
-    """R code that gives every case's statistic, then a model's screens and predictions."""
+def study(data):
+    """The same rows, with the columns that describe a study."""
+    rng, rows = np.random.default_rng(1), np.arange(len(data))
+    tries = rng.integers(5, 20, len(data))
+    return data.assign(
+        tries=tries,
+        hits=rng.binomial(tries, 0.3),
+        site=rows % 50,
+        day=np.datetime64("2020-01-01") + rows,
+        east=rng.random(len(data)),
+        north=rng.random(len(data)),
+    )
+
+
+@pytest.fixture(scope="module")
+def program(data, study, tmp_path_factory):
+    """R code that gives every case's statistic, then a model's answers and predictions."""
     path = tmp_path_factory.mktemp("data") / "data.csv"
-    data.to_csv(path, index=False, na_rep="NA", float_format="%.17g")
-    calls = ",\n".join(
+    study.to_csv(path, index=False, na_rep="NA", float_format="%.17g")
+    calls = [
         f"forest_test({formula}, data, method = '{method}', n_trees = 100, seed = 7)$statistic"
         for formula, method in CASES
-    )
+    ]
+    for formula, options, _ in DESIGNS:
+        arguments = ", ".join(filter(None, [formula, "study", options, "n_trees = 100, seed = 7"]))
+        calls.append(f"forest_test({arguments})$statistic")
+    calls += [code for code, _ in QUESTIONS]
+    lines = ",\n".join(calls)
     return f"""
-        data <- read.csv("{path}", check.names = FALSE)
-        data$`is big` <- as.logical(data$`is big`)
+        study <- read.csv("{path}", check.names = FALSE)
+        study$`is big` <- as.logical(study$`is big`)
+        study$day <- as.Date(study$day)
+        data <- study[1:{data.shape[1]}]
         model <- forest(y ~ ., data, n_trees = 100, seed = 7)
-        c({calls}, tidy(forest_interactions(model))$adj.p.value,
-          predict(model, na.omit(data)[1:3, ], interval = 0.9)$upper)
+        rates <- forest(hits ~ a, study, family = poisson, offset = log(tries), seed = 7)
+        c({lines},
+          predict(model, na.omit(data)[1:3, ], interval = 0.9)$upper,
+          predict(rates, na.omit(study)[1:3, ]))
     """
 
 
 @pytest.fixture(scope="module")
-def from_python(data):
+def from_python(data, study):
     options = {"n_trees": 100, "seed": 7}
     model = rfi.forest("y ~ .", data, **options)
+    rates = rfi.forest("hits ~ a + offset(log(tries))", study, family="poisson", seed=7)
     return [
         *(rfi.forest_test(f, data, method=method, **options).statistic for f, method in CASES),
-        *model.interactions().tidy().pvalue_adjusted,
+        *(rfi.forest_test(f, study, **design, **options).statistic for f, _, design in DESIGNS),
+        *(number for _, question in QUESTIONS for number in question(model)),
         *model.predict(data.dropna()[:3], interval=0.9).upper,
+        *rates.predict(study.dropna()[:3]),
     ]
 
 
 def test_reticulate_agrees_with_python(rscript, program, from_python):
     printed = rscript(f"library(rfinfer); writeLines(sprintf('%.17g', local({{{program}}})))")
-    np.testing.assert_allclose(np.array(printed, dtype=float), from_python, rtol=1e-9)
+    numbers = [np.nan if line == "NA" else float(line) for line in printed]
+    np.testing.assert_allclose(numbers, from_python, rtol=1e-9)
 
 
 def test_rpy2_agrees_with_python(r, program, from_python):

@@ -30,6 +30,26 @@ def test_a_model_with_an_r_formula_keeps_its_transforms(r, frame):
 
 
 @pytest.mark.r
+def test_an_r_formula_carries_the_design_and_long_identifiers(r, frame):
+    rows = np.arange(len(frame))
+    frame = frame.assign(w=1.0 + rows % 3, years=1.0 + rows % 5, site=2**62 + rows % 40)
+    design = {"weights": "w", "groups": "site"}
+    assert_same(
+        run(r("y ~ a + b + offset(log(years))"), frame, **design),
+        run("y ~ a + b + offset(log(years))", frame, **design),
+    )
+
+
+@pytest.mark.r
+def test_generics_of_other_packages_work_in_the_embedded_r(r):
+    model = fit("mpg ~ wt + hp", r("mtcars"))
+    contrast = model.contrast("wt")
+    assert r("\\(x) x[1, ]$std.error")(rfinfer.r.to_r(contrast))[0] == contrast.tidy().se[0]
+    assert "ggplot" in r("\\(x) class(ggplot2::autoplot(x))")(rfinfer.r.to_r(contrast))
+    assert r("\\(m) nrow(augment(m, mtcars))")(rfinfer.r.to_r(model))[0] == 32
+
+
+@pytest.mark.r
 def test_to_r_gives_the_object_that_r_would(r):
     result = rfi.forest_test("len ~ supp + dose", r("ToothGrowth"), seed=1)
     from_r = r("forest_test(len ~ supp + dose, ToothGrowth, seed = 1)")

@@ -23,8 +23,16 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
   for (object in saved[c("model", "result", "screen")]) {
     stopifnot(length(capture.output(print(object), summary(object), glance(object))) > 10)
   }
-  plot(saved$result)
-  plot(saved$screen)
+  for (object in Filter(Negate(is.null), list(saved$result, saved$screen, saved$contrast))) {
+    plot(object)
+    ggplot2::ggplot_build(ggplot2::autoplot(object))
+  }
+  stopifnot(length(fitted(saved$model)) == nobs(saved$model))
+  if (saved$model$format_version > 1) {
+    same(fitted(saved$model), saved$fitted)
+    same(tidy(saved$contrast), saved$tidy_contrast)
+    stopifnot(forest_result(saved$screen, "a")$p.value == saved$screen$p.value[1])
+  }
   cat(basename(path), "\\n", sep = "")
 }
 """
@@ -33,6 +41,7 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
 def test_rds_files_open_print_plot_predict_and_test(rscript):
     opened = rscript(OPEN_EACH % SAVED)
     assert opened.count("format-1.rds") == 3
+    assert opened.count("format-2.rds") == 4
 
 
 def test_a_pickled_model_of_an_r_formula_still_applies_rs_transforms(r):

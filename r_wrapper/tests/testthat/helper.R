@@ -21,3 +21,9 @@ in_new_process <- function(code, env = character()) {
   env <- c(env, paste0("R_LIBS=", shQuote(paste(.libPaths(), collapse = ":"))))
   system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE, stderr = TRUE, env = env)
 }
+
+# What Python would be sent, which settles the answer without the cost of a fit.
+# nolint start: object_usage_linter.
+sent <- forest
+body(sent) <- quote(read_study(environment(), sys.function(), sys.call(), parent.frame()))
+# nolint end

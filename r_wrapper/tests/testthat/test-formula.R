@@ -39,6 +39,7 @@ test_that("mistakes are classed conditions, with remedies in R's spelling", {
     list(log(y) ~ y + a, "rfinfer_formula_error", "both sides"),
     list(y ~ poly(a, 2) + b, "rfinfer_formula_error", "one value per row"),
     list(y ~ nothing(a) + b, "rfinfer_formula_error", "could not be computed"),
+    list(y ~ s(a, k = 4) + b, "rfinfer_formula_error", "no smooth is needed"),
     list(kind ~ a + b, "rfinfer_data_error", "3 classes"),
     list("y ~ a +", "rfinfer_formula_error", "cannot be read"),
     list(paste0("y ~ b + ", strrep("(", 40), "a", strrep(")", 40)), "rfinfer_limit_error", "limit")
@@ -52,5 +53,5 @@ test_that("mistakes are classed conditions, with remedies in R's spelling", {
   expect_error(run(y ~ a + b, cbind(data, a = 1)), "2 columns named 'a'")
   expect_error(run(y ~ a + b, 1:3), "not a table")
   data$kind[1:9] <- "Red"
-  expect_warning(run(y ~ a + kind, data), "case or spaces", class = "rfinfer_warning")
+  expect_warning(run(y ~ a + kind, data), "differ only by case", class = "rfinfer_warning")
 })

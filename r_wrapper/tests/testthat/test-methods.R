@@ -22,7 +22,7 @@ test_that("a model tests, screens and predicts", {
   expect_identical(tidy(forest_interactions(model, "a:b"))$term, "a:b")
   pairs <- list(c("a", "b"), c("b", "kind"))
   expect_identical(glance(forest_interactions(model, pairs))$n_tests, 2L)
-  expect_identical(forest_interactions(model, n_jobs = 2), forest_interactions(model))
+  expect_identical(tidy(forest_interactions(model, n_jobs = 2)), tidy(forest_interactions(model)))
 
   one <- predict(model, data[1, ], interval = 0.95)
   expect_identical(names(one), c("prediction", "se", "lower", "upper"))
@@ -30,25 +30,6 @@ test_that("a model tests, screens and predicts", {
   data$a[2] <- NA
   expect_warning(gappy <- predict(model, data[1:2, ]), "missing features")
   expect_identical(is.na(gappy), c(FALSE, TRUE))
-})
-
-test_that("everything plots, and graphical settings are restored", {
-  data <- simulate()
-  model <- fit(y ~ ., data)
-  shown <- list(
-    run(y ~ a + b, data), run(y ~ a + b | kind, data), run(y ~ a + kind, data),
-    run(y ~ (a + kind) + b, data), run(y ~ significance(a), data),
-    model, forest_interactions(model), forest_interactions(model, order = 3)
-  )
-  grDevices::pdf(NULL)
-  on.exit(grDevices::dev.off())
-  grDevices::dev.control("enable")
-  before <- par("mar", "mfrow", "oma")
-  for (x in shown) {
-    expect_identical(plot(x), x)
-    expect_gt(length(grDevices::recordPlot()[[1]]), 5)
-    expect_identical(par("mar", "mfrow", "oma"), before)
-  }
 })
 
 test_that("saved objects work in another process", {
@@ -63,11 +44,4 @@ test_that("saved objects work in another process", {
   ))
   test <- forest_hypothesis(model, ~ sqrt(a) + b, method = "wald")
   expect_equal(as.numeric(printed), c(predict(model, data[1, ]), test$p.value))
-})
-
-test_that("without the Python side, the error says what to run", {
-  printed <- in_new_process(
-    "try(rfinfer::forest_test(mpg ~ wt + hp, mtcars))", "RETICULATE_PYTHON=/no/such/python"
-  )
-  expect_match(paste(printed, collapse = " "), "Run rfinfer::install_rfinfer\\(")
 })

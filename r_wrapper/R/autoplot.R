@@ -1,0 +1,151 @@
+# Draw a figure with ggplot2. Its text is wrapped to fit one column of a journal.
+
+.data <- NULL # ggplot2 supplies it
+
+#' @rdname plot.rfinfer_test
+#' @exportS3Method ggplot2::autoplot
+autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
+  if (inherits(object, "rfinfer_forest")) {
+    return(autoplot.rfinfer(forest_significance(object, ...)))
+  }
+  if (...length()) {
+    abort("option", "autoplot() takes no options. Add to its result, as with + labs(title = ).")
+  }
+  figure <- figure_of(object)
+  figure$x$labels <- fold_each(figure$x$labels, 12)
+  figure$y$labels <- fold_each(figure$y$labels, 18)
+  if (length(figure$panels) > 2) figure$panels <- sub(" = ", " =\n", figure$panels, fixed = TRUE)
+  tables <- lapply(figure$marks, function(mark) labelled_rows(mark, figure))
+  ggplot2::ggplot(tables[[1]]) +
+    Map(layer_of, figure$marks, tables) +
+    list(
+      position_scale(ggplot2::scale_x_continuous, figure$x, length(figure$panels)),
+      position_scale(ggplot2::scale_y_continuous, figure$y, length(figure$panels)),
+      if (any(nzchar(figure$panels))) ggplot2::facet_wrap("panel")
+    ) +
+    colour_scales(figure) +
+    ggplot2::labs(
+      title = folded(figure$title, 44), caption = folded(figure$caption, 70),
+      x = folded(figure$x$title, 40), y = folded(figure$y$title, 26)
+    ) +
+    theme_for(figure)
+}
+
+folded <- function(text, width) if (nzchar(text)) paste(strwrap(text, width), collapse = "\n")
+
+fold_each <- function(labels, width) {
+  if (!is.null(labels)) unname(vapply(labels, function(text) toString(folded(text, width)), ""))
+}
+
+labelled_rows <- function(mark, figure) {
+  named <- function(codes, labels) factor(codes, seq_along(labels), make.unique(labels))
+  data <- mark$data
+  data$group <- named(data$group, figure$groups$labels)
+  data$panel <- named(data$panel, figure$panels)
+  data
+}
+
+layer_of <- function(mark, data) {
+  layer <- function(geom, columns, ...) {
+    names(columns) <- ifelse(nzchar(names(columns)), names(columns), columns)
+    mapping <- do.call(ggplot2::aes, lapply(columns, as.name))
+    geom(mapping = mapping, data = data, na.rm = TRUE, ...)
+  }
+  box <- c("xmin", "xmax", "ymin", "ymax")
+  switch(mark$shape,
+    line = layer(ggplot2::geom_line, c("x", "y", colour = "group", linetype = "group")),
+    point = layer(ggplot2::geom_point, c("x", "y", colour = "group", shape = "group")),
+    interval = layer(
+      ggplot2::geom_linerange, c("x", "ymin", "ymax", colour = "group"),
+      show.legend = FALSE
+    ),
+    band = band_layer(data, mark$alpha),
+    bar = layer(ggplot2::geom_rect, c(box, fill = "group")),
+    tile = layer(ggplot2::geom_rect, c(box, fill = "value"), colour = mark$border),
+    dots = layer(ggplot2::geom_point, c(x = "x", "y"), size = 0.3, alpha = 0.4),
+    rug = layer(ggplot2::geom_rug, c("x", colour = "group"), alpha = 0.4, show.legend = FALSE),
+    text = layer(
+      ggplot2::geom_text, c("x", "y", label = "label"),
+      hjust = mark$hjust, colour = mark$colour, size = 2.4
+    ),
+    level = ggplot2::geom_hline(yintercept = data$y, colour = "grey40", linewidth = 0.3),
+    threshold = ggplot2::geom_vline(xintercept = data$x, linetype = 2, linewidth = 0.3)
+  )
+}
+
+# A ribbon would bridge the values that have no estimate, so each run is its own.
+band_layer <- function(data, alpha) {
+  data$run <- paste(data$group, cumsum(is.na(data$ymin)))
+  ggplot2::geom_ribbon(
+    ggplot2::aes(
+      x = .data$x, ymin = .data$ymin, ymax = .data$ymax, fill = .data$group, group = .data$run
+    ),
+    data[!is.na(data$ymin), ],
+    alpha = alpha
+  )
+}
+
+position_scale <- function(scale, axis, n_panels) {
+  options <- list(breaks = axis$ticks, labels = axis$labels, limits = axis$limits)
+  if (!is.null(axis$limits)) options$expand <- c(0, 0)
+  if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 3
+  if (!is.null(axis$ticks)) options$minor_breaks <- numeric()
+  options <- Filter(Negate(is.null), options)
+  if (length(options)) do.call(scale, options) # else the user's scale replaces none
+}
+
+colour_scales <- function(figure) {
+  shading <- figure$shading
+  if (!is.null(shading)) {
+    return(list(
+      ggplot2::scale_fill_gradientn(
+        colours = shading$colours, limits = shading$limits, na.value = empty_colour
+      ),
+      ggplot2::labs(fill = folded(shading$title, 11))
+    ))
+  }
+  groups <- figure$groups
+  count <- length(groups$labels)
+  values <- list(
+    colour = groups$colours, fill = groups$colours,
+    linetype = rep_len(group_lines, count), shape = rep_len(group_symbols, count)
+  )
+  n_columns <- max(1, 36 %/% (max(nchar(groups$labels)) + 5))
+  guide <- ggplot2::guide_legend(ncol = n_columns, byrow = TRUE)
+  if (!nzchar(groups$title)) guide <- "none"
+  each <- function(value) lapply(values, function(unused) value)
+  c(
+    lapply(names(values), function(name) {
+      named <- stats::setNames(values[[name]], make.unique(groups$labels))
+      if (!nzchar(groups$labels[1])) named <- unname(named)
+      ggplot2::scale_discrete_manual(name, values = named)
+    }),
+    list(do.call(ggplot2::labs, each(folded(groups$title, 12)))),
+    list(do.call(ggplot2::guides, each(guide)))
+  )
+}
+
+# Only what legibility needs, so that the user's theme_set() shows through.
+theme_for <- function(figure) {
+  text <- ggplot2::element_text
+  blank <- ggplot2::element_blank()
+  n_columns <- ceiling(sqrt(length(figure$panels))) + (length(figure$panels) == 3)
+  labels <- figure$x$labels
+  room <- (if (is.null(figure$shading)) 40 else 24) / n_columns
+  is_crowded <- length(labels) * (max(0, nchar(unlist(strsplit(paste(labels), "\n")))) + 1) > room
+  is_shaded <- !is.null(figure$shading)
+  list(
+    ggplot2::theme(
+      plot.title = text(size = ggplot2::rel(0.95)), plot.title.position = "plot",
+      plot.caption = text(size = ggplot2::rel(0.62), hjust = 0), plot.caption.position = "plot",
+      axis.title = text(size = ggplot2::rel(0.85)), legend.title = text(size = ggplot2::rel(0.8)),
+      legend.position = if (is_shaded) "right" else "top",
+      legend.margin = ggplot2::margin(), legend.box.spacing = ggplot2::unit(4, "pt"),
+      strip.text = text(size = ggplot2::rel(0.65), margin = ggplot2::margin(2, 0, 2, 0)),
+      legend.key.size = ggplot2::unit(11, "pt")
+    ),
+    if (is_crowded) ggplot2::theme(axis.text.x = text(angle = 90, hjust = 1, vjust = 0.5)),
+    # Grey must mean only that a cell is empty.
+    if (is_shaded) ggplot2::theme(panel.background = blank, panel.grid = blank)
+  )
+}

@@ -1,0 +1,62 @@
+# Draw a figure's marks with base graphics, in the current panel.
+
+draw_mark <- function(mark, figure, panel, cex) {
+  data <- mark$data
+  if (!mark$shape %in% c("level", "threshold")) data <- data[data$panel == panel, ]
+  count <- length(figure$groups$labels)
+  symbols <- point_symbols(count)
+  for (d in split(data, data$group)) {
+    group <- d$group[1]
+    colour <- figure$groups$colours[group]
+    switch(mark$shape,
+      line = graphics::lines(
+        d$x, d$y,
+        col = colour, lty = line_types(count)[group], lwd = 1.6 * graphics::par("lwd")
+      ),
+      point = graphics::points(d$x, d$y, col = colour, pch = symbols[group], cex = cex),
+      interval = graphics::segments(d$x, d$ymin, d$x, d$ymax, col = colour),
+      band = draw_band(d, grDevices::adjustcolor(colour, mark$alpha)),
+      bar = graphics::rect(d$xmin, d$ymin, d$xmax, d$ymax, col = colour, border = NA),
+      tile = {
+        colours <- shades(figure$shading, d$value)
+        border <- if (is.na(mark$border)) colours else mark$border # no hairlines between cells
+        graphics::rect(d$xmin, d$ymin, d$xmax, d$ymax, col = colours, border = border, lwd = 0.5)
+      },
+      dots = graphics::points(d$x, d$y, pch = 16, cex = 0.4 * cex, col = "#00000060"),
+      rug = graphics::rug(d$x, 0.025, col = grDevices::adjustcolor(colour, 0.5), quiet = TRUE),
+      text = draw_text(d, mark, 0.8 * cex),
+      level = graphics::abline(h = d$y, col = "grey40", lwd = 0.7),
+      threshold = graphics::abline(v = d$x, lty = 2)
+    )
+  }
+}
+
+# The user's par() wins, if it is not R's default.
+line_types <- function(count) {
+  rep_len(if (graphics::par("lty") == "solid") group_lines else graphics::par("lty"), count)
+}
+
+point_symbols <- function(count) {
+  rep_len(if (graphics::par("pch") == 1) group_symbols else graphics::par("pch"), count)
+}
+
+draw_band <- function(data, colour) {
+  is_known <- !is.na(data$ymin)
+  for (run in split(data[is_known, ], cumsum(!is_known)[is_known])) {
+    graphics::polygon(c(run$x, rev(run$x)), c(run$ymin, rev(run$ymax)), col = colour, border = NA)
+  }
+}
+
+# Each text shrinks to fit its row and, if it is centred, its cell.
+draw_text <- function(data, mark, cex) {
+  width <- if (mark$hjust > 0) max(abs(graphics::strwidth(data$label))) else 0
+  fitted <- min(cex, 0.9 / width, 0.8 / abs(graphics::strheight("0")))
+  place <- c(mark$hjust, 0.5)
+  graphics::text(data$x, data$y, data$label, adj = place, col = mark$colour, cex = fitted)
+}
+
+shades <- function(shading, values) {
+  palette <- grDevices::colorRampPalette(shading$colours)(101)
+  colours <- palette[1 + round(100 * (values - shading$limits[1]) / diff(shading$limits))]
+  replace(colours, is.na(values), empty_colour)
+}

@@ -1,0 +1,77 @@
+#' Plot a test, a screen or an estimate
+#'
+#' A test is drawn as what is left after its null: a curve, bars for categories, or a
+#' surface with the rows on top. A conditioning feature may get a panel per level. A
+#' screen is drawn as a ranked chart, or a matrix of pairs, and a model as its
+#' significance screen. Effects and contrasts are curves with bands and a rug, or
+#' points with intervals. The caption says how to read each.
+#'
+#' `plot()` takes one figure of the page, however many panels it has, so it works
+#' with `par(mfrow)` and [layout()]. `autoplot()` needs ggplot2.
+#'
+#' @param x,object A test, a screen, an effect, a contrast or a model.
+#' @param main,sub,xlab,ylab The title, caption and axis titles. `""` removes one.
+#' @param col The colours of the curves, points or bars, or those that shade a surface.
+#' @param xlim,ylim The axes' limits. Categories stand at 0, 1, 2 and so on.
+#' @param ... Graphical parameters, as for [par()]. For a model, also the options of
+#'   [forest_significance()].
+#' @return `plot()` gives `x`, invisibly, and `autoplot()` a ggplot.
+#' @examplesIf rfinfer_available()
+#' result <- forest_test(len ~ supp + factor(dose), ToothGrowth, seed = 1)
+#' plot(result, main = "Tooth growth", col = c("orange", "navy"))
+#' if (requireNamespace("ggplot2")) ggplot2::autoplot(result) + ggplot2::theme_minimal()
+#' @export
+plot.rfinfer_test <- function(x, ..., main = NULL, sub = NULL, xlab = NULL, ylab = NULL,
+                              col = NULL, xlim = NULL, ylim = NULL) {
+  refuse_unknown(setdiff(dot_names(...), par_names()), "plot", names(formals(sys.function())))
+  figure <- recoloured(figure_of(x), col)
+  given <- function(...) Filter(Negate(is.null), list(...))
+  figure <- utils::modifyList(figure, given(
+    title = main, caption = sub,
+    x = given(title = xlab, limits = xlim), y = given(title = ylab, limits = ylim)
+  ))
+  old <- graphics::par(union(c("mar", "mgp"), dot_names(...)))
+  on.exit(graphics::par(old))
+  if (...length()) graphics::par(...)
+  draw_figure(figure)
+  invisible(x)
+}
+
+#' @rdname plot.rfinfer_test
+#' @export
+plot.rfinfer_screen <- plot.rfinfer_test
+
+#' @rdname plot.rfinfer_test
+#' @export
+plot.rfinfer_estimate <- plot.rfinfer_test
+
+#' @rdname plot.rfinfer_test
+#' @export
+plot.rfinfer_forest <- function(x, ...) {
+  options <- list(...)
+  # Here family is the test's, and not the font's.
+  looks <- setdiff(c(names(formals(plot.rfinfer_test)), par_names()), "family")
+  is_look <- dot_names(...) %in% looks
+  screen <- do.call(forest_significance, c(list(x), options[!is_look]))
+  do.call(plot, c(list(screen), options[is_look]), quote = TRUE)
+  invisible(x)
+}
+
+par_names <- function() names(graphics::par(no.readonly = TRUE))
+
+recoloured <- function(figure, colours) {
+  if (is.null(colours)) {
+    return(figure)
+  }
+  count <- length(figure$groups$labels)
+  # One colour for a screen replaces the blue, and leaves the grey that the caption explains.
+  count <- if (nzchar(figure$groups$title)) count else min(count, length(colours))
+  figure$groups$colours[seq_len(count)] <- rep_len(in_hex(colours), count)
+  if (!is.null(figure$shading)) {
+    figure$shading$colours <- c(if (length(colours) == 1) "white", in_hex(colours))
+    figure$caption <- sub("Red is [^.]*[.] ", "", figure$caption)
+  }
+  figure
+}
+
+in_hex <- function(colours) grDevices::adjustcolor(colours)

@@ -101,7 +101,7 @@ def run_screen(
         )
     notes = as_warnings(data.doubts)
     notes += [] if options.method == "calibrated" else [CAUTION]
-    notes.append("Effect sizes are RMS departures, corrected for noise. Smoothing shrinks them.")
+    notes.append("An effect size is the typical distance from the null. It is likely low.")
     screen = Screen(
         rows,
         method=options.method,

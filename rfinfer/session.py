@@ -33,6 +33,11 @@ class Session:
         return Ranks(self.data.values, self.data.n_categories)
 
     @cached_property
+    def shown_values(self) -> np.ndarray:
+        """Some rows for plots, which all of a screen's results share."""
+        return self.data.values[self.ranks.some_rows(TestResult.ROWS_KEPT_FOR_PLOTS)]
+
+    @cached_property
     def calibrated(self) -> CalibratedMethod:
         return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
 
@@ -90,7 +95,7 @@ class Session:
             method=options.method,
             seed=self.seed,
             data=data,
-            shown_rows=ranks.some_rows(TestResult.ROWS_KEPT_FOR_PLOTS),
+            shown_values=session.shown_values,
             grid=grid,
             design=copy(design),  # which leaves its large bases behind
             outcome=outcome,

@@ -6,11 +6,14 @@ from pathlib import Path
 import rfinfer as rfi
 from studies.benchmark import report as benchmark
 from studies.calibration import report as calibration
+from studies.effects import report as effects
 from studies.paper import report as paper
 from studies.prediction import report as prediction
+from studies.tables import report as real_tables
 
 DOCS = Path(__file__).parents[1] / "docs"
 TABLES = {**calibration.TABLES, **paper.TABLES, **benchmark.TABLES, **prediction.TABLES}
+TABLES |= {**effects.TABLES, **real_tables.TABLES}
 MARKED = re.compile(r"<!-- table: (.+?) -->\n.*?<!-- end -->", re.DOTALL)
 
 
@@ -33,6 +36,6 @@ if __name__ == "__main__":
     for page in DOCS.glob("*.md"):
         page.write_text(with_current_tables(page.read_text()))
     calibration.figure().savefig(DOCS / "figures/calibration.png", dpi=110)
-    example = rfi.forest_test("body_mass_g ~ species + sex", rfi.datasets.load_penguins(), seed=1)
-    example.plot().figure.savefig(DOCS / "figures/penguins.png", dpi=70)
+    model = rfi.forest("bikers ~ .", rfi.datasets.load_bikes(), groups="day", seed=1)
+    model.contrast("workingday", by="hr").plot().figure.savefig(DOCS / "figures/bikes.png", dpi=80)
     paper.figure().savefig(DOCS / "figures/power-curves.png", dpi=110)

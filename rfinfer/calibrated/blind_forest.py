@@ -61,9 +61,8 @@ class BlindForest:
         depths = ", ".join(str(scale.depth) for scale in _TREE_SCALES)
         most = self.settings.max_features
         return {
-            "Forest": f"{self.n_trees:,} response-blind trees per feature, "
-            f"subsample {self.subsample}",
-            "Trees": f"read at depths {depths}; {self.settings.describe_stopping()}"
+            "Forest": f"{self.n_trees:,} smoothing trees per feature, subsample {self.subsample}",
+            "Trees": f"of depths {depths}; {self.settings.describe_stopping()}"
             + ("" if most is None else f", max features {most}"),
         }
 

@@ -15,7 +15,6 @@ from . import targets, uncertainty
 from .question import Question, has_rows_nearby, is_discrete
 from .working_model import fit_for
 
-_VACUOUS = 10
 _SECONDS_PER_DAY = 86_400
 
 
@@ -108,10 +107,10 @@ def _estimate(
 
 
 def _is_vacuous(session: Session, question: Question, errors: np.ndarray) -> np.ndarray:
-    """Whether an error dwarfs the response, as when others all but determine the feature."""
+    """Whether an error exceeds the response's range, so that the estimate says nothing."""
     data = session.data
     span = np.ptp(data.values[:, question.column]) if question.values is None else 1
-    return (errors * span > _VACUOUS * np.ptp(data.y)) & (data.family == "gaussian")
+    return (errors * span > np.ptp(data.y)) & (data.family == "gaussian")
 
 
 def _known(

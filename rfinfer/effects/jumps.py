@@ -5,18 +5,26 @@ import numpy as np
 from ..calibrated.basis import Basis
 from ..calibrated.centring import Fit
 from ..calibrated.null_model import NullModel
-from ..calibrated.terms import Atom, Term
+from ..calibrated.selection import by_cluster
+from ..calibrated.terms import Atom, Term, columns_of
 from .question import Question, is_discrete
 from .targets import Targets
 
 _CLEAR = 10.0  # a squared z-score
 _MOST_JUMPS = 8
 _MOST_CUTS = 500
+_APART = 0.06  # in ranks
 _ROWS_BESIDE = 10
 _LOCAL_SHARE = 0.1  # of the rows, whose residuals give the noise at a cut
 _UNCLEAR_JUMPS = 1  # expected beforehand
 _TEMPER = 0.5  # a cut's likelihood has heavier tails than its peak suggests
 _NEARBY = 0.15  # in ranks: how far a fitted jump may move
+
+
+def design_effect(vectors: np.ndarray, residuals: np.ndarray, clusters: np.ndarray | None) -> float:
+    """How many times clusters multiply the variance along these vectors, or 1 if they lower it."""
+    by_row = vectors * residuals
+    return max(float(np.sum(by_cluster(by_row, clusters) ** 2) / (np.sum(by_row**2) or 1)), 1)
 
 
 class Cuts:
@@ -37,8 +45,8 @@ class Cuts:
         """The product of weighted `values` with the indicator of the rows below each cut."""
         return (values * self.basis.root)[..., self.order].cumsum(axis=-1)[..., self.places]
 
-    def noise(self, residuals: np.ndarray, spare: int) -> np.ndarray:
-        """The residuals' variance near each cut."""
+    def noise(self, residuals: np.ndarray, spare: float) -> np.ndarray:
+        """The residuals' variance near each cut, on `spare` degrees of freedom."""
         from scipy.ndimage import uniform_filter1d
 
         window = max(int(_LOCAL_SHARE * len(residuals)), 100)
@@ -46,7 +54,7 @@ class Cuts:
         return np.maximum(local, 1e-20) * len(residuals) / spare
 
     def clear(
-        self, vectors: np.ndarray, residuals: np.ndarray, spare: int
+        self, vectors: np.ndarray, residuals: np.ndarray, spare: float
     ) -> tuple[list[Term], float]:
         """The clear jumps beside `vectors`, and the squares that they explain beyond chance."""
         free = self.free - np.sum(self.below(vectors) ** 2, axis=0)
@@ -55,6 +63,8 @@ class Cuts:
         while len(jumps) < _MOST_JUMPS and len(free):
             gains = self.below(residuals) ** 2 / np.maximum(free, self.least)
             gains -= _CLEAR * self.noise(residuals, spare)
+            for (jump,) in jumps:  # two jumps close together are a spike, which is mostly noise
+                gains[np.abs(self.cuts - jump.value) < _APART] = 0
             if gains.max() <= 0:
                 break
             jumps.append((Atom(self.column, "below", float(self.cuts[gains.argmax()])),))
@@ -111,7 +121,12 @@ class _Steps:
             some = np.abs(cuts.cuts - replaced[0].value).argsort()[:_MOST_CUTS]
         free = np.maximum(cuts.free, cuts.least)[some]
         sizes = cuts.below(residuals)[some] / free
-        self.cuts, self.variances = cuts.cuts[some], cuts.noise(residuals, spare)[some] / free
+        own = [column in columns_of(term) for term in basis.terms]
+        inflation = design_effect(basis.vectors[own], residuals, learning.response.clusters)
+        self.cuts, self.variances = (
+            cuts.cuts[some],
+            cuts.noise(residuals, spare / inflation)[some] / free,
+        )
         self.scores = sizes**2 / self.variances
         self.typical_square = residuals @ residuals / spare / np.mean(root**2) + 1e-20
 

@@ -6,12 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..calibrated.basis import Basis
-from ..calibrated.selection import by_cluster
 from ..calibrated.terms import Term
-from .jumps import Cuts
+from .jumps import Cuts, design_effect
 
 _SEGMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-_AKAIKE, _FRUGAL = 2.0, 6.0
+_PRICE, _FRUGAL_PRICE = (
+    3.0,
+    6.0,
+)  # of a term, in its noise. Akaike's 2 often chooses a ragged curve.
 _SURPLUS = 1.4  # a curve that fits best is too smooth for its intervals to cover
 
 
@@ -21,7 +23,7 @@ def resolved(
     terms_for: Callable[[int], list[Term]],
     clusters: np.ndarray | None,
 ) -> list[Term]:
-    """The terms at somewhat more segments than Akaike's rule chooses, and a lone curve's jumps."""
+    """The terms at somewhat more segments than fit best, and a lone curve's jumps."""
     coarsest = terms_for(1)
     splines = [atom for atom in coarsest[0] if atom.kind == "spline"]
     if not splines:
@@ -30,9 +32,9 @@ def resolved(
     if len(coarsest[0]) == 1:
         # Many knots can imitate a jump, so jumps are judged beside a frugal curve.
         cuts = Cuts(basis, splines[0].axis)
-        jumps = _best(basis, target, terms_for, clusters, room, _FRUGAL, cuts)[1]
+        jumps = _best(basis, target, terms_for, clusters, room, _FRUGAL_PRICE, cuts)[1]
         basis.add(jumps)
-    best = _best(basis, target, terms_for, clusters, room, _AKAIKE, None)[0]
+    best = _best(basis, target, terms_for, clusters, room, _PRICE, None)[0]
     surplus = terms_for(best + 1 if len(splines) > 1 else math.ceil(_SURPLUS * best) + 1)
     return [*(surplus if len(surplus) <= 2 * room else terms_for(best)), *jumps]
 
@@ -56,8 +58,9 @@ def _best(
         vectors = basis.extension(terms)[0]
         left = residuals - (vectors @ residuals) @ vectors
         spare = max(len(target) - len(basis) - len(vectors), 1)
-        noise = np.sum(by_cluster(vectors * left, clusters) ** 2) * len(target) / spare
-        jumps, gain = ([], 0.0) if cuts is None else cuts.clear(vectors, left, spare)
+        inflation = design_effect(vectors, left, clusters)
+        noise = inflation * np.sum((vectors * left) ** 2) * len(target) / spare
+        jumps, gain = ([], 0.0) if cuts is None else cuts.clear(vectors, left, spare / inflation)
         if (score := gain - left @ left - penalty * noise) > best[0]:
             best = score, segments, jumps
     return best[1:]

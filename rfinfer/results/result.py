@@ -65,7 +65,7 @@ class TestResult(Reported):
         method: str,
         seed: int,
         data: Dataset,
-        shown_rows: np.ndarray,
+        shown_values: np.ndarray,
         grid: Grid,
         design: Design,
         outcome: Outcome,
@@ -79,7 +79,7 @@ class TestResult(Reported):
         self.nobs = data.n_rows
         self.warnings = tuple(doubts)
         self._grid, self._outcome, self._settings = grid, outcome, settings
-        self._features, self._shown_values = data.features, data.values[shown_rows]
+        self._features, self._shown_values = data.features, shown_values
         self._data_facts = describe_data(data)
         self._units = _LINK_UNITS.get(data.family, data.response.name)
 

@@ -17,6 +17,20 @@ STYLES = {
     "wald": ("#009E73", "+"),
     "projection": ("#CC79A7", "1"),
 }
+NULLS = {
+    "Two to 22 features, links and clusters": (
+        "table 2 null",
+        "hard null",
+        "n=100 null",
+        "link or cluster null",
+    ),
+    "Proxies": ("proxy null",),
+    "Real tables, 1,000 rows": ("real n=1000 null",),
+    "Real tables, 10,000 rows": ("real n=10000 null",),
+    "Hidden effects, set to zero": ("hidden null", "other hidden null"),
+    "Study designs": ("design null",),
+}
+NULLS["All"] = tuple(kind for kinds in NULLS.values() for kind in kinds)
 PAPER_BEST = {
     f"({letter}) noise {noise}": max(model.wald[place], model.projection[place])
     for letter, model in TABLE_2.items()
@@ -33,7 +47,7 @@ def counts(*kinds):
 def rates(*kinds):
     """Rejection rates at 0.05, a row per scenario and a column per method."""
     table = counts(*kinds).pivot(index="cell", columns="method", values="rate")
-    methods = [method for method in (*STYLES, "anova") if method in table]
+    methods = [method for method in (*STYLES, "anova", "oracle", "CFI") if method in table]
     return table.loc[[name for name in BY_NAME if name in table.index], methods]
 
 
@@ -41,8 +55,8 @@ def side_by_side(*kinds):
     table, sizes = rates(*kinds), counts(*kinds).groupby("method").data_sets.agg(["min", "max"])
     if kinds == ("table 2, n=500",):
         table["paper's better row"] = table.index.map(PAPER_BEST)
-    if kinds[0].startswith("table 2, n"):
-        table.loc["Mean"] = table.mean()
+    if kinds[0].startswith("table 2, n") or kinds == ("hidden",):
+        table.loc["Mean"] = table.mean(skipna=False)
     shown = table.map(lambda rate: "-" if np.isnan(rate) else f"{rate:.3f}")
     shown.loc["Data sets"] = [
         " to ".join(map(str, sizes.loc[name].unique())) if name in sizes.index else "1000"
@@ -52,17 +66,50 @@ def side_by_side(*kinds):
 
 
 def pooled_level():
-    table = counts("table 2 null", "hard null", "n=100 null", "link or cluster null")
     rows = []
-    for method in STYLES:
-        own = table[table.method == method]
+    for name, kinds in NULLS.items():
+        own = counts(*kinds).query("method == 'calibrated'")
         shares = own[list(harness.LEVELS)].sum() / own.data_sets.sum()
         pooled = [f"{share:.4f}" for share in shares]
-        rows.append(
-            [method, len(own), f"{own.data_sets.sum():,}", *pooled, f"{own.rate.max():.3f}"]
-        )
+        rows.append([name, len(own), f"{own.data_sets.sum():,}", *pooled, f"{own.rate.max():.3f}"])
     levels = [f"At {alpha}" for alpha in harness.LEVELS.values()]
-    return pd.DataFrame(rows, columns=["Method", "Nulls", "Data sets", *levels, "Worst at 0.05"])
+    return pd.DataFrame(
+        rows, columns=["Kind of null", "Nulls", "Data sets", *levels, "Worst at 0.05"]
+    )
+
+
+def against_peers():
+    """Each peer beside the default test, on the scenarios that both were run on."""
+    table = counts(*{problem.kind for problem in BY_NAME.values()})
+    table = table.pivot(index="cell", columns="method", values="rate")
+    is_null = np.array([BY_NAME[cell].is_null for cell in table.index])
+    rows = []
+    for peer in ("mgcv", "wald", "projection", "CFI", "anova", "oracle"):
+        both = table[[peer, "calibrated"]]
+        nulls, effects = both[is_null].dropna(), both[~is_null].dropna()
+        figures = [(nulls, nulls.mean()), (nulls, nulls.max()), (effects, effects.mean())]
+        shown = ["{:.3f} / {:.3f}".format(*pair) if len(own) else "-" for own, pair in figures]
+        rows.append([peer, len(nulls), *shown[:2], len(effects), shown[2]])
+    return pd.DataFrame(
+        rows, columns=["Peer", "Nulls", "Mean level", "Worst level", "Effects", "Mean power"]
+    )
+
+
+def warnings_given():
+    rows = []
+    kinds = {
+        "Proxies and real tables, true nulls": (
+            "proxy null",
+            "real n=1000 null",
+            "real n=10000 null",
+        ),
+        "All true effects": {problem.kind for problem in BY_NAME.values() if not problem.is_null},
+    }
+    for name, own in kinds.items():
+        total = counts(*own).groupby("method").rejected_05.sum()
+        share = total["adjustment warning"] / total["calibrated"]
+        rows.append([name, f"{total['calibrated']:,}", f"{share:.3f}"])
+    return pd.DataFrame(rows, columns=["Scenarios", "Rejections", "Share with the warning"])
 
 
 def other_checks():
@@ -103,5 +150,15 @@ TABLES = {
     "level, n=100": partial(side_by_side, "n=100 null"),
     "power, n=100": partial(side_by_side, "table 2, n=100"),
     "other power": partial(side_by_side, "threshold", "two-way", "other alternative"),
+    "against peers": against_peers,
+    "proxy nulls": partial(side_by_side, "proxy null"),
+    "own effects": partial(side_by_side, "own effect"),
+    "real nulls": partial(side_by_side, "real n=1000 null", "real n=10000 null"),
+    "adjustment warning": warnings_given,
+    "hidden effects": partial(side_by_side, "hidden"),
+    "other hidden effects": partial(side_by_side, "other hidden"),
+    "hidden nulls": partial(side_by_side, "hidden null", "other hidden null"),
+    "design nulls": partial(side_by_side, "design null"),
+    "design power": partial(side_by_side, "design"),
     "other checks": other_checks,
 }

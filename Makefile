@@ -10,7 +10,7 @@ WITH_R := RETICULATE_PYTHON=$(BIN)/python R_LIBS=$(R_LIBRARY)
 OFFLINE := R_PROFILE_USER=$(abspath build/r/offline.R) _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint test-python test-r vignettes calibration paper prediction benchmark reports clean
+.PHONY: demo test lint test-python test-r vignettes calibration effects tables paper prediction benchmark reports clean
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py
@@ -26,7 +26,7 @@ test-python: $(VENV)/.dev $(if $(HAS_R),$(VENV)/.rpy2)
 	$(BIN)/pytest -n 2 --dist loadfile
 
 ifneq ($(HAS_R)$(RFINFER_REQUIRE_R),)
-test-r: $(VENV)/.r-package
+test-r: $(VENV)/.dev $(VENV)/.r-package
 	$(WITH_R) Rscript -e 'files <- list.files(c("r_wrapper", "rfinfer", "studies"), "[.]R$$", recursive = TRUE, full.names = TRUE)' \
 	  -e 'lints <- unlist(lapply(files, lintr::lint), recursive = FALSE); for (x in lints) print(x); quit(status = length(lints) > 0)'
 	rm -rf build/r && mkdir -p build/r
@@ -45,9 +45,15 @@ endif
 vignettes: $(VENV)/.dev $(if $(HAS_R),$(VENV)/.rpy2 $(VENV)/.r-package)
 	$(WITH_R) $(BIN)/python vignettes/render.py
 
-calibration: $(VENV)/.dev
+calibration: $(VENV)/.studies
 	$(BIN)/python -m studies.calibration.run
 	$(BIN)/python -m studies.calibration.checks
+
+effects: $(VENV)/.dev
+	$(BIN)/python -m studies.effects.run
+
+tables: $(VENV)/.dev
+	$(BIN)/python -m studies.tables.run
 
 paper: $(VENV)/.dev
 	$(BIN)/python -m studies.paper.run
@@ -76,8 +82,12 @@ $(VENV)/.dev: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
+$(VENV)/.studies: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet --editable '.[studies]'
+	touch $@
+
 # Recent rpy2 needs R 4.5.
-$(VENV)/.rpy2: $(VENV)/.base
+$(VENV)/.rpy2: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet \
 	  "$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
 	touch $@

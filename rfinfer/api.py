@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .data import Dataset, StudyDesign, Table, load
-from .data.loading import _usable_rows
+from .data.loading import usable_rows
 from .errors import OptionError, warn
 from .formula import Formula, Hypothesis, parse_study
 from .formula.transforms import caller_namespace
@@ -213,7 +213,7 @@ def rows_used(formula: str, table: Table, options: Mapping[str, Any]) -> np.ndar
     """A mask of the rows that `forest` uses with these options. A model does not keep it."""
     design = StudyDesign(**{field.name: options.get(field.name) for field in fields(StudyDesign)})
     parsed, design, _ = _parse(formula, table, {}, design, "gaussian")
-    return _usable_rows(parsed, table, {}, design, options.get("missing", "drop")).used
+    return usable_rows(parsed, table, {}, design, options.get("missing", "drop")).used
 
 
 def _with_learner_checked(dataset: Dataset, learner: Any) -> Dataset:

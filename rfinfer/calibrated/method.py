@@ -18,6 +18,7 @@ from .null_model import Null, NullModel
 from .verdict import Verdict
 
 _WORTH_ANOTHER_LOOK = 0.1
+_BEYOND_FAINT_BIAS = 1e-6
 _MOST_LOOKS = 4
 _SETTLED = 0.85  # of the evidence, as -log p, that a larger basis left standing
 
@@ -52,7 +53,7 @@ class CalibratedMethod:
         looks = [looker.look()]
 
         # Try to explain a departure away within the null class, and look again.
-        while _is_unsettled(looks) and self._learned_from(looks[-1], null):
+        while _is_unsettled(looks) and self._learned_from(looks, null):
             looks.append(looker.look())
 
         # Describe the departure, on a grid that spans any features which the search named.
@@ -69,10 +70,15 @@ class CalibratedMethod:
         }
         return verdict.outcome(grid, design), grid, design, settings
 
-    def _learned_from(self, look: Look, null: Null) -> bool:
-        grow = self.model.learner.grow
-        targets = (look.departure, null.residuals)
-        return sum(grow(null.basis, t, null.membership, null.indices) for t in targets) > 0
+    def _learned_from(self, looks: list[Look], null: Null) -> bool:
+        learner, basis, size = self.model.learner, null.basis, len(null.basis)
+        targets = (looks[-1].departure, null.residuals)
+        for target in targets:
+            learner.grow(basis, target, null.membership, null.indices)
+        if len(looks) == 1 and looks[0].pvalue > _BEYOND_FAINT_BIAS:
+            for target in targets:
+                learner.boost(basis, target, null.membership)
+        return len(basis) > size
 
 
 def _is_unsettled(looks: list[Look]) -> bool:

@@ -37,7 +37,7 @@ def load(
         warn(doubt)
     response = _checked_response(formula, table)
     offset_terms = tuple(map(Transform, design.offset_terms(formula)))
-    rows = _usable_rows(formula, table, namespace, design, missing)
+    rows = usable_rows(formula, table, namespace, design, missing)
 
     doubts: list[str] = []
     if rows.many_are_incomplete and not rows.are_lost_mainly_to(response.columns):
@@ -117,7 +117,7 @@ def _checked_response(formula: Formula, table: Table) -> Variable:
     return response
 
 
-def _usable_rows(
+def usable_rows(
     formula: Formula, table: Table, namespace: Mapping[str, Any], design: StudyDesign, missing: str
 ) -> Rows:
     """The rows that are complete enough, and that carry some weight."""

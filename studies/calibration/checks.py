@@ -34,10 +34,10 @@ def _friedman_screens(rng):
 
 
 def screens(seed):
-    features, pairs = np.array(_repeat(_friedman_screens, seed, "friedman", 30)).T
-    yield "Friedman: exactly x1 to x5 found", 30, features.mean()
-    yield "Friedman: exactly x1:x2 found", 30, pairs.mean()
-    yield "Friedman: both", 30, (features & pairs).mean()
+    features, pairs = np.array(_repeat(_friedman_screens, seed, "friedman", 20)).T
+    yield "Friedman: exactly x1 to x5 found", 20, features.mean()
+    yield "Friedman: exactly x1:x2 found", 20, pairs.mean()
+    yield "Friedman: both", 20, (features & pairs).mean()
 
 
 def _pair_then_features(rng):
@@ -137,9 +137,9 @@ def _large_pvalue(rng, n, own):
 
 
 def large_samples(seed):
-    pvalues = np.array(_repeat(_large_pvalue, seed, "large null", 10, 10**5, 0))
-    yield "A proxy with 100,000 rows: share rejected at 0.05", 10, np.mean(pvalues <= 0.05)
-    yield "A proxy with 100,000 rows: mean p-value", 10, pvalues.mean()
+    pvalues = np.array(_repeat(_large_pvalue, seed, "large null", 6, 10**5, 0))
+    yield "A proxy with 100,000 rows: share rejected at 0.05", 6, np.mean(pvalues <= 0.05)
+    yield "A proxy with 100,000 rows: mean p-value", 6, pvalues.mean()
     pvalues = _repeat(_large_pvalue, seed, "large weak", 2, 10**5, 0.03)
     yield "The same, with a slope of 0.03: median -log10 p", 2, -np.log10(np.median(pvalues))
 

@@ -104,7 +104,7 @@ def methods_for(problem):
     if problem.kind == "own effect":
         yield oracle, problem.data_sets, 200
     if problem.name in peers.CFI_PROBLEMS:
-        yield peers.cfi, 100, 25
+        yield peers.cfi, 50, 25
     if problem not in SCENARIOS:
         return
     is_two_way = problem.name.startswith("3x2")

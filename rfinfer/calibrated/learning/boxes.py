@@ -17,6 +17,7 @@ _WITH_MARGINS, _SHIFTS = 5, np.array([-3, -1, 1, 3])
 _BESIDE, _SHARP = 15, 4.0  # rows on each side of a cut, and the squared z-score of a jump there
 _POLISHES, _POLISHED = 2, 10
 _MOST_ROWS = 20_000
+_PLAUSIBLE = 6.0  # a squared z-score
 _FAINT = 0.35  # of a clear score: enough, once some node is clear
 
 
@@ -61,6 +62,15 @@ def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
     left = np.prod(1 - np.clip(chosen.shares * (1 - clear / chosen.scores), 0, 1))
     margins = _margins(nodes[:_WITH_MARGINS], basis.points, task.residuals)
     return Block([*nodes, *margins][: task.room], float(1 - left))
+
+
+def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> list[Term]:
+    """The nodes that predict best, though none need be clear."""
+    basis = task.basis
+    nodes = list(dict.fromkeys(n for columns in components for n in _nodes(task, binned, columns)))
+    candidates, residuals = basis.weighted(nodes, np.float32), task.residuals.astype(np.float32)
+    chosen = select(candidates, basis.rough, residuals, task.clusters, _PLAUSIBLE)
+    return [nodes[index] for index in chosen.indices[: task.room]]
 
 
 def _cuts(nodes: Sequence[Term], points: Points) -> Iterator[tuple[Term, Atom, np.ndarray, int]]:

@@ -15,6 +15,8 @@ from .tensors import Probes, Tensors
 _MOST_ROUNDS = 8
 _SURPLUS = 1.8
 _MOST_COMPONENTS = 6
+_BOOSTS, _MOST_BOOSTED = 4, 35  # rounds, and nodes in each
+_ROWS_BEFORE_BOOSTING = 2_500
 _LONG_BLOCK = 500
 _WORTH_RETRYING = 0.8
 
@@ -41,8 +43,8 @@ class Learner:
         membership: np.ndarray,
         indices: Sequence[Index] = (),
         share: float = 0.6,
-    ) -> bool:
-        """Add what predicts `target`, which is weighted as the basis is. Was anything added?"""
+    ) -> None:
+        """Add what predicts `target`, which is weighted as the basis is."""
         first_size = len(basis)
         # One target takes only a share of the room, so that others find some left.
         most = first_size + int(share * (self.largest_basis - first_size))
@@ -78,15 +80,25 @@ class Learner:
             if isinstance(axis, Index) and axis not in indices:
                 indices = [*indices, axis]
                 tensors.add_axis(axis)
-        return len(basis) > first_size
+
+    def boost(self, basis: Basis, target: np.ndarray, membership: np.ndarray) -> None:
+        """Add tree nodes that only faintly predict `target`, if there are rows to spare.
+
+        With many rows, hundreds of steps that are each too small to detect add up to a bias.
+        """
+        room = min((self.n_rows - _ROWS_BEFORE_BOOSTING) // 200, _MOST_BOOSTED)
+        components = [columns for columns in _widest(membership) if columns]
+        for _ in range(_BOOSTS if room > 0 and components else 0):
+            residuals = basis.off(target)
+            residuals /= np.sqrt(np.mean(residuals**2)) or 1
+            task = Task(basis, residuals, self.clusters, membership, room, 1)
+            basis.add(boxes.faint(task, self._binned, components))
 
     def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
         """Trees and ridges for the widest components. Curves and steps serve lone features."""
-        components = sorted(
-            (np.flatnonzero(row).tolist() for row in membership), key=lambda c: -len(c)
-        )
+        components = _widest(membership)
         families: list[Callable[[Task], Block | None]] = []
-        for columns in components[:_MOST_COMPONENTS]:
+        for columns in components:
             if len(columns) > (len(components) > 1):
                 families.append(partial(boxes.propose, binned=self._binned, columns=columns))
             ordered = [
@@ -103,6 +115,11 @@ class Learner:
     @cached_property
     def _probes(self) -> Probes:
         return Probes.of_features(self.points, self.axes)
+
+
+def _widest(membership: np.ndarray) -> list[list[int]]:
+    components = (np.flatnonzero(row).tolist() for row in membership)
+    return sorted(components, key=lambda columns: -len(columns))[:_MOST_COMPONENTS]
 
 
 def _merit(block: Block) -> float:

@@ -10,10 +10,8 @@ from ..calibrated.terms import Term
 from .jumps import Cuts, design_effect
 
 _SEGMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-_PRICE, _FRUGAL_PRICE = (
-    3.0,
-    6.0,
-)  # of a term, in its noise. Akaike's 2 often chooses a ragged curve.
+_PRICE = 3.0  # of a term, in its noise. Akaike's 2 often chooses a ragged curve.
+_FRUGAL_PRICE = 6.0
 _SURPLUS = 1.4  # a curve that fits best is too smooth for its intervals to cover
 
 

@@ -53,9 +53,11 @@ def _rises(train, test, seed):
 
 
 def fast(data):
-    """Each pair's strength, by its term. FAST ranks pairs, and gives no p-values."""
+    """Each pair's strength in the residuals of an additive model, by its term."""
+    from interpret.glassbox import ExplainableBoostingRegressor
     from interpret.utils import measure_interactions
 
     x = data.drop(columns="y")
-    ranked = measure_interactions(x, data.y)
+    additive = ExplainableBoostingRegressor(interactions=0, outer_bags=1, n_jobs=1, random_state=0)
+    ranked = measure_interactions(x, data.y, init_score=additive.fit(x, data.y).predict(x))
     return pd.Series({":".join(x.columns[sorted(pair)]): strength for pair, strength in ranked})

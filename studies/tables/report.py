@@ -27,6 +27,7 @@ WARNINGS = {
     "a few rows hold the variance": "of the variance",
     "labels spelt alike": "differ only by|the rare label",
     "repeated rows": "repeat another row",
+    "an undeclared series": "Successive rows",
 }
 
 

@@ -177,11 +177,11 @@ class NullModel:
         self, membership: np.ndarray, used: Sequence[int]
     ) -> list[tuple[int, np.ndarray]]:
         """Pairs of a feature and a component that lacks it."""
+        if len(membership) > _MOST_PREDICTED:
+            return []
         pairs = [
             (c, inside) for inside in membership if inside.any() for c in used if not inside[c]
         ]
-        if len(membership) > _MOST_PREDICTED:
-            return []
         if len(pairs) > _MOST_PREDICTED:
             pairs.sort(
                 key=lambda p: -self.ranks.share_explained(p[0], np.flatnonzero(p[1]).tolist())

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..data import Dataset
 from ..grid import Ranks
+from ..grid.ranks import SAMPLE_ROWS
 from .families import Response
 from .terms import Axis, Points
 
-_ROWS_FOR_CENTRING = 20_000
 _MOST_CODES = 1_000
 _ROWS_PER_CODE = 3
 
@@ -50,8 +50,8 @@ class Samples:
         )
 
         self.all = Sample(np.arange(n_rows), self._points(ranks.positions, data.values), response)
-        self.centring = self.all.take(ranks.some_rows(_ROWS_FOR_CENTRING))
-        size = _ROWS_FOR_CENTRING ** (3 / 4) * n_rows ** (1 / 4)
+        self.centring = self.all.take(ranks.some_rows())  # the rows of the grid's density too
+        size = SAMPLE_ROWS ** (3 / 4) * n_rows ** (1 / 4)
         self.learning = self.all.take(ranks.some_rows(int(size)))
 
     @property

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-_SAMPLE_ROWS = 20_000
+SAMPLE_ROWS = 20_000
 _CURVE_DEGREE = 4
 
 
@@ -44,7 +44,7 @@ class Ranks:
     def locate_all(self, columns: Sequence[int], values: np.ndarray) -> np.ndarray:
         return np.column_stack([self.locate(c, v) for c, v in zip(columns, values.T, strict=True)])
 
-    def some_rows(self, most: int = _SAMPLE_ROWS) -> np.ndarray:
+    def some_rows(self, most: int = SAMPLE_ROWS) -> np.ndarray:
         """All rows, or a fixed random sample of them, which does not depend on the seed."""
         if self.n_rows <= most:
             return np.arange(self.n_rows)

@@ -68,7 +68,7 @@ class Learner:
                     blocks.append(propose(task))
                     spent_at[place] = np.inf if blocks[-1] else left
             # Trees miss a chessboard, whose features the curves can name for them.
-            if blocks and blocks[0] and not spent_at[0] < np.inf:
+            if spent_at[0] == np.inf and blocks[0]:
                 named = sorted(set().union(*map(columns_of, blocks[0].terms)))
                 if 1 < len(named) < min(4, membership.sum(axis=1).max()):
                     blocks.append(boxes.propose(task, self._binned, named))

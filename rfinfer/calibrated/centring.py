@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .basis import Basis
 from .families import Response, regress
 from .proposals import Proposer
 from .selection import EXACT_FIT, select
-from .terms import Atom, Axis, Points, Term, components_holding, in_null, shapes
+from .terms import Atom, Axis, Points, Term, shapes
 
 _SIGNIFICANT = 11.0  # a squared z-score; a false term costs little, and a missed one can bias
 _MOST_ROUNDS = 15
@@ -35,6 +36,38 @@ class Fit:
         return self.coefficients @ points.scratch().evaluate(self.terms)
 
 
+class Regression:
+    """A fit as its terms grow. `basis` and `residuals` are weighted, as the fit weighs rows."""
+
+    def __init__(self, points: Points, response: Response, terms: Sequence[Term], n_fixed: int):
+        self.points, self.response, self.n_fixed = points, response, n_fixed
+        self.terms: list[Term] = []
+        self.basis = Basis(points, np.sqrt(response.weights), ())
+        self.add(terms)
+
+    def add(self, terms: Sequence[Term]) -> None:
+        self.terms = list(dict.fromkeys([*self.terms, *terms]))
+        if self.response.family == "gaussian":
+            self.basis.add(terms)
+            self.residuals = self.basis.off(self.basis.off(self._target))
+        else:
+            functions = self.points.evaluate(self.terms)
+            self._coefficients = regress(self.response, functions)
+            root, self.residuals = self.response.working(self._coefficients @ functions)
+            self.basis = Basis(self.points, root, self.terms)
+
+    def fit(self) -> Fit:
+        """Redundant terms stay, since a smaller class may need them."""
+        if self.response.family != "gaussian":
+            return Fit(self.terms, self.n_fixed, self._coefficients)
+        found = dict(zip(self.basis.terms, self.basis.coefficients(self._target), strict=True))
+        return Fit(self.terms, self.n_fixed, np.array([found.get(t, 0.0) for t in self.terms]))
+
+    @property
+    def _target(self) -> np.ndarray:
+        return self.basis.root * (self.response.y - self.response.offset)
+
+
 class Searcher:
     """Fits responses at fixed points, choosing terms within a null class."""
 
@@ -52,49 +85,42 @@ class Searcher:
             if not axis.levels:
                 atoms[:1] = [Atom(index, "power", 1)]
             fixed += [(atom,) for atom in atoms]
-        everything = np.ones((1, len(self.axes)), dtype=bool)
-        return self._grow(fixed, len(fixed), most_added, response, everything)
+        return self.grown(response, fixed, [], most_added=most_added).fit()
 
     def resume(self, fit: Fit, response: Response) -> Fit:
         """Carry an unrestricted fit over to other weights."""
-        everything = np.ones((1, len(self.axes)), dtype=bool)
-        return self._grow(fit.terms, fit.n_fixed, _MOST_ADDED_TERMS, response, everything)
+        return self.grown(response, fit.terms[: fit.n_fixed], fit.terms[fit.n_fixed :]).fit()
 
-    def restrict(self, fit: Fit, response: Response, membership: np.ndarray) -> Fit:
-        """Carry a fit over to a smaller class, so that many hypotheses share one search.
-
-        Terms chosen after one outside the class were chosen to suit it. Keeping them
-        would tie the residuals to the tested features, so the search resumes from there.
-        """
-        allowed = components_holding(fit.terms, membership).any(axis=1)
-        if allowed.all():
-            return fit
-        fixed = in_null(fit.terms[: fit.n_fixed], membership)
-        chosen = fit.terms[fit.n_fixed : allowed.argmin()]
-        return self._grow(fixed + chosen, len(fixed), _MOST_ADDED_TERMS, response, membership)
-
-    def _grow(
+    def grown(
         self,
-        terms: list[Term],
-        n_fixed: int,
-        most_added: int,
         response: Response,
-        membership: np.ndarray,
-    ) -> Fit:
-        most = n_fixed + min(most_added, (self.points.n_rows - n_fixed) // 4)
-        for rounds_left in range(_MOST_ROUNDS, -1, -1):
-            functions = self.points.evaluate(terms)
-            coefficients, basis = regress(response, functions)
-            root, residuals = response.working(coefficients @ functions)
-            if not rounds_left or len(terms) >= most or np.mean(residuals**2) < EXACT_FIT:
+        fixed: Sequence[Term],
+        chosen: Sequence[Term],
+        membership: np.ndarray | None = None,
+        learned: Sequence[Term] = (),
+        most_added: int = _MOST_ADDED_TERMS,
+    ) -> Regression:
+        """Add to the `chosen` terms. Those that are `fixed` or `learned` are not built upon."""
+        membership = np.ones((1, len(self.axes)), bool) if membership is None else membership
+        most, chosen = min(most_added, (self.points.n_rows - len(fixed)) // 4), list(chosen)
+        terms = [*fixed, *chosen, *learned]
+        regression = Regression(self.points.scratch(), response, terms, len(fixed))
+        for _ in range(_MOST_ROUNDS):
+            basis, residuals, known = regression.basis, regression.residuals, set(regression.terms)
+            if len(chosen) >= most or np.mean(residuals**2) < EXACT_FIT:
                 break
-            proposals = self._proposer.propose(terms[n_fixed:], root, residuals, membership)
-            proposals = [term for term in dict.fromkeys(proposals) if term not in terms]
-            candidates = self.points.evaluate(proposals) * root
+            proposals = self._proposer.propose(chosen, basis.root, residuals, membership)
+            proposals = [term for term in dict.fromkeys(proposals) if term not in known]
             accepted = select(
-                candidates, basis, residuals, response.clusters, self.threshold
+                basis.weighted(proposals),
+                basis.vectors,
+                residuals,
+                response.clusters,
+                self.threshold,
+                most - len(chosen),
             ).indices
             if not accepted:
                 break
-            terms = terms + [proposals[index] for index in accepted[: most - len(terms)]]
-        return Fit(terms, n_fixed, coefficients)
+            chosen += (more := [proposals[index] for index in accepted])
+            regression.add(more)
+        return regression

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .basis import orthonormal, orthonormaliser
+from .basis import orthonormaliser
 from .terms import Points, Term
 
 _LARGEST_LINK = 30.0
@@ -55,21 +55,18 @@ def mean_and_variance(family: str, link: np.ndarray) -> tuple[np.ndarray, np.nda
     return (mean / (1 + mean), mean / (1 + mean) ** 2) if family == "binomial" else (mean, mean)
 
 
-def regress(response: Response, functions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The coefficients of `functions`, and an orthonormal basis under the fit's weights."""
+def regress(response: Response, functions: np.ndarray) -> np.ndarray:
+    """The coefficients of `functions`."""
     root = np.sqrt(response.weights)
     weighted = functions * root
     transform, _ = orthonormaliser(weighted @ weighted.T)
     basis = transform @ weighted
-    if response.family == "gaussian":
-        y = root * (response.y - response.offset)
-        coefficients = basis @ y
-        coefficients += basis @ (y - coefficients @ basis)  # recovers what rounding lost
-        return coefficients @ transform, basis
-    basis /= root
-    coefficients = _newton(response, basis)
-    basis *= response.working(coefficients @ basis).root
-    return coefficients @ transform, orthonormal(basis)[0]
+    if response.family != "gaussian":
+        return _newton(response, basis / root) @ transform
+    y = root * (response.y - response.offset)
+    coefficients = basis @ y
+    coefficients += basis @ (y - coefficients @ basis)  # recovers what rounding lost
+    return coefficients @ transform
 
 
 def refit_on_all_rows(

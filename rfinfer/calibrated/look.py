@@ -129,7 +129,7 @@ class Looker:
             modifiers = menus.products([branch.modifiers for branch in branches], basis.points)
             in_sample = np.vstack([self.blind, basis.off(leads) * modifiers])
             if not self.samples.is_scored_in_one_go:
-                lead_fits = basis.coefficients(leads.T).T
+                lead_fits = basis.coefficients(leads)
         shapes = _Scored(self.smoothers, menus, branches, lead_fits)
         scores = orthogonal_scores(null, self.samples, shapes, in_sample, self._views, self.runner)
         return branches, scores, in_sample

@@ -13,14 +13,10 @@ from ..options import ForestOptions, TestOptions
 from ..parallel import Runner
 from ..results.outcome import Outcome
 from .blind_forest import BlindForest
-from .look import Look, Looker
-from .null_model import Null, NullModel
+from .look import Looker
+from .looking_again import looks_until_settled
+from .null_model import NullModel
 from .verdict import Verdict
-
-_WORTH_ANOTHER_LOOK = 0.1
-_BEYOND_FAINT_BIAS = 1e-6
-_MOST_LOOKS = 4
-_SETTLED = 0.85  # of the evidence, as -log p, that a larger basis left standing
 
 
 class CalibratedMethod:
@@ -50,11 +46,9 @@ class CalibratedMethod:
         # Score them, and search for more, unless the user has said where to look.
         is_aimed = isinstance(options.grid, Mapping) or weighting == "given"
         looker = Looker(samples, null, smoothers, None if is_aimed else self.model.menus, runner)
-        looks = [looker.look()]
 
-        # Try to explain a departure away within the null class, and look again.
-        while _is_unsettled(looks) and self._learned_from(looks, null):
-            looks.append(looker.look())
+        # Try to explain any departure away within the null class, and look again.
+        looks = looks_until_settled(looker, self.model.learner)
 
         # Describe the departure, on a grid that spans any features which the search named.
         verdict = Verdict(self.model, looker, looks)
@@ -69,22 +63,6 @@ class CalibratedMethod:
             **self.model.describe(len(null.basis)),
         }
         return verdict.outcome(grid, design), grid, design, settings
-
-    def _learned_from(self, looks: list[Look], null: Null) -> bool:
-        learner, basis, size = self.model.learner, null.basis, len(null.basis)
-        targets = (looks[-1].departure, null.residuals)
-        for target in targets:
-            learner.grow(basis, target, null.membership, null.indices)
-        if len(looks) == 1 and looks[0].pvalue > _BEYOND_FAINT_BIAS:
-            for target in targets:
-                learner.boost(basis, target, null.membership)
-        return len(basis) > size
-
-
-def _is_unsettled(looks: list[Look]) -> bool:
-    if looks[-1].pvalue > _WORTH_ANOTHER_LOOK or len(looks) == _MOST_LOOKS:
-        return False
-    return len(looks) == 1 or np.log(looks[-1].pvalue) > _SETTLED * np.log(looks[-2].pvalue)
 
 
 def _components(hypothesis: Hypothesis, grid: Grid) -> tuple[np.ndarray, list[int]]:

@@ -1,7 +1,7 @@
 """Fit a null model, and learn a basis of its class."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,10 +12,11 @@ from ..errors import DataError
 from ..grid import Ranks
 from . import dependence, noise
 from .basis import Basis
-from .centring import Fit, Searcher
-from .families import refit_on_all_rows, regress
+from .centring import Fit, Regression, Searcher
+from .families import refit_on_all_rows
 from .learning import Learner
 from .menus import Menus
+from .narrowing import Narrower
 from .samples import Sample, Samples
 from .terms import Atom, Index, Term, in_null, shapes
 from .whitening import whitener
@@ -23,6 +24,8 @@ from .whitening import whitener
 _MOST_PREDICTED = 4
 _MOST_PREDICTED_LEVELS = 3
 _INDEX_DEGREE = 3
+_PARTNER_LEVELS = 10
+_BOOSTED_BY_ROWS = (2_500, 9_500), (0, 210)
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
 
@@ -52,6 +55,7 @@ class NullModel:
         self.samples = samples = Samples(data, ranks)
         self._searcher = Searcher(samples.centring.points, samples.axes)
         self._predictions: dict[tuple[int, bytes], Prediction] = {}
+        self._n_boosted = int(np.interp(data.n_rows, *_BOOSTED_BY_ROWS))
         self.reach: float | None = None
 
         n_rows, n_axes = len(samples.centring.rows), len(samples.axes)
@@ -81,36 +85,44 @@ class NullModel:
             learning.points, samples.axes, learning.response.clusters, data.n_rows
         )
 
-    def fitted(self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]]) -> Null:
+    def fitted(
+        self,
+        membership: np.ndarray,
+        predicted: Sequence[tuple[int, np.ndarray]],
+        for_an_effect: bool = False,
+    ) -> Null:
         """The null whose components are the rows of `membership`.
 
         Its basis holds what predicts each `predicted` feature from the features beside it.
         """
-        samples = self.samples
-        fit = self._searcher.restrict(self.start, samples.centring.response, membership)
-        if len(fit.terms) > 0.8 * self.data.n_rows:
+        fixed, chosen = self._narrower.within(membership)
+        if len(fixed) + len(chosen) > 0.8 * self.data.n_rows:
             widest = max(self.data.features, key=lambda feature: feature.n_categories)
             merge = f", or merge the {widest.n_categories} categories of {widest.name!r}"
             raise DataError(
-                f"Too few rows: the null model needs {len(fit.terms)} parameters, and there are "
-                f"{self.data.n_rows} rows. Use fewer features{merge * (widest.n_categories > 2)}."
+                f"Too few rows: the null model needs {len(fixed) + len(chosen)} parameters, and "
+                f"there are {self.data.n_rows} rows. "
+                f"Use fewer features{merge * (widest.n_categories > 2)}."
             )
         learned = in_null(self.unrestricted[0], membership)
-        fit = self._refitted(fit, learned)
-        points = samples.learning.points.scratch()
-        root, residuals = samples.learning.response.working(fit.link(points))
-        basis, indices = Basis(points, root, fit.terms), []
+        fit, basis, residuals = self._for_learning(
+            self._searcher.grown(self.samples.centring.response, fixed, chosen, membership, learned)
+        )
+        indices = []
         for column, inside in predicted:
             prediction = self.prediction(column, inside)
-            curves = [
+            indices += prediction.indices
+            curves: list[Term] = [
                 (Atom(index, "curve", d + 1),)
                 for index in prediction.indices
                 for d in range(_INDEX_DEGREE)
             ]
-            basis.add(
-                [*curves, *prediction.terms][: max(self.learner.largest_basis - len(basis), 0)]
-            )
-            indices += prediction.indices
+            if for_an_effect or not membership[:, column].any():  # its own effect is in question
+                room = max(self.learner.largest_basis + self._n_boosted - len(basis), 0)
+                basis.add(curves + prediction.terms[:room])
+            else:
+                partners = [a for c, _ in predicted if inside[c] for a in self._simplest(c)]
+                basis.add(curves + [(atom, *curve) for atom in partners for curve in curves])
         return Null(membership, fit, basis, residuals, indices)
 
     def prediction(self, column: int, inside: np.ndarray) -> Prediction:
@@ -128,7 +140,9 @@ class NullModel:
         root, residuals = learning.response.working(self.start.link(points))
         basis = Basis(points, root, self.start.terms)
         n_fitted = len(basis)
-        self.learner.grow(basis, residuals, np.ones((1, len(self.samples.axes)), dtype=bool))
+        everything = np.ones((1, len(self.samples.axes)), dtype=bool)
+        self.learner.grow(basis, residuals, everything)
+        self.learner.boost(basis, residuals, everything, self._n_boosted)
         return basis.terms[n_fitted:], basis.off(residuals)
 
     @cached_property
@@ -157,21 +171,32 @@ class NullModel:
             order, y, lead, self.unrestricted[1]
         )
 
+    def _simplest(self, column: int) -> list[Atom]:
+        axis = self.samples.axes[column]
+        return shapes(column, axis, _PARTNER_LEVELS if axis.levels else _INDEX_DEGREE)
+
     def _residuals(self, sample: Sample) -> np.ndarray:
         return sample.response.working(self.start.link(sample.points)).residuals
 
-    def _refitted(self, fit: Fit, more: list[Term]) -> Fit:
-        """On a link scale, projection is only one Newton step, so the fit must be close first."""
-        samples, terms = self.samples, list(dict.fromkeys([*fit.terms, *more]))
-        coefficients = fit.coefficients
-        if len(terms) > len(fit.terms):
-            functions = samples.learning.points.scratch().evaluate(terms)
-            coefficients = regress(samples.learning.response, functions)[0]
-        if self.data.family != "gaussian" and len(samples.centring.rows) < self.data.n_rows:
+    @cached_property
+    def _narrower(self) -> Narrower:
+        centring = self.samples.centring
+        return Narrower(self.start, centring.points, centring.response, self._searcher.threshold)
+
+    def _for_learning(self, regression: Regression) -> tuple[Fit, Basis, np.ndarray]:
+        """Carry a fit from the centring sample to the learning sample, if they differ."""
+        learning, everything, fit = self.samples.learning, self.samples.all, regression.fit()
+        if len(self.samples.centring.rows) == len(everything.rows):
+            return fit, regression.basis, regression.residuals
+        # On a link scale, projection is only one Newton step, so the fit must be close first.
+        if self.data.family != "gaussian":
             coefficients = refit_on_all_rows(
-                samples.all.response, samples.all.points, terms, coefficients
+                everything.response, everything.points, fit.terms, fit.coefficients
             )
-        return Fit(terms, fit.n_fixed, coefficients)
+            fit = replace(fit, coefficients=coefficients)
+        points = learning.points.scratch()
+        root, residuals = learning.response.working(fit.link(points))
+        return fit, Basis(points, root, fit.terms), residuals
 
     def most_predictable(
         self, membership: np.ndarray, used: Sequence[int]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +17,18 @@ _RECENT_PARENTS = 12
 _FEWEST_ROWS_PER_SIDE = 5
 
 
+class Parents(NamedTuple):
+    terms: list[Term]
+    weighted: np.ndarray  # (term, row)
+    masses: np.ndarray  # the sum of squares of each times each factor
+
+
 class Proposer:
     """Keeps the candidates' values at fixed points, for any number of searches."""
 
     def __init__(self, points: Points, axes: Sequence[Axis]):
         self.points, self.axes = points, axes
+        self._last_parents: tuple[np.ndarray, Parents] | None = None
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Proposer, (self.points, self.axes)  # without the cached candidates
@@ -43,10 +52,13 @@ class Proposer:
         self, recent: list[Term], root: np.ndarray, residuals: np.ndarray, membership: np.ndarray
     ) -> list[Term]:
         atoms, values, squares = self._factors
-        simple = [(atom,) for atom in atoms if self._is_simple(atom)]
-        parents = list(dict.fromkeys(simple + recent[: 3 * _RECENT_PARENTS]))
-        weights = self.points.evaluate(parents) * root
-        score = ((weights * residuals) @ values.T) ** 2 / (weights**2 @ squares.T + 1e-300)
+        simple, simple_weights, simple_masses = self._simple_parents(root)
+        others = [term for term in recent[: 3 * _RECENT_PARENTS] if term not in simple]
+        parents, weights = [*simple, *others], self._roughly(others, root)
+        masses = np.vstack([simple_masses, weights**2 @ squares.T])
+        pulls = np.vstack([simple_weights, weights])
+        pulls *= (residuals / np.abs(residuals).max()).astype(np.float32)
+        score = (pulls @ values.T).astype(float) ** 2 / (masses + 1e-30)
         score *= _may_multiply(parents, membership)[:, [atom.axis for atom in atoms]]
         best = zip(
             *np.unravel_index(highest(score, 2 * _SMOOTH_PROPOSALS), score.shape), strict=True
@@ -54,26 +66,43 @@ class Proposer:
         terms = dict.fromkeys(product(parents[parent], atoms[atom]) for parent, atom in best)
         return list(terms)[:_SMOOTH_PROPOSALS]
 
+    def _simple_parents(self, root: np.ndarray) -> Parents:
+        """They are kept while the weights stay the same, as they do for all of a screen."""
+        last = self._last_parents
+        if last is None or not np.array_equal(last[0], root):
+            atoms, _, squares = self._factors
+            terms: list[Term] = [(atom,) for atom in atoms if self._is_simple(atom)]
+            weights = self._roughly(terms, root)
+            self._last_parents = last = root, Parents(terms, weights, weights**2 @ squares.T)
+        return last[1]
+
     def _steps(
         self, parents: list[Term], root: np.ndarray, residuals: np.ndarray, membership: np.ndarray
     ) -> list[Term]:
-        weights = self.points.evaluate(parents) * root
-        masses, pulls = weights**2, weights * residuals
-        allowed = _may_multiply(parents, membership)
-        terms, scores = [], []
-        for axis, (order, cuts, places) in self._cuts.items():
+        columns, cuts, starts, to_bins = self._cuts
+        if not columns:
+            return []
+        weights = self.points.evaluate(parents, root=root).T
+        sums = to_bins @ np.hstack([weights**2, weights * residuals[:, None]])
+        allowed, scores = _may_multiply(parents, membership), []
+        terms: list[tuple[int, int, float]] = []
+        for axis, own, bins in zip(columns, cuts, np.split(sums, starts[1:]), strict=True):
             if not len(rows := np.flatnonzero(allowed[:, axis])):
                 continue
-            mass = masses[rows].take(order, axis=1).cumsum(axis=1)
-            pull = pulls[rows].take(order, axis=1).cumsum(axis=1)
+            mass, pull = bins.T[rows].cumsum(axis=1), bins.T[len(parents) + rows].cumsum(axis=1)
             total = mass[:, -1:] + 1e-300
-            share = mass.take(places, axis=1) / total
-            score = (pull.take(places, axis=1) - share * pull[:, -1:]) ** 2
+            share = mass[:, :-1] / total
+            score = (pull[:, :-1] - share * pull[:, -1:]) ** 2
             score /= (share * (1 - share) + 1e-3) * total
-            for row, place in zip(rows, score.argmax(axis=1), strict=True):
-                terms.append(product(parents[row], Atom(axis, "step", float(cuts[place]))))
+            terms += zip(rows.tolist(), repeat(axis), own[score.argmax(axis=1)].tolist())
             scores.append(score.max(axis=1))
-        return [terms[i] for i in highest(np.concatenate(scores or [[]]), _STEP_PROPOSALS)]
+        best = (terms[i] for i in highest(np.concatenate(scores or [[]]), _STEP_PROPOSALS))
+        return [product(parents[row], Atom(axis, "step", cut)) for row, axis, cut in best]
+
+    def _roughly(self, terms: list[Term], root: np.ndarray | None = None) -> np.ndarray:
+        return self.points.evaluate(
+            terms, np.empty((len(terms), self.points.n_rows), np.float32), root
+        )
 
     def _is_simple(self, atom: Atom) -> bool:
         if atom.kind == "level":
@@ -104,23 +133,25 @@ class Proposer:
         for index, axis in enumerate(self.axes):
             atoms += shapes(index, axis, 200 if axis.levels else degree)
             atoms += [] if axis.levels or axis.n_distinct < 3 else [Atom(index, "power", 1)]
-        values = self.points.evaluate([(atom,) for atom in atoms])
+        values = self._roughly([(atom,) for atom in atoms])
         return atoms, values, values**2
 
     @cached_property
-    def _cuts(self) -> dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """For each ordered axis: its sort order, its cuts, and the last place below each."""
-        cuts, margin = {}, _FEWEST_ROWS_PER_SIDE
-        for index, (axis, position) in enumerate(
-            zip(self.axes, self.points.positions, strict=True)
-        ):
-            order = position.argsort(kind="stable")
-            ascending = position[order]
-            places = np.flatnonzero(np.diff(ascending) > 0)
-            places = places[(places >= margin - 1) & (places < len(order) - margin)]
-            if len(places) and not axis.levels:
-                cuts[index] = order, (ascending[places] + ascending[places + 1]) / 2, places
-        return cuts
+    def _cuts(self) -> tuple[list[int], list[np.ndarray], np.ndarray, Any]:
+        """The ordered axes, their cuts, their first bins, and a matrix that sums rows by bin."""
+        from scipy.sparse import csc_array
+
+        columns, cuts, margin, n_rows = [], [], _FEWEST_ROWS_PER_SIDE, self.points.n_rows
+        for column, axis in enumerate(self.axes):
+            inner = np.unique(np.sort(self.points.positions[column])[margin - 1 : 1 - margin])
+            if len(inner) > 1 and not axis.levels:
+                columns.append(column)
+                cuts.append((inner[:-1] + inner[1:]) / 2)
+        starts = np.cumsum([0, *(len(own) + 1 for own in cuts)])
+        bins = np.array(list(map(np.searchsorted, cuts, self.points.positions[columns])), int)
+        places = (bins.reshape(-1, n_rows).T + starts[:-1]).ravel()
+        ones = np.ones(len(places)), places, np.arange(n_rows + 1) * len(columns)
+        return columns, cuts, starts[:-1], csc_array(ones, (starts[-1], n_rows))
 
 
 def _in_values(term: Term) -> Term:

@@ -1,42 +1,60 @@
 """Rank all pairs cheaply, so that a wide screen can test only the promising ones."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
+from .basis import Basis
+from .menus import Menus
 from .null_model import NullModel
 from .terms import columns_of
 
 _SHAPES = 3  # for each feature
-_FITTED = 25.0  # the least score of a pair that the unrestricted fit has joined
 
 
 def pair_scores(model: NullModel, pairs: Sequence[Sequence[int]]) -> np.ndarray:
-    """How well products of each pair's simplest shapes fit the additive fit's residuals.
+    """The evidence for each pair that the unrestricted fit holds, plus what its residuals hold.
 
+    An additive fit would not do: proxies of one strong pair would take every place.
     Holm's correction counts every pair, so any ranking leaves it valid.
     """
-    n_features = len(model.samples.axes)
-    additive = model.fitted(np.eye(n_features, dtype=bool), [])
-    residuals, root = additive.basis.off(additive.residuals), additive.basis.root
-    shapes, priors = (
-        np.zeros((n_features, _SHAPES, len(root)), np.float32),
-        np.full((n_features, _SHAPES), -np.inf),
-    )
-    for feature, menu in enumerate(model.menus.tested):
+    learning, (learned, residuals) = model.samples.learning, model.unrestricted
+    link = model.start.link(learning.points)
+    root, first_residuals = learning.response.working(link)
+    basis = Basis(learning.points.scratch(), root, [*model.start.terms, *learned])
+    noise = np.sqrt(residuals @ residuals / max(len(root) - len(basis), 1)) or 1
+    scores = _in_residuals(model.menus, root, residuals / noise)
+    scores += _in_fit(basis, (root * link + first_residuals) / noise)
+    return scores[tuple(np.transpose(pairs))]
+
+
+def _in_fit(basis: Basis, target: np.ndarray) -> np.ndarray:
+    """Wald's statistic for the terms that join each pair, less their number."""
+    joining = defaultdict(list)
+    for place, term in enumerate(basis.terms):
+        for pair in itertools.combinations(sorted(columns_of(term)), 2):
+            joining[pair].append(place)
+    coefficients, covariance = basis.coefficients(target), basis.recipe.T @ basis.recipe
+    scores = np.zeros((len(basis.points.positions),) * 2)
+    for pair, own in joining.items():
+        solved = np.linalg.lstsq(covariance[np.ix_(own, own)], coefficients[own], rcond=None)[0]
+        scores[pair] = coefficients[own] @ solved - len(own)
+    return scores + scores.T
+
+
+def _in_residuals(menus: Menus, root: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """The best squared z-score of a product of each pair's simplest shapes, less its price."""
+    n_features = len(menus.tested)
+    shapes = np.zeros((n_features, _SHAPES, len(root)), np.float32)
+    priors = np.full((n_features, _SHAPES), -np.inf)
+    for feature, menu in enumerate(menus.tested):
         likeliest = np.argsort(-menu.log_priors, kind="stable")[:_SHAPES]
         shapes[feature, : len(likeliest)] = menu.tables[likeliest][:, menu.bins]
         priors[feature, : len(likeliest)] = menu.log_priors[likeliest]
-    flat = shapes.reshape(-1, len(root))
-    pull = (root * residuals / (residuals.std() or 1)).astype(np.float32)
+    flat, pull = shapes.reshape(-1, len(root)), (root * residuals).astype(np.float32)
     mass = (pull**2 + root.astype(np.float32) ** 2) / 2
     squares = ((flat * pull) @ flat.T) ** 2 / ((flat**2 * mass) @ flat.T**2 + 1e-30)
-    scores = (squares + 2 * np.add.outer(priors.ravel(), priors.ravel())).reshape(
-        n_features, _SHAPES, n_features, _SHAPES
-    )
-    scores = scores.max(axis=(1, 3))
-    # Dependent features hide a product from that score, but not from the unrestricted fit.
-    for term in model.start.terms:
-        if len(columns := list(columns_of(term))) == 2:
-            scores[np.ix_(columns, columns)] = np.maximum(scores[np.ix_(columns, columns)], _FITTED)
-    return scores[tuple(np.transpose(pairs))]
+    scores = squares + 2 * np.add.outer(priors.ravel(), priors.ravel())
+    return scores.reshape(n_features, _SHAPES, n_features, _SHAPES).max(axis=(1, 3))

@@ -6,6 +6,7 @@ import numpy as np
 
 from .proposals import highest
 
+_BATCH = 24
 _ROBUST_SHARE = 7 / 11  # of the threshold, needed again under a sandwich variance
 EXACT_FIT = 1e-16  # residual variance, for a target of unit variance
 
@@ -32,21 +33,23 @@ def select(
     residuals: np.ndarray,
     clusters: np.ndarray | None,
     thresholds: np.ndarray | float,
+    most: int,
 ) -> Selection:
-    """The candidates whose squared z-scores exceed their `thresholds` in turn."""
+    """At most `most` candidates whose squared z-scores exceed their `thresholds` in turn."""
     least = 1e-6 if candidates.dtype == float else 1e-3
-    smallest = least * np.einsum("ij,ij->i", candidates, candidates).astype(float) + 1e-300
     thresholds = np.broadcast_to(thresholds, len(candidates))
-    candidates = candidates - (candidates @ basis.T) @ basis
     residuals = residuals - (basis @ residuals) @ basis
-    gram, pulls = (candidates @ candidates.T).astype(float), (candidates @ residuals).astype(float)
-    norms = np.diag(gram).copy()
+    along = candidates @ basis.T
+    squares = np.einsum("ij,ij->i", candidates, candidates).astype(float)
+    smallest, norms = least * squares + 1e-300, squares - np.einsum("ij,ij->i", along, along)
+    pulls = (candidates @ residuals).astype(float)
+    projected: dict[int, np.ndarray] = {}
     accepted: list[int] = []
-    units, overlaps = np.empty_like(candidates), np.empty_like(gram)
+    units, overlaps = np.empty_like(candidates), np.empty((len(candidates), len(candidates)))
     scores, shares, first_gain = [], [], 0.0
     for _ in range(len(candidates)):
         gains = np.where(norms > smallest, pulls**2 / np.maximum(norms, smallest), 0)
-        if not gains.any():
+        if not gains.any() or len(accepted) == most:
             break
         best, count = int(highest(gains / thresholds, 1)[0]), len(accepted)
         threshold = thresholds[best]
@@ -56,7 +59,11 @@ def select(
         if gains[best] <= max(threshold * variance, 0.02 * first_gain):
             break
         smallest[best], length = np.inf, np.sqrt(norms[best])
-        unit = candidates[best] - overlaps[:count, best].astype(units.dtype) @ units[:count]
+        if best not in projected:  # most never have a turn, and several cost little more than one
+            likely = highest(gains / thresholds * (gains > thresholds * variance), _BATCH).tolist()
+            likely = [index for index in dict.fromkeys([best, *likely]) if index not in projected]
+            projected |= zip(likely, candidates[likely] - along[likely] @ basis, strict=True)
+        unit = projected[best] - overlaps[:count, best].astype(units.dtype) @ units[:count]
         unit /= length
         remainder = residuals - (unit @ residuals) * unit
         if gains[best] > _ROBUST_SHARE * threshold * _noise(unit * remainder, clusters):
@@ -65,7 +72,7 @@ def select(
             shares.append(gains[best] / float(residuals @ residuals))
             units[count], residuals = unit, remainder
             first_gain = first_gain or gains[best]
-            overlaps[count] = (gram[best] - overlaps[:count, best] @ overlaps[:count]) / length
+            overlaps[count] = candidates @ unit
             norms -= overlaps[count] ** 2
             pulls = pulls - overlaps[count] * pulls[best] / length
     return Selection(accepted, np.array(scores), np.array(shares), residuals)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,17 +84,19 @@ class Points:
         points._atoms = dict(self._atoms)
         return points
 
-    def evaluate(self, terms: Sequence[Term], dtype: type = float) -> np.ndarray:
-        matrix: np.ndarray = np.empty((len(terms), self.n_rows), dtype)
-        for row, term in zip(matrix, terms, strict=True):
-            if len(term) < 2:
-                row[:] = self._atom(term[0]) if term else 1
-                continue
-            product = self._atom(term[0])
-            for atom in term[1:-1]:
-                product = product * self._atom(atom)
-            np.multiply(product, self._atom(term[-1]), out=row, casting="unsafe")
-        return matrix
+    def evaluate(
+        self, terms: Sequence[Term], out: np.ndarray | None = None, root: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The terms' values (term, row), times any `root` weights. `out` sets the precision."""
+        out = np.empty((len(terms), self.n_rows)) if out is None else out
+        for row, term in zip(out, terms, strict=True):
+            factors = [*map(self._atom, term)] if root is None else [*map(self._atom, term), root]
+            if len(factors) > 1:
+                product = reduce(np.multiply, factors[:-1])
+                np.multiply(product, factors[-1], out=row, casting="unsafe")
+            else:
+                row[:] = factors[0] if factors else 1
+        return out
 
     def _atom(self, atom: Atom) -> np.ndarray:
         axis, kind, value = atom
@@ -105,7 +108,9 @@ class Points:
             return self.positions[axis] == value
         if atom not in self._atoms:
             if kind == "among":
-                self._atoms[atom] = np.isin(self.positions[axis], value)
+                is_among = np.zeros(max(value, default=0) + 2, bool)
+                is_among[list(value)] = True
+                self._atoms[atom] = is_among.take(self.positions[axis].astype(np.intp), mode="clip")
             elif kind == "spline":
                 from scipy.interpolate import BSpline
 

@@ -137,7 +137,7 @@ class _Steps:
             base = model.ranks.locate(column, np.array([question.reference]))
             direct = 1.0 * is_below - (base <= self.cuts)
         gradients = targets.gradients[:, [fit.terms.index(term) for term in basis.terms]]
-        absorbed = gradients @ basis.coefficients(basis.vectors.T)
+        absorbed = gradients @ basis.recipe.T
         self.changes = sizes * (
             direct - absorbed @ np.array([cuts.below(v)[some] for v in basis.vectors])
         )

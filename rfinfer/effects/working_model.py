@@ -21,7 +21,8 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
     own = np.isin(np.arange(len(samples.axes)), question.columns)
     # A contrast cancels the adjustment. An effect must average it at each value of `by`.
     free = others if is_contrast else ~own
-    null = model.fitted(np.array([others, own]), [(column, free)] if free.any() else [])
+    predicted = [(column, free)] if free.any() else []
+    null = model.fitted(np.array([others, own]), predicted, for_an_effect=True)
 
     adjustment = [term for term in null.basis.terms if column not in columns_of(term)]
     is_slope = question.values is None
@@ -69,7 +70,7 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
     terms = list(
         dict.fromkeys([(), *terms[len(adjustment) :], *adjustment, *basis.terms[n_known:]])
     )
-    coefficients = regress(samples.learning.response, basis.points.evaluate(terms))[0]
+    coefficients = regress(samples.learning.response, basis.points.evaluate(terms))
     if samples.learning.points is not samples.all.points:
         coefficients = refit_on_all_rows(
             samples.all.response, samples.all.points, terms, coefficients

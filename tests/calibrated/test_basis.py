@@ -75,3 +75,24 @@ def test_the_learner_stays_in_the_null_and_seldom_fits_noise():
     assert in_null(basis.terms, null) == basis.terms
     noises = np.random.default_rng(5).normal(size=(20, 1500))
     assert sum(len(learned(points, noise)) > 1 for noise in noises) <= 4
+
+
+@pytest.mark.parametrize("clusters", [None, np.arange(1500) // 5])
+def test_a_forest_outdoes_a_basis_only_if_it_missed_something_in_the_null(clusters):
+    x, points = uniform_points(3)
+    noise = np.random.default_rng(4).normal(size=1500)
+    target = 2.0 * (x[0] > 0.5) * (x[1] > 0.5) + noise
+    learner, basis = Learner(points, [Axis(1500)] * 4, clusters, 1500), Basis(points, np.ones(1500))
+    assert learner.is_outdone(basis, [target], EVERYTHING)
+    assert not learner.is_outdone(basis, [target], np.array([[False, False, True, True]]))
+    learner.grow(basis, target, EVERYTHING)
+    assert not learner.is_outdone(basis, [target], EVERYTHING)
+
+
+def test_the_recipe_makes_the_vectors_from_the_weighted_terms():
+    x, points = uniform_points(5, 100)
+    terms = [(), *((Atom(axis, "curve", degree),) for axis in (0, 1) for degree in (1, 2))]
+    basis = Basis(points, 0.5 + x[2], terms[:2])
+    basis.add(terms)
+    design = points.evaluate(terms) * (0.5 + x[2])
+    np.testing.assert_allclose(basis.recipe @ design, basis.vectors, atol=1e-9)

@@ -18,7 +18,7 @@ def test_weights_and_offsets_match_statsmodels(family):
     weights, y = rng.lognormal(size=2000), rng.binomial(1, 0.4, 2000).astype(float)
     law = getattr(sm.families, family.title())()
     expected = sm.GLM(y, functions.T, law, offset=offset, var_weights=weights).fit().params
-    ours = regress(Response(y, family, weights, offset, None), functions)[0]
+    ours = regress(Response(y, family, weights, offset, None), functions)
     np.testing.assert_allclose(ours, expected, atol=2e-3)
 
 

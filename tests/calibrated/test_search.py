@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -67,3 +68,12 @@ def test_the_best_pairs_include_a_real_one_and_the_adjustment_counts_them_all():
     assert (len(table), table.pvalue.count()) == (45, 3)
     assert table.pvalue["d:h"] == model.test("partial(d, h)").pvalue < 1e-4
     assert table.pvalue_adjusted["d:h"] == pytest.approx(45 * table.pvalue["d:h"])
+
+
+def test_the_best_pairs_are_not_all_proxies_of_the_strongest():
+    rng = np.random.default_rng(8)
+    x = pd.DataFrame(rng.normal(size=(1000, 8)), columns=list("abcdefgh"))
+    x[["c", "d"]] = 0.5 * x[["c", "d"]] + x[["a"]].to_numpy()
+    y = 3 * x.a * x.b + 0.3 * x.g * x.h + rng.normal(size=1000)
+    table = rfi.forest("y ~ .", x.assign(y=y), seed=1).interactions(top=2).tidy()
+    assert set(table.dropna(subset="pvalue").term) == {"a:b", "g:h"}

@@ -5,8 +5,9 @@ from scipy import integrate, stats
 
 from rfinfer.calibrated import smoothing
 from rfinfer.calibrated.basis import orthonormaliser
-from rfinfer.calibrated.centring import Searcher
+from rfinfer.calibrated.centring import Regression, Searcher
 from rfinfer.calibrated.families import Response, refit_on_all_rows, regress
+from rfinfer.calibrated.narrowing import Narrower
 from rfinfer.calibrated.reference import combine, weighted_chi_square_tail
 from rfinfer.calibrated.terms import Atom, Axis, Points, in_null
 from rfinfer.grid import Design
@@ -76,11 +77,26 @@ def test_link_scale_fits_match_statsmodels(family):
     mean = law.link.inverse(x[0] - 2 * x[1])
     y = rng.binomial(1, mean) if family == "binomial" else rng.poisson(mean)
     expected = sm.GLM(y, functions.T, law).fit().params
-    np.testing.assert_allclose(
-        regress(Response.plain(y, family), functions)[0], expected, atol=2e-3
-    )
+    np.testing.assert_allclose(regress(Response.plain(y, family), functions), expected, atol=2e-3)
     stepped = refit_on_all_rows(Response.plain(y, family), points, terms, expected + 0.03)
     np.testing.assert_allclose(stepped, expected, atol=2e-3)
+
+
+def restricted_fit(searcher, fit, response, null):
+    kept = Narrower(fit, searcher.points, response, searcher.threshold).within(null)
+    return searcher.grown(response, *kept, null).fit()
+
+
+def test_a_term_that_only_suited_a_forbidden_one_is_not_kept():
+    rng = np.random.default_rng(4)
+    x = rng.normal(size=(3, 500))
+    x[1] = x[0] + 0.1 * x[1]
+    y = 3 * (x[0] - x[1]) + x[2] + rng.normal(0, 0.5, 500)
+    forbidden, companion, own = ((Atom(axis, "power", 1),) for axis in range(3))
+    points, response = Points(x, x), Response.plain(y, "gaussian")
+    fit = Regression(points, response, [(), forbidden, companion, own], 1).fit()
+    kept = Narrower(fit, points, response, 11).within(np.array([[False, True, True]]))
+    assert kept == ([()], [own])
 
 
 def test_centring_finds_steps_and_products_but_stays_in_the_null():
@@ -90,12 +106,12 @@ def test_centring_finds_steps_and_products_but_stays_in_the_null():
     truth = 3 * (x[0] > 0.4) * (x[2] > 0.6) + 2 * x[1] * x[2]
     searcher = Searcher(points, [Axis(500)] * 3)
     response = Response.plain(truth + rng.normal(0, 0.1, 500), "gaussian")
-    fit = searcher.restrict(searcher.fit(response, 3), response, null)
+    fit = restricted_fit(searcher, searcher.fit(response, 3), response, null)
     assert np.median(np.abs(fit.link(points) - truth)) < 0.1 / 2
 
     response = Response.plain(truth + 5 * x[0] * x[1], "gaussian")
     unrestricted = searcher.fit(response, 3)
-    restricted = searcher.restrict(unrestricted, response, null)
+    restricted = restricted_fit(searcher, unrestricted, response, null)
     assert in_null(unrestricted.terms, null) != unrestricted.terms
     assert in_null(restricted.terms, null) == restricted.terms
 

@@ -1,6 +1,6 @@
 """Judge a block of terms against a target, and decide how much of it to keep."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +28,14 @@ class Task(NamedTuple):
 
 
 class Block(NamedTuple):
-    """`gain` is the share of the residuals' squares explained, less twice that of chance."""
+    """`gain` is the share of the residuals' squares explained, less twice that of chance.
+
+    `polished` gives better terms, by work that is worth doing only for the chosen block.
+    """
 
     terms: list[Term]
     gain: float
+    polished: Callable[[], list[Term]] | None = None
 
 
 def above_chance(explained: np.ndarray, by_chance: np.ndarray, df: np.ndarray) -> np.ndarray:

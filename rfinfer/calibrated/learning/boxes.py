@@ -1,7 +1,8 @@
 """The nodes of regression trees, for sharp structure."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -40,28 +41,8 @@ class Binned(NamedTuple):
 
 def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
     """The nodes that predict, of trees on these features. None unless one clearly does."""
-    basis, residuals = task.basis, task.residuals.astype(np.float32)
-    nodes = _nodes(task, binned, columns)
-    # The best of all nodes with so many cuts scores a little less than `clear` by chance.
-    cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
-    for polish in range(_POLISHES + 1):
-        clear = 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
-        candidates = basis.weighted(nodes, np.float32)
-        chosen = select(candidates, basis.rough, residuals, task.clusters, _FAINT * clear)
-        clear = clear[chosen.indices]
-        if not (chosen.scores > clear).any():
-            return None
-        # A few rows can be fitted exactly, so a node must also stand out from its own rows.
-        kept = chosen.scores > _FAINT * clear / 2
-        nodes = [nodes[index] for index in np.array(chosen.indices)[kept][: task.room]]
-        if polish < _POLISHES:
-            nodes = list(
-                dict.fromkeys([*nodes, *_neighbours(nodes[:_POLISHED], basis, chosen.residuals)])
-            )
-    # Each score is relative to the residuals at its turn.
-    left = np.prod(1 - np.clip(chosen.shares * (1 - clear / chosen.scores), 0, 1))
-    margins = _margins(nodes[:_WITH_MARGINS], basis.points, task.residuals)
-    return Block([*nodes, *margins][: task.room], float(1 - left))
+    nodes, gain, left = _best_of(task, _nodes(task, binned, columns))
+    return Block(nodes, gain, partial(_polished, task, nodes, left)) if gain > 0 else None
 
 
 def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> list[Term]:
@@ -69,8 +50,33 @@ def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> li
     basis = task.basis
     nodes = list(dict.fromkeys(n for columns in components for n in _nodes(task, binned, columns)))
     candidates, residuals = basis.weighted(nodes, np.float32), task.residuals.astype(np.float32)
-    chosen = select(candidates, basis.rough, residuals, task.clusters, _PLAUSIBLE)
-    return [nodes[index] for index in chosen.indices[: task.room]]
+    chosen = select(candidates, basis.rough, residuals, task.clusters, _PLAUSIBLE, task.room)
+    return [nodes[index] for index in chosen.indices]
+
+
+def _best_of(task: Task, nodes: list[Term]) -> tuple[list[Term], float, np.ndarray]:
+    """Those that predict, the share that the clear ones explain, and the residuals then."""
+    basis, residuals = task.basis, task.residuals.astype(np.float32)
+    # The best of all nodes with so many cuts scores a little less than `clear` by chance.
+    cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
+    clear = 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
+    candidates = basis.weighted(nodes, np.float32)
+    chosen = select(candidates, basis.rough, residuals, task.clusters, _FAINT * clear, task.room)
+    clear = clear[chosen.indices]
+    # Each score is relative to the residuals at its turn.
+    left = np.prod(1 - np.clip(chosen.shares * (1 - clear / chosen.scores), 0, 1))
+    # A few rows can be fitted exactly, so a node must also stand out from its own rows.
+    kept = compress(chosen.indices, chosen.scores > _FAINT * clear / 2)
+    return [nodes[index] for index in kept], float(1 - left), chosen.residuals
+
+
+def _polished(task: Task, nodes: list[Term], residuals: np.ndarray) -> list[Term]:
+    """The nodes with their cuts moved to the best rows, and with margins at the sharp ones."""
+    for _ in range(_POLISHES):
+        moved = _neighbours(nodes[:_POLISHED], task.basis, residuals)
+        nodes, _, residuals = _best_of(task, list(dict.fromkeys([*nodes, *moved])))
+    margins = _margins(nodes[:_WITH_MARGINS], task.basis.points, task.residuals)
+    return [*nodes, *margins][: task.room]
 
 
 def _cuts(nodes: Sequence[Term], points: Points) -> Iterator[tuple[Term, Atom, np.ndarray, int]]:
@@ -79,7 +85,9 @@ def _cuts(nodes: Sequence[Term], points: Points) -> Iterator[tuple[Term, Atom, n
         for place, atom in enumerate(node):
             if atom.kind != "among":
                 rest, positions = node[:place] + node[place + 1 :], points.positions[atom.axis]
-                rows = np.flatnonzero(points.evaluate([rest], bool)[0])
+                rows = np.flatnonzero(
+                    points.evaluate([rest], np.empty((1, points.n_rows), bool))[0]
+                )
                 rows = rows[positions[rows].argsort(kind="stable")]
                 yield rest, atom, rows, int(np.searchsorted(positions[rows], atom.value, "right"))
 

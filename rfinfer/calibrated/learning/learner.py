@@ -8,15 +8,15 @@ import numpy as np
 from ..basis import Basis
 from ..selection import EXACT_FIT
 from ..terms import Axis, Index, Points, columns_of
-from . import boxes, ridges
+from . import boxes, ridges, rival
 from .blocks import Block, Task
 from .tensors import Probes, Tensors
 
 _MOST_ROUNDS = 8
 _SURPLUS = 1.8
 _MOST_COMPONENTS = 6
-_BOOSTS, _MOST_BOOSTED = 4, 35  # rounds, and nodes in each
-_ROWS_BEFORE_BOOSTING = 2_500
+_BOOSTED_AT_ONCE = 35
+_CLEAR_LEAD = 1.5  # a sum of z-scores
 _LONG_BLOCK = 500
 _WORTH_RETRYING = 0.8
 
@@ -49,7 +49,7 @@ class Learner:
         # One target takes only a share of the room, so that others find some left.
         most = first_size + int(share * (self.largest_basis - first_size))
         surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 5)
-        tensors = Tensors(self._probes, basis.points, membership)
+        tensors = Tensors(*self._probes, basis.points, membership)
         for index in indices:
             tensors.add_axis(index)
         families = [tensors.propose, *self._within_components(membership)]
@@ -67,32 +67,46 @@ class Learner:
                 if left < _WORTH_RETRYING * spent_at[place]:
                     blocks.append(propose(task))
                     spent_at[place] = np.inf if blocks[-1] else left
-            # Trees miss a chessboard, whose features the curves can name for them.
             if spent_at[0] == np.inf and blocks[0]:
-                named = sorted(set().union(*map(columns_of, blocks[0].terms)))
-                if 1 < len(named) < min(4, membership.sum(axis=1).max()):
-                    blocks.append(boxes.propose(task, self._binned, named))
+                blocks.append(self._chessboard(task, blocks[0]))
             best = max(filter(None, blocks), key=_merit, default=None)
             if best is None:
                 break
-            basis.add(best.terms)
+            basis.add(best.polished() if best.polished else best.terms)
             axis = best.terms[-1][-1].axis if best.terms[-1] else None
             if isinstance(axis, Index) and axis not in indices:
                 indices = [*indices, axis]
                 tensors.add_axis(axis)
 
-    def boost(self, basis: Basis, target: np.ndarray, membership: np.ndarray) -> None:
-        """Add tree nodes that only faintly predict `target`, if there are rows to spare.
+    def is_outdone(
+        self, basis: Basis, targets: Sequence[np.ndarray], membership: np.ndarray
+    ) -> bool:
+        """Whether forests within the null class predict some of what the basis leaves of these."""
+        return any(
+            sum(rival.lead_over(basis, t, self.axes, columns, self.clusters) for t in targets)
+            > _CLEAR_LEAD
+            for columns in _widest(membership)
+            if len(columns) > 1
+        )
 
-        With many rows, hundreds of steps that are each too small to detect add up to a bias.
+    def boost(self, basis: Basis, target: np.ndarray, membership: np.ndarray, total: int) -> None:
+        """Add up to `total` tree nodes, though they only faintly predict `target`.
+
+        Hundreds of steps that are each too small to detect can add up to a bias.
         """
-        room = min((self.n_rows - _ROWS_BEFORE_BOOSTING) // 200, _MOST_BOOSTED)
         components = [columns for columns in _widest(membership) if columns]
-        for _ in range(_BOOSTS if room > 0 and components else 0):
+        rounds = -(-total // _BOOSTED_AT_ONCE) if components else 0
+        for _ in range(rounds):
             residuals = basis.off(target)
             residuals /= np.sqrt(np.mean(residuals**2)) or 1
-            task = Task(basis, residuals, self.clusters, membership, room, 1)
+            task = Task(basis, residuals, self.clusters, membership, total // rounds, 1)
             basis.add(boxes.faint(task, self._binned, components))
+
+    def _chessboard(self, task: Task, curves: Block) -> Block | None:
+        """Trees miss a chessboard, whose features the curves can name for them."""
+        named = sorted(set().union(*map(columns_of, curves.terms)))
+        is_few = 1 < len(named) < min(4, task.membership.sum(axis=1).max())
+        return boxes.propose(task, self._binned, named) if is_few else None
 
     def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
         """Trees and ridges for the widest components. Curves and steps serve lone features."""
@@ -113,7 +127,7 @@ class Learner:
         return boxes.Binned.of(self.points, self.axes)
 
     @cached_property
-    def _probes(self) -> Probes:
+    def _probes(self) -> tuple[Probes, Probes]:
         return Probes.of_features(self.points, self.axes)
 
 

@@ -10,6 +10,7 @@ from ..terms import Atom, Axis, Index, Points, Term, components_holding, shapes
 from .blocks import Block, Task, above_chance, leading_part
 
 _HIGHEST_DEGREE = 120
+_LONGEST_FACTOR = _HIGHEST_DEGREE
 _MOST_AXES = 4
 _CLEAR = 2.8  # standard deviations above chance, for a choice among few
 _CHEAP_SHORTFALL = 0.7  # overlap with the basis lowers a cheap score
@@ -51,39 +52,56 @@ class Probes:
             for ladder in ladders
         ]
         self.sizes = np.array([len(own) for own in atoms], dtype=int)
-        self.values = points.evaluate([(atom,) for own in atoms for atom in own], np.float32)
+        self.values = np.empty((self.sizes.sum(), points.n_rows), np.float32)
+        points.evaluate([(atom,) for own in atoms for atom in own], self.values)
         self.values -= self.values.mean(axis=1, keepdims=True)
         self.values /= np.maximum(self.values.std(axis=1, keepdims=True), 1e-6)
-        by_ladder = np.split(self.values, self.sizes.cumsum()[:-1])
-        self.rows = {ladder.atoms[0]: own for ladder, own in zip(ladders, by_ladder, strict=True)}
+        by_ladder = np.split(self.values, self.sizes.cumsum())[:-1]
+        self.rows = {
+            ladder.atoms[0]: list(own) for ladder, own in zip(ladders, by_ladder, strict=True)
+        }
 
     @classmethod
-    def of_features(cls, points: Points, axes: Sequence[Axis]) -> "Probes":
+    def of_features(cls, points: Points, axes: Sequence[Axis]) -> tuple["Probes", "Probes"]:
+        """Those that may be multiplied, and those with so many codes that no product would fit."""
         ladders = []
         for column, axis in enumerate(axes):
             atoms = shapes(column, axis, len(axis.levels) or _HIGHEST_DEGREE)
             codes = [Atom(column, "level", code) for code in axis.codes]
             ladders += [Ladder(tuple(own)) for own in (atoms, codes) if own]
-        return cls(points, ladders, max(6, min(40, points.n_rows // 10, 400 // len(axes))))
+        degree = max(6, min(40, points.n_rows // 10, 400 // len(axes)))
+        long = [ladder for ladder in ladders if len(ladder.atoms) > _LONGEST_FACTOR]
+        return cls(points, [x for x in ladders if x not in long], degree), cls(points, long, degree)
+
+
+class Trial(NamedTuple):
+    """A product to try at this length, against the bar `clear`, which it passed by `margin`."""
+
+    margin: float
+    tensor: Tensor
+    length: int
+    clear: float
 
 
 class Tensors:
     """Proposes products of ladders. One that fails is not tried again."""
 
-    def __init__(self, features: Probes, points: Points, membership: np.ndarray):
-        self._probes, self._points, self._membership = [features], points, membership
+    def __init__(self, factors: Probes, long: Probes, points: Points, membership: np.ndarray):
+        self._probes, self._long = [factors], long
+        self._points, self._membership = points, membership
         self._tried: set[frozenset[Ladder]] = set()
-        self._held = self._holders(features.ladders)
 
     def add_axis(self, index: Index) -> None:
         self._probes.append(Probes(self._points, [curves_in(index)], 8))
-        self._held = np.vstack([self._held, self._holders(self._probes[-1].ladders)])
 
     def propose(self, task: Task) -> Block | None:
         """The most promising product that predicts, with further axes while they improve it."""
         best, parents = None, self._first_parents()
+        trials = self._promising(task, parents, self._probes)
+        trials += self._promising(task, {(): parents[()]}, [self._long])
+        trials = sorted(trials, key=lambda trial: -trial.margin)[:_TRIALS]
         while True:
-            for tensor, length, clear in self._promising(task, parents)[: 1 if best else _TRIALS]:
+            for _, tensor, length, clear in trials:
                 block = leading_part(
                     task, _terms_of(tensor, task.room + len(task.basis)), clear, length
                 )
@@ -95,38 +113,45 @@ class Tensors:
                 return best
             if not 1 < len(tensor) < _MOST_AXES:
                 return block
-            best, parents = block, {tensor: self._first_terms(tensor, 3)}
+            parents = {tensor: self._first_terms(tensor, 3)}
+            best, trials = block, self._promising(task, parents, self._probes)[:1]
 
     def _holders(self, ladders: Sequence[Ladder]) -> np.ndarray:
         return components_holding([ladder.atoms[:1] for ladder in ladders], self._membership)
 
     def _promising(
-        self, task: Task, by_parent: dict[Tensor, list[np.ndarray]]
-    ) -> list[tuple[Tensor, int, float]]:
-        """Score each parent times each ladder. Gives the best, their lengths and their bars."""
-        ladders = [ladder for probes in self._probes for ladder in probes.ladders]
-        sizes = np.concatenate([probes.sizes for probes in self._probes])
+        self, task: Task, by_parent: dict[Tensor, list[np.ndarray]], among: Sequence[Probes]
+    ) -> list[Trial]:
+        """The best products of a parent and a ladder, by their cheap scores."""
+        if not (ladders := [ladder for probes in among for ladder in probes.ladders]):
+            return []
+        sizes = np.concatenate([probes.sizes for probes in among])
         starts, parents = sizes.cumsum() - sizes, list(by_parent)
         held = components_holding([tuple(t.atoms[0] for t in p) for p in parents], self._membership)
-        rows = np.array([row for own in by_parent.values() for row in own])
+        # A ladder's straight line is also the first row of the whole ladder.
+        distinct = {id(row): row for own in by_parent.values() for row in own}
+        place = {key: number for number, key in enumerate(distinct)}
+        places = [place[id(row)] for own in by_parent.values() for row in own]
+        rows = np.array(list(distinct.values()))
         counts = np.array([len(own) for own in by_parent.values()])
         pull = (task.basis.root * task.residuals).astype(np.float32)
         rows *= pull
-        rows /= np.sqrt(np.einsum("ij,ij->i", rows, rows) + 1e-30)[:, None]
-        squares = np.hstack([rows @ probes.values.T for probes in self._probes]) ** 2
-        squares = np.add.reduceat(squares, counts.cumsum() - counts)
+        squares = np.hstack([rows @ probes.values.T for probes in among]) ** 2
+        squares /= np.einsum("ij,ij->i", rows, rows)[:, None] + 1e-30
+        squares = np.add.reduceat(squares[places], counts.cumsum() - counts)
 
         totals = squares.cumsum(axis=1, dtype=float)
         totals -= (totals - squares)[:, starts].repeat(sizes, axis=1)
         df = np.outer(counts, np.arange(1, sizes.sum() + 1) - starts.repeat(sizes))
         clarity = above_chance(totals, df, df)
-        best = np.maximum.reduceat(clarity, starts, axis=1) * (held @ self._held.T)
+        best = np.maximum.reduceat(clarity, starts, axis=1) * (held @ self._holders(ladders).T)
         # Curves in one axis are few, so they need less evidence than products.
-        n_choices = np.array([len(parents) if parent else 1 for parent in parents]) * len(ladders)
+        n_ladders = sum(len(probes.ladders) for probes in [*self._probes, self._long])
+        n_choices = np.array([len(parents) if parent else 1 for parent in parents]) * n_ladders
         clear = np.maximum(1 + np.sqrt(2 * np.log(n_choices)), _CLEAR)
         best -= clear[:, None]
 
-        found: list[tuple[Tensor, int, float]] = []
+        found: list[Trial] = []
         for flat in np.argsort(-best, axis=None, kind="stable").tolist():
             parent, last = divmod(flat, len(ladders))
             if best[parent, last] < -_CHEAP_SHORTFALL or len(found) == _TRIALS:
@@ -135,9 +160,8 @@ class Tensors:
             is_new = frozenset(tensor) not in self._tried
             if is_new and len({ladder.axis for ladder in tensor}) == len(tensor):
                 own = slice(starts[last], starts[last] + sizes[last])
-                found.append(
-                    (tensor, int(df[parent, own][clarity[parent, own].argmax()]), clear[parent])
-                )
+                length = int(df[parent, own][clarity[parent, own].argmax()])
+                found.append(Trial(best[parent, last], tensor, length, clear[parent]))
         return found
 
     def _first_parents(self) -> dict[Tensor, list[np.ndarray]]:
@@ -145,17 +169,18 @@ class Tensors:
         ladders = [ladder for probes in self._probes for ladder in probes.ladders]
         width = 4 if len(ladders) <= 25 else 2
         parents: dict[Tensor, list[np.ndarray]] = {(): [np.ones(self._points.n_rows, np.float32)]}
-        for ladder, held in zip(ladders, self._held, strict=True):
+        for ladder, held in zip(ladders, self._holders(ladders), strict=True):
             if held.any() and len(ladder.straight.atoms) <= 30:
                 parents[ladder.straight,] = self._first_terms((ladder.straight,), 2 * width)
                 parents.setdefault((ladder,), self._first_terms((ladder,), width))
         return parents
 
     def _first_terms(self, tensor: Tensor, count: int) -> list[np.ndarray]:
-        products: list[Any] = [1]
+        products: list[np.ndarray] = []
         for ladder in tensor:
             own = next(p.rows[ladder.atoms[0]] for p in self._probes if ladder.atoms[0] in p.rows)
-            products = [p * row for p in products for row in own[: min(count, len(ladder.atoms))]]
+            own = own[: min(count, len(ladder.atoms))]
+            products = [p * row for p in products for row in own] or own
         return products
 
 

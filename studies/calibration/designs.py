@@ -97,11 +97,11 @@ _INDEPENDENT = {
 PROBLEMS = [
     *(Problem(name, "design null", *rest) for name, rest in (_WITH_POWER | _LEVEL_ONLY).items()),
     *(
-        Problem(f"effect: {name}", "design", partial(make, size=1), options, 100)
+        Problem(f"effect: {name}", "design", partial(make, size=1), options)
         for name, (make, options) in _WITH_POWER.items()
     ),
     *(
-        Problem(f"independent rows, {name} {state}", "design", make, options, 100)
+        Problem(f"independent rows, {name} {state}", "design", make, options)
         for name, (make, declared) in _INDEPENDENT.items()
         for state, options in (("declared", declared), ("not declared", {}))
     ),

@@ -88,14 +88,11 @@ OTHERS = {
 # fmt: on
 
 PROBLEMS = [
-    *(Problem(name, "hidden", make, data_sets=100) for name, make in HIDDEN.items()),
-    *(Problem(name, "other hidden", make, data_sets=100) for name, make in OTHERS.items()),
+    *(Problem(name, "hidden", make) for name, make in HIDDEN.items()),
+    *(Problem(name, "other hidden", make) for name, make in OTHERS.items()),
+    *(Problem(f"no {name}", "hidden null", partial(make, size=0)) for name, make in HIDDEN.items()),
     *(
-        Problem(f"no {name}", "hidden null", partial(make, size=0), data_sets=100)
-        for name, make in HIDDEN.items()
-    ),
-    *(
-        Problem(f"no {name}", "other hidden null", partial(OTHERS[name], size=0), data_sets=100)
+        Problem(f"no {name}", "other hidden null", partial(OTHERS[name], size=0))
         for name in ("modified by a label", "zhang, sparse", "quiet region")
     ),
 ]

@@ -19,11 +19,15 @@ class Problem:
     kind: str
     make: Callable
     options: dict = field(default_factory=dict)
-    data_sets: int = 200
+    is_slow: bool = False  # one test takes over a second
 
     @property
     def is_null(self):
         return self.kind.endswith("null")
+
+    @property
+    def data_sets(self):
+        return 400 if self.is_null and not self.is_slow else 200
 
 
 def lettered(rng, n, width, correlation=0.3):

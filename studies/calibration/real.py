@@ -70,14 +70,20 @@ def smooth(rng, x, y, new, components):
 def real_null(rng, learner, is_pair, n):
     """The table and the tested features are drawn at random. Boston is too small for 10,000."""
     sources = list(TABLES)[: 5 if n <= 1000 else 4]
-    x, y = read(sources[rng.integers(len(sources))])
+    source = sources[rng.integers(len(sources))]
+    tested = rng.choice(TABLES[source].split(), 1 + is_pair, replace=False)
+    return null_on(rng, source, tested, learner, n)
+
+
+def null_on(rng, source, tested, learner, n):
+    x, y = read(source)
     n_fitted = min(len(y) // 2, 4000)
     fitted, used = np.split(rng.permutation(len(y))[: n_fitted + n], [n_fitted])
-    tested = rng.choice(x.columns, 1 + is_pair, replace=False)
     rows = x.iloc[fitted], y[fitted], x.iloc[used]
     mean = learner(rng, *rows, [list(x.columns.drop(name)) for name in tested])
     noise = (y[used] - boosted(rng, *rows, [list(x)])) * rng.choice([-1, 1], len(used))
-    formula = f"outcome ~ {'partial' if is_pair else 'significance'}({', '.join(tested)} | .)"
+    call = "partial" if len(tested) > 1 else "significance"
+    formula = f"outcome ~ {call}({', '.join(tested)} | .)"
     return formula, x.iloc[used].assign(outcome=mean + noise)
 
 
@@ -86,7 +92,7 @@ PROBLEMS = [
         f"real, {n:,} rows: {learner.__name__}, {'partial' if is_pair else 'significance'}",
         f"real n={n} null",
         partial(real_null, learner=learner, is_pair=is_pair, n=n),
-        data_sets=100,
+        is_slow=n > 1_000,
     )
     for n in (1_000, 10_000)
     for learner in (boosted, smooth)

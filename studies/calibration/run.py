@@ -17,7 +17,6 @@ from studies.calibration.catalogue import BY_NAME
 from studies.calibration.scenarios import PARTIAL, SCENARIOS, TOTAL
 
 TABLE = Path(__file__).with_name("results.csv")
-_DEFAULT_TEST_ON_SCENARIOS = 100  # data sets: the first of those that its peers were run on
 COUNTED = {
     "adjustment warning": DEPENDS_ON_ADJUSTMENT,
     "series warning": SERIES_WARNING,
@@ -101,8 +100,7 @@ def anova(scenario, data_sets):
 
 def methods_for(problem):
     """Each method, with its number of data sets, and how many make one block of work."""
-    own = _DEFAULT_TEST_ON_SCENARIOS if problem in SCENARIOS else problem.data_sets
-    yield calibrated, own, 5 if problem.kind == "real n=10000 null" else 25
+    yield calibrated, problem.data_sets, 5 if problem.kind == "real n=10000 null" else 25
     if problem.kind == "own effect":
         yield oracle, problem.data_sets, 200
     if problem.name in peers.CFI_PROBLEMS:

@@ -28,6 +28,7 @@ WARNINGS = {
     "labels spelt alike": "differ only by|the rare label",
     "repeated rows": "repeat another row",
     "an undeclared series": "Successive rows",
+    "the verdict depends on the adjustment": "depends on how richly",
 }
 
 

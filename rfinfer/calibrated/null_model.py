@@ -36,6 +36,14 @@ class Prediction(NamedTuple):
     indices: list[Index]
 
 
+class Unrestricted(NamedTuple):
+    """What the learner adds to the unrestricted fit, and the residuals then."""
+
+    clear: list[Term]
+    faint: list[Term]  # from boosting
+    residuals: np.ndarray
+
+
 @dataclass(frozen=True)
 class Null:
     """A fitted null. `basis` and `residuals` are at the learning sample, and weighted."""
@@ -104,7 +112,9 @@ class NullModel:
                 f"there are {self.data.n_rows} rows. "
                 f"Use fewer features{merge * (widest.n_categories > 2)}."
             )
-        learned = in_null(self.unrestricted[0], membership)
+        clear, faint, _ = self.unrestricted
+        # Many faint nodes are noise, which an effect would show as jumps.
+        learned = in_null(clear if for_an_effect else clear + faint, membership)
         fit, basis, residuals = self._for_learning(
             self._searcher.grown(self.samples.centring.response, fixed, chosen, membership, learned)
         )
@@ -133,8 +143,7 @@ class NullModel:
         return self._predictions[key]
 
     @cached_property
-    def unrestricted(self) -> tuple[list[Term], np.ndarray]:
-        """The terms that the learner adds to the unrestricted fit, and the residuals then."""
+    def unrestricted(self) -> Unrestricted:
         learning = self.samples.learning
         points = learning.points.scratch()
         root, residuals = learning.response.working(self.start.link(points))
@@ -142,8 +151,11 @@ class NullModel:
         n_fitted = len(basis)
         everything = np.ones((1, len(self.samples.axes)), dtype=bool)
         self.learner.grow(basis, residuals, everything)
+        n_clear = len(basis)
         self.learner.boost(basis, residuals, everything, self._n_boosted)
-        return basis.terms[n_fitted:], basis.off(residuals)
+        return Unrestricted(
+            basis.terms[n_fitted:n_clear], basis.terms[n_clear:], basis.off(residuals)
+        )
 
     @cached_property
     def menus(self) -> Menus:
@@ -168,7 +180,7 @@ class NullModel:
             lead = self.menus.tested[lead].tables[0][self.menus.tested[lead].bins]
         order, y = self.data.source_rows[learning.rows], self.data.y[learning.rows]
         return [dependence.SERIES_WARNING] * dependence.looks_like_a_series(
-            order, y, lead, self.unrestricted[1]
+            order, y, lead, self.unrestricted.residuals
         )
 
     def _simplest(self, column: int) -> list[Atom]:

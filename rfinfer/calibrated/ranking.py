@@ -20,10 +20,10 @@ def pair_scores(model: NullModel, pairs: Sequence[Sequence[int]]) -> np.ndarray:
     An additive fit would not do: proxies of one strong pair would take every place.
     Holm's correction counts every pair, so any ranking leaves it valid.
     """
-    learning, (learned, residuals) = model.samples.learning, model.unrestricted
+    learning, (clear, faint, residuals) = model.samples.learning, model.unrestricted
     link = model.start.link(learning.points)
     root, first_residuals = learning.response.working(link)
-    basis = Basis(learning.points.scratch(), root, [*model.start.terms, *learned])
+    basis = Basis(learning.points.scratch(), root, [*model.start.terms, *clear, *faint])
     noise = np.sqrt(residuals @ residuals / max(len(root) - len(basis), 1)) or 1
     scores = _in_residuals(model.menus, root, residuals / noise)
     scores += _in_fit(basis, (root * link + first_residuals) / noise)

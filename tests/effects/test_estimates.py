@@ -8,6 +8,7 @@ import statsmodels.formula.api as smf
 
 import rfinfer as rfi
 from rfinfer.calibrated import rows
+from rfinfer.calibrated.learning import Learner
 from studies.effects import run as study
 from studies.effects.cases import CASES
 from tests.helpers import fit, refused, simulate, warned
@@ -66,6 +67,13 @@ def test_a_slope_with_weights_and_an_offset_matches_a_glm(family):
 def test_intervals_cover_the_truth(name):
     (case,) = (case for case in CASES if case.name == name)
     assert 0.88 < study.measured(case, 500, study.rfinfer, 7, 12, 1)["pointwise"] < 1
+
+
+def test_boosted_nodes_stay_out_of_an_effect(monkeypatch):
+    table = simulate(6000)
+    boosted = fit("y ~ .", table).effect("a", by="b").tidy()
+    monkeypatch.setattr(Learner, "boost", lambda *_: None)
+    pd.testing.assert_frame_equal(fit("y ~ .", table).effect("a", by="b").tidy(), boosted)
 
 
 def test_a_number_is_compared_along_its_curve_when_given_values(frame):

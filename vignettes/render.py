@@ -14,6 +14,8 @@ from nbclient import NotebookClient
 
 HERE = Path(__file__).parent.resolve()
 PYTHON_CELL = re.compile(r"^```\{python\}\n(.*?)^```\n", re.MULTILINE | re.DOTALL)
+# Python prints a warning between the kernel's temporary file name and the line that gave it.
+WARNING = re.compile(r"^\S+:\d+: (RFInferWarning: .*\n)  .*\n", re.MULTILINE)
 
 
 def run_python_cells(source):
@@ -30,7 +32,7 @@ def cell_as_markdown(cell):
     code = re.sub(r"(?m)^#\|.*\n", "", cell.source)
     parts = [] if "#| echo: false" in cell.source else [f"```python\n{code}```"]
     for output in cell.outputs:
-        data = output.get("data", {"text/plain": output.get("text", "")})
+        data = output.get("data", {"text/plain": WARNING.sub(r"\1", output.get("text", ""))})
         if "image/png" in data:
             parts.append(f"![](data:image/png;base64,{data['image/png'].strip()})")
         elif "text/html" in data:

@@ -25,7 +25,8 @@ _MOST_PREDICTED = 4
 _MOST_PREDICTED_LEVELS = 3
 _INDEX_DEGREE = 3
 _PARTNER_LEVELS = 10
-_BOOSTED_BY_ROWS = (2_500, 9_500), (0, 210)
+_MANY_ROWS = 2_500
+_BOOSTED_BY_ROWS = (_MANY_ROWS, 9_500), (0, 210)
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
 
@@ -127,10 +128,11 @@ class NullModel:
                 for index in prediction.indices
                 for d in range(_INDEX_DEGREE)
             ]
-            if for_an_effect or not membership[:, column].any():  # its own effect is in question
+            is_own_effect = for_an_effect or not membership[:, column].any()
+            if is_own_effect or self.data.n_rows <= _MANY_ROWS:
                 room = max(self.learner.largest_basis + self._n_boosted - len(basis), 0)
                 basis.add(curves + prediction.terms[:room])
-            else:
+            else:  # cheaper than all those terms, but they absorb more of a real interaction
                 partners = [a for c, _ in predicted if inside[c] for a in self._simplest(c)]
                 basis.add(curves + [(atom, *curve) for atom in partners for curve in curves])
         return Null(membership, fit, basis, residuals, indices)

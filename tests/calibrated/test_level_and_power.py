@@ -5,7 +5,7 @@ import pytest
 from statsmodels.formula.api import ols
 
 import rfinfer as rfi
-from rfinfer.calibrated import look, noise, rows, samples
+from rfinfer.calibrated import look, noise, null_model, rows, samples
 from rfinfer.calibrated.learning import learner
 from studies.calibration.catalogue import BY_NAME
 from studies.harness import generator
@@ -47,6 +47,12 @@ def test_the_learned_basis_is_what_holds_the_level_for_a_proxy(name, monkeypatch
     assert rejection_rate(name, 8) <= 2 / 8  # a true 5% exceeds this once in 170 times
     monkeypatch.setattr(learner, "_MOST_ROUNDS", 0)
     assert rejection_rate(name, 8) >= 4 / 8
+
+
+def test_the_cheaper_basis_for_many_rows_holds_the_level_and_finds_a_pair(monkeypatch):
+    monkeypatch.setattr(null_model, "_MANY_ROWS", 0)
+    assert rejection_rate("proxy: sites, partial", 8) <= 2 / 8
+    assert rejection_rate("pair flips", 6) >= 4 / 6
 
 
 @pytest.mark.parametrize("name", ["two flips", "a label that flips"])

@@ -43,8 +43,7 @@ class Session:
 
     @cached_property
     def model_for_effects(self) -> NullModel:
-        """Weighting by noise would change which average of an uneven effect is estimated."""
-        return NullModel(self.data, self.ranks, evens_noise=False)
+        return NullModel(self.data, self.ranks, for_effects=True)
 
     def observing(self, columns: Sequence[int]) -> "Session":
         """This session, less the rows in which any of these features is missing."""

@@ -59,8 +59,8 @@ class Null:
 class NullModel:
     """Learns the response and each feature once, and narrows that to each null."""
 
-    def __init__(self, data: Dataset, ranks: Ranks, evens_noise: bool = True):
-        self.data, self.ranks = data, ranks
+    def __init__(self, data: Dataset, ranks: Ranks, for_effects: bool = False):
+        self.data, self.ranks, self._for_effects = data, ranks, for_effects
         self.samples = samples = Samples(data, ranks)
         self._searcher = Searcher(samples.centring.points, samples.axes)
         self._predictions: dict[tuple[int, bytes], Prediction] = {}
@@ -77,7 +77,7 @@ class NullModel:
             self.start = self._searcher.fit(samples.centring.response, degree)
 
         self.precisions = None
-        if evens_noise:
+        if not for_effects:  # these weights would change which average of an effect is estimated
             self.precisions = noise.precisions(
                 samples, self._searcher, self._residuals(samples.centring)
             )
@@ -94,12 +94,7 @@ class NullModel:
             learning.points, samples.axes, learning.response.clusters, data.n_rows
         )
 
-    def fitted(
-        self,
-        membership: np.ndarray,
-        predicted: Sequence[tuple[int, np.ndarray]],
-        for_an_effect: bool = False,
-    ) -> Null:
+    def fitted(self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]]) -> Null:
         """The null whose components are the rows of `membership`.
 
         Its basis holds what predicts each `predicted` feature from the features beside it.
@@ -115,7 +110,7 @@ class NullModel:
             )
         clear, faint, _ = self.unrestricted
         # Many faint nodes are noise, which an effect would show as jumps.
-        learned = in_null(clear if for_an_effect else clear + faint, membership)
+        learned = in_null(clear if self._for_effects else clear + faint, membership)
         fit, basis, residuals = self._for_learning(
             self._searcher.grown(self.samples.centring.response, fixed, chosen, membership, learned)
         )
@@ -128,7 +123,7 @@ class NullModel:
                 for index in prediction.indices
                 for d in range(_INDEX_DEGREE)
             ]
-            is_own_effect = for_an_effect or not membership[:, column].any()
+            is_own_effect = self._for_effects or not membership[:, column].any()
             if is_own_effect or self.data.n_rows <= _MANY_ROWS:
                 room = max(self.learner.largest_basis + self._n_boosted - len(basis), 0)
                 basis.add(curves + prediction.terms[:room])

@@ -22,7 +22,7 @@ def fit_for(model: NullModel, question: Question, is_contrast: bool) -> Fit:
     # A contrast cancels the adjustment. An effect must average it at each value of `by`.
     free = others if is_contrast else ~own
     predicted = [(column, free)] if free.any() else []
-    null = model.fitted(np.array([others, own]), predicted, for_an_effect=True)
+    null = model.fitted(np.array([others, own]), predicted)
 
     adjustment = [term for term in null.basis.terms if column not in columns_of(term)]
     is_slope = question.values is None

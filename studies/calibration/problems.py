@@ -12,14 +12,12 @@ MATTERS, PAIR = "y ~ significance(a | .)", "y ~ partial(a, b | .)"
 
 
 @dataclass(frozen=True)
-class Problem:
-    """`make(rng)` gives a formula and a table. Kinds that end in "null" have a true null."""
+class Entry:
+    """`kind` is the part of the study; those that end in "null" have a true null."""
 
     name: str
     kind: str
-    make: Callable
-    options: dict = field(default_factory=dict)
-    is_slow: bool = False  # one test takes over a second
+    is_slow: bool = field(default=False, kw_only=True)  # one test takes over a second
 
     @property
     def is_null(self):
@@ -28,6 +26,14 @@ class Problem:
     @property
     def data_sets(self):
         return 400 if self.is_null and not self.is_slow else 200
+
+
+@dataclass(frozen=True)
+class Problem(Entry):
+    """`make(rng)` gives a formula and a table."""
+
+    make: Callable
+    options: dict = field(default_factory=dict)
 
 
 def lettered(rng, n, width, correlation=0.3):

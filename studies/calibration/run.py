@@ -100,7 +100,7 @@ def anova(scenario, data_sets):
 
 def methods_for(problem):
     """Each method, with its number of data sets, and how many make one block of work."""
-    yield calibrated, problem.data_sets, 5 if problem.kind == "real n=10000 null" else 25
+    yield calibrated, problem.data_sets, 5 if problem.is_slow else 25
     if problem.kind == "own effect":
         yield oracle, problem.data_sets, 200
     if problem.name in peers.CFI_PROBLEMS:

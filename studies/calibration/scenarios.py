@@ -8,6 +8,7 @@ from numpy import cos, exp, pi, sin
 
 from studies.calibration import features as f
 from studies.calibration.features import copula, gaussian
+from studies.calibration.problems import Entry
 from studies.paper import published
 
 TOTAL, PARTIAL = "y ~ a + b", "y ~ partial(a, b | c)"
@@ -15,25 +16,13 @@ GROUPED, WIDE = "y ~ (a + b) + (c + d)", "y ~ partial(a, b | .)"
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """`kind` is the part of the study; those that end in "null" have a true null."""
-
-    name: str
-    kind: str
+class Scenario(Entry):
     formula: str
     features: Callable
     function: Callable
     response: Callable
     n: int = 500
     options: dict = field(default_factory=dict)
-
-    @property
-    def is_null(self):
-        return self.kind.endswith("null")
-
-    @property
-    def data_sets(self):
-        return 400 if self.is_null else 200
 
     def make(self, rng):
         return self.formula, self.draw(rng)

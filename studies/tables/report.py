@@ -6,6 +6,8 @@ from collections import Counter
 
 import pandas as pd
 
+from rfinfer.calibrated.dependence import SERIES_WARNING
+from rfinfer.calibrated.verdict import DEPENDS_ON_ADJUSTMENT
 from studies.tables.run import read_outcomes
 
 REFUSALS = {
@@ -27,8 +29,8 @@ WARNINGS = {
     "a few rows hold the variance": "of the variance",
     "labels spelt alike": "differ only by|the rare label",
     "repeated rows": "repeat another row",
-    "an undeclared series": "Successive rows",
-    "the verdict depends on the adjustment": "depends on how richly",
+    "an undeclared series": re.escape(SERIES_WARNING),
+    "the verdict depends on the adjustment": re.escape(DEPENDS_ON_ADJUSTMENT),
 }
 
 

@@ -9,11 +9,12 @@ import pandas as pd
 
 from . import effects, prediction, screens
 from .data import Dataset, load_new, new_offsets
-from .errors import FormulaError, OptionError, listed
-from .formula import Hypothesis, Variable, parse
+from .errors import OptionError
+from .formula import Variable
 from .formula.transforms import caller_namespace
 from .grid.held import held_values
 from .inputs import RTransforms, hypothesis_text, read_table
+from .model_hypothesis import hypothesis_for
 from .options import (
     ForestOptions,
     TestOptions,
@@ -81,7 +82,7 @@ class Forest(Reported):
         Hypothesis('change ~ partial(md, ad | sph + elev + ab)')
         """
         session, checked, runner, free = self._prepare(options)
-        null = self._hypothesis(hypothesis_text(hypothesis), free)
+        null = hypothesis_for(self._data, hypothesis_text(hypothesis), free)
         ensemble = self._ensemble_for(checked, runner)
         return session.announced(session.test(null, checked, runner, ensemble))
 
@@ -273,30 +274,6 @@ class Forest(Reported):
             session = Session(data.with_family(family), self._options, seed)
         held = [data.transforms[column].variable for column in held_values(checked.at, data, [])]
         return session, checked, runner, [v for v in data.variables if v not in held]
-
-    def _hypothesis(self, text: str, free: list[Variable]) -> Hypothesis:
-        data = self._data
-        sources = [name for v in (data.response, *data.variables) for name in v.columns]
-        parsed = parse(text, [*self.features, *sources], [variable.name for variable in free])
-        if parsed.response is not None and parsed.response.name != data.response.name:
-            raise FormulaError(
-                f"The model's response is {data.response.name!r}, not {parsed.response.name!r}. "
-                "Leave the response out, or fit another model."
-            )
-        if parsed.removed:
-            raise FormulaError(
-                f"{listed(v.name for v in parsed.removed)} cannot be removed from a fitted model. "
-                "Hold it fixed with at=, or fit a model without it."
-            )
-        own = {variable: data.variable_of(variable.name) for variable in parsed.features}
-        # A feature can be named through its column, so . may have swept it in as well.
-        named = {own[variable] for variable in own if variable not in parsed.swept}
-        own = {v: f for v, f in own.items() if v not in parsed.swept or f not in named}
-        if held := [variable.name for variable in own.values() if variable not in free]:
-            raise OptionError(f"{listed(held)} is in both the hypothesis and at=. Choose one.")
-        rest = [variable for variable in free if variable not in own.values()]
-        terms = [[*(own[v] for v in term if v in own), *rest] for term in parsed.terms]
-        return Hypothesis.build(data.response, [*dict.fromkeys(own.values()), *rest], terms)
 
     def _screen(
         self, chosen: Any, order: int, adjust: str, options: dict[str, Any], top: int | None = None

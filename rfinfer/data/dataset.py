@@ -18,7 +18,11 @@ from .response import check_family
 FEWEST_ROWS = 12
 FEWEST_CLUSTERS = 5
 
-_BY_ROW = ("values", "source_rows", "y", "weights", "offset", "trials", "coordinates")
+_BY_ROW = (
+    "values", "source_rows", "y", "weights", "offset", "trials", "coordinates", "frequencies",
+    "spells",
+)  # fmt: skip
+_CODES_BY_ROW = ("clusters", "crossed", "strata", "baselines")
 
 
 @saved_as("dataset")
@@ -55,10 +59,20 @@ class Dataset:
     coordinate_unit: str = "own"  # see `coordinates.Places`
     reach: float | None = None  # in the coordinates' unit, if the user gave one
     n_weightless: int = 0  # rows dropped for a zero weight, or for having no trials
+    frequencies: np.ndarray | None = None  # how many independent rows each stands for
+    crossed: np.ndarray | None = None  # a second clustering, coded like `clusters`
+    strata: np.ndarray | None = None  # sampling strata, coded likewise. They nest `clusters`.
+    spells: np.ndarray | None = None  # (row, 2): at risk after one time, up to the other
+    baselines: np.ndarray | None = None  # which baseline hazard each row has, coded likewise
 
     @property
     def n_rows(self) -> int:
         return len(self.y)
+
+    @property
+    def n_observations(self) -> int:
+        """The rows of the table that this one stands for."""
+        return self.n_rows if self.frequencies is None else int(self.frequencies.sum())
 
     @property
     def n_units(self) -> int:
@@ -113,11 +127,13 @@ class Dataset:
         return observed
 
     def subset(self, rows: np.ndarray) -> "Dataset":
-        clusters = None if self.clusters is None else pd.factorize(self.clusters[rows])[0]
         by_row = {name: a[rows] for name in _BY_ROW if (a := getattr(self, name)) is not None}
+        for name in _CODES_BY_ROW:
+            if (codes := getattr(self, name)) is not None:
+                by_row[name] = pd.factorize(codes[rows])[0]
         if len(by_row.get("weights", ())):
             by_row["weights"] = by_row["weights"] / by_row["weights"].mean()
-        return replace(self, clusters=clusters, **by_row)
+        return replace(self, **by_row)
 
     def with_family(self, family: str) -> "Dataset":
         """The same rows on another scale, if the response and the design allow it."""

@@ -27,6 +27,7 @@ class Hypothesis:
     response: Variable
     groups: tuple[Group, ...]
     components: tuple[tuple[int, ...], ...]
+    linear: Group = ()  # features that no component holds, and that enter as straight lines
 
     @classmethod
     def build(

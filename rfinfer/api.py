@@ -38,6 +38,7 @@ def forest_test(
     projection_dim: int | None = None,
     cutoff: str | None = None,
     learner: Any = None,
+    assume: str | None = None,
     family: str = "gaussian",
     groups: str | None = None,
     weights: str | None = None,
@@ -80,6 +81,9 @@ def forest_test(
         The projection method's null distribution.
     learner : regressor or classifier, optional
         Replaces the built-in tree in the paper's methods. A classifier's probabilities are used.
+    assume : {"smooth"}, optional
+        That the other features act smoothly, so that a penalised smoother may adjust for them.
+        It can separate features that the strict default cannot.
     family : {"gaussian", "binomial", "poisson"}
         Whether additivity is meant on the response's own, the logit or the log scale.
     groups : str, optional
@@ -119,10 +123,12 @@ def forest_test(
     >>> rfi.forest_test(formula, concrete, seed=1).reject(0.001)
     True
     """
-    options = TestOptions(method, grid, grid_weights, {}, n_projections, projection_dim, cutoff)
+    options = TestOptions(
+        method, grid, grid_weights, {}, n_projections, projection_dim, cutoff, assume
+    )
     forest_options = ForestOptions(
         subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
-        n_anchors, n_per_anchor, learner,
+        n_anchors, n_per_anchor, learner, assume,
     )  # fmt: skip
     design = StudyDesign(groups, weights, offset, time, space, reach)
     options.refuse_unhonoured(
@@ -158,6 +164,7 @@ def forest(
     n_anchors: int | None = None,
     n_per_anchor: int | None = None,
     learner: Any = None,
+    assume: str | None = None,
     family: str = "gaussian",
     groups: str | None = None,
     weights: str | None = None,
@@ -195,7 +202,7 @@ def forest(
     """
     options = ForestOptions(
         subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
-        n_anchors, n_per_anchor, learner,
+        n_anchors, n_per_anchor, learner, assume,
     )  # fmt: skip
     design = StudyDesign(groups, weights, offset, time, space, reach)
     choice("family", family)

@@ -19,6 +19,7 @@ _CHOICES = {
     "family": ("gaussian", "binomial", "poisson"),
     "missing": ("drop", "raise", "keep"),
     "cutoff": ("bates", "simulated"),
+    "assume": ("smooth",),
 }
 _SMALLEST = {
     "subsample": 2,
@@ -41,6 +42,7 @@ _METHODS_THAT_HONOUR = {
     "n_projections": ("projection",),
     "projection_dim": ("projection",),
     "cutoff": ("projection",),
+    "assume": ("calibrated",),
     **dict.fromkeys(_DESIGN_OPTIONS, ("calibrated",)),
 }
 
@@ -59,6 +61,7 @@ class ForestOptions:
     n_anchors: int | None = None
     n_per_anchor: int | None = None
     learner: Any = None
+    assume: str | None = None  # what a model's calls assume, unless they say otherwise
 
     def __post_init__(self) -> None:
         _check_fields(self)
@@ -131,6 +134,7 @@ class TestOptions:
     n_projections: int | None = None
     projection_dim: int | None = None
     cutoff: str | None = None
+    assume: str | None = None
 
     def __post_init__(self) -> None:
         choice("method", self.method)
@@ -204,17 +208,22 @@ def checked_runner(n_jobs: Any, progress: Any) -> Runner:
     )
 
 
-def options_for_a_model(given: Mapping[str, Any]) -> TestOptions:
-    """Test options given to a fitted model, whose forest and data are settled."""
+def options_for_a_model(given: Mapping[str, Any], assume: str | None = None) -> TestOptions:
+    """Test options given to a fitted model, whose forest and data are settled.
+
+    The model's own `assume` holds unless the call names one, which may be None.
+    """
     known = TestOptions.__dataclass_fields__
+    given = {"assume": assume, **given}
     for name, value in given.items():
+        if name in known:
+            continue
         if name in (*ForestOptions.__dataclass_fields__, *_DESIGN_OPTIONS, "missing"):
             raise OptionError(
                 f"{name}={shown(value)} cannot change once a model is fitted. Pass it to forest()."
             )
-        if name not in known:
-            hint = suggestion(name, [*known, "family", "seed", "n_jobs", "progress"], "options")
-            raise OptionError(f"There is no option {name!r}. {hint}")
+        hint = suggestion(name, [*known, "family", "seed", "n_jobs", "progress"], "options")
+        raise OptionError(f"There is no option {name!r}. {hint}")
     return TestOptions(**{name: value for name, value in given.items() if value is not None})
 
 

@@ -4,11 +4,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from . import effects, prediction, screens
-from .data import Dataset, load_new, new_offsets
+from .data import Dataset
 from .errors import OptionError
 from .formula import Variable
 from .formula.transforms import caller_namespace
@@ -25,7 +24,7 @@ from .options import (
     probability,
     whole_number,
 )
-from .paper.ensemble import Ensemble, Plan
+from .paper.ensemble import Ensemble
 from .parallel import Runner
 from .results import Estimate, Screen, TestResult
 from .results.report import Report, as_warnings, describe_data
@@ -60,12 +59,13 @@ class Forest(Reported):
     ):
         super().__init__()
         self.features = tuple(variable.name for variable in data.variables)
-        self.nobs, self.seed = data.n_rows, seed
+        self.nobs, self.seed = data.n_observations, seed
         self._data, self._runner, self._read_new = data, runner, read_new
-        self._ensemble = Ensemble(data, Plan.make(data, options, seed))
-        self._options = replace(options, learner=self._ensemble.plan.learner)
+        self._ensemble, self._options = prediction.paper_ensemble(data, options, seed), options
         self._paired = prediction.choose_paired_forest(data, options, seed)
-        self._ensemble.check()
+        if self._ensemble is not None:
+            self._options = replace(options, learner=self._ensemble.plan.learner)
+            self._ensemble.check()
 
     def test(self, hypothesis: str, **options: Any) -> TestResult:
         """Test a null hypothesis, written as for `forest_test`.
@@ -165,17 +165,25 @@ class Forest(Reported):
         return effects.contrast(self._session, feature, by, values, reference, level, self._runner)
 
     def predict(
-        self, data: Any = None, *, interval: float | None = None, variance: str | None = None
+        self,
+        data: Any = None,
+        *,
+        times: Any = None,
+        interval: float | None = None,
+        variance: str | None = None,
     ) -> pd.Series | pd.DataFrame:
-        """Predict the mean response, on its own scale.
+        """Predict the mean response on its own scale, the chance of each class, or a risk.
 
         Parameters
         ----------
         data : table, optional
             New rows. The default is the rows that were fitted.
+        times : number or list, optional
+            With a `Surv` response, the times at which to give the chance of survival.
+            Without them the prediction is a relative hazard, so higher is riskier.
         interval : float, optional
             A confidence level. The interval covers the forest's expected prediction,
-            which is a smoothed version of the true function.
+            which is a smoothed version of the true function. Classes and survival have none.
         variance : {"corrected", "internal"}, optional
             By default the variance is corrected for Monte Carlo bias. "internal" is the
             paper's larger estimate. Only the paper's ensemble has one, so the predictions
@@ -184,6 +192,7 @@ class Forest(Reported):
         Returns
         -------
         Series, or with `interval` a DataFrame of `prediction`, `se`, `lower` and `upper`.
+        With classes or `times`, a DataFrame of probabilities with a column for each.
         Rows with missing features keep their place, and are NaN.
         """
         if interval is not None:
@@ -191,34 +200,31 @@ class Forest(Reported):
             variance = choice("variance", variance or "corrected", ("corrected", "internal"))
         elif variance is not None:
             raise OptionError(f"variance={variance!r} needs an interval. Add interval=0.95.")
-        predictor = prediction.predictor_for(self._paired, self._ensemble, variance)
-        fitted = self._data
-        if data is None:
-            rows = fitted.source_rows.argsort()
-            offset = None if fitted.offset is None else fitted.offset[rows]
-            new = prediction.NewRows(fitted.values[rows], np.ones(self.nobs, dtype=bool), offset)
-        else:
-            table, names = (self._read_new or read_table)(data), caller_namespace()
-            points, complete = load_new(fitted, table, names)
-            offset = new_offsets(fitted, table, names)
-            new = prediction.NewRows(points, complete, offset, table.index)
-        return prediction.prediction_table(
-            predictor, fitted.family, new, interval, variance, self._runner
-        )
+        predictor = prediction.predictor_for(self._data, self._paired, self._ensemble, variance)
+        request = prediction.checked_request(self._data, times, interval, variance)
+        table = None if data is None else (self._read_new or read_table)(data)
+        new = prediction.rows_to_predict(self._data, table, caller_namespace(), request)
+        return prediction.prediction_table(predictor, new, request, self._runner)
 
     @property
     def oob_rmse(self) -> float:
-        """The root mean square out-of-bag error."""
+        """The root mean square out-of-bag error. NaN for classes and survival."""
         return self._scores.rmse
 
     @property
     def oob_r2(self) -> float:
-        """The share of the response's variance that is explained out of bag."""
+        """The share of the response's variance that is explained out of bag, or NaN likewise."""
         return self._scores.r2
+
+    @property
+    def oob_concordance(self) -> float:
+        """With `Surv`, how often the earlier event has the higher out-of-bag risk. Else NaN."""
+        return self._scores.concordance
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
-        if self._paired is not None:  # the paper's trees are large, and the seed restores them
+        # The paper's trees are large, and the seed restores them.
+        if self._paired is not None and self._ensemble is not None:
             state["attributes"]["_ensemble"]["_kept"] = None
         return state
 
@@ -228,22 +234,20 @@ class Forest(Reported):
 
     @property
     def _predictor(self) -> prediction.Predictor:
-        return prediction.predictor_for(self._paired, self._ensemble)
+        return prediction.predictor_for(self._data, self._paired, self._ensemble)
 
     @cached_property
     def _scores(self) -> prediction.Scores:
-        rows = self._session.ranks.some_rows(self._predictor.most_scored_rows)
-        fitted = self._predictor.out_of_bag(rows, self._runner)
-        return prediction.out_of_bag_scores(self._data, rows, fitted)
+        return prediction.out_of_bag_scores(self._predictor, self._runner)
 
     def _out_of_bag(self) -> pd.DataFrame:
         """The `observed` and out-of-bag `fitted` response of the rows used, in their order."""
-        rows = self._data.source_rows.argsort()
-        fitted = self._predictor.out_of_bag(rows, self._runner)
-        return pd.DataFrame({"observed": self._data.y[rows], "fitted": fitted})
+        return prediction.out_of_bag_table(self._predictor, self._data, self._runner)
 
     def _ensemble_for(self, options: TestOptions, runner: Runner) -> Ensemble | None:
-        return None if options.method == "calibrated" else self._ensemble.keep(runner)
+        if options.method == "calibrated" or self._ensemble is None:
+            return None
+        return self._ensemble.keep(runner)
 
     @cached_property
     def _session(self) -> Session:

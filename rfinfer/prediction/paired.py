@@ -9,8 +9,11 @@ import numpy as np
 from ..data import Dataset
 from ..parallel import Runner
 from ..saving import saved_as
-from .growing import Grown, Pairs, grow
+from .growing import Grown, grow
+from .halves import Pairs
 from .recipe import Recipe
+from .responses import Response, kind_of
+from .targets import with_copies
 from .variance import forest_variance, pooled, typical_share
 
 _VALUES_PER_BLOCK = 4_000_000
@@ -26,39 +29,50 @@ class PairedForest:
     recipe: Recipe
     grown: Grown | None = None
     typical_share: float | None = None
+    response: Response | None = None
 
     most_scored_rows = 50_000
 
     def predict(
         self, points: np.ndarray, offset: np.ndarray | None, variance: str | None, runner: Runner
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Predictions and, if a `variance` is asked for, their standard errors."""
-        grown = self._grow(runner)
-        mean, spread = np.zeros((2, len(points)))
+        """The labels' means and, if a `variance` is asked for, their standard errors."""
+        grown, means, spread = self._grow(runner), [], np.zeros(len(points))
         for block in self._blocks(len(points)):
             codes = grown.coding.encode(points[block])
-            mean[block], deviations = self._pool(partial(_all_values, codes), runner)
+            mean, deviations = self._pool(partial(_all_values, codes), runner)
+            means.append(mean)
             if variance is not None:
                 spread[block] = forest_variance(deviations, self._typical_share(runner))
-        prediction, slope = grown.scale.response(mean, offset)
+        prediction, slope = grown.scale.response(np.concatenate(means, axis=-1), offset)
         return prediction, slope * np.sqrt(spread)
 
     def out_of_bag(self, rows: np.ndarray, runner: Runner) -> np.ndarray:
-        """Fitted values at `rows`, each from the trees that saw nothing of its unit."""
-        data, grown, mean = self.data, self._grow(runner), np.empty(len(rows))
+        """The labels' means at `rows`, each from the trees that saw nothing of its unit."""
+        data, grown, means = self.data, self._grow(runner), []
         for block in self._blocks(len(rows)):
             codes = grown.coding.encode(data.values[rows[block]])
-            mean[block], _ = self._pool(partial(_unseen_values, codes, rows[block]), runner)
-        return grown.scale.response(mean, None if data.offset is None else data.offset[rows])[0]
+            means.append(self._pool(partial(_unseen_values, codes, rows[block]), runner)[0])
+        offset = None if data.offset is None else data.offset[rows]
+        return grown.scale.response(np.concatenate(means, axis=-1), offset)[0]
+
+    def reading(self, runner: Runner) -> Response:
+        """What turns the labels' means into predictions."""
+        if self.response is None:
+            unseen = partial(self.out_of_bag, runner=runner)
+            self.response = kind_of(self.data).learn(self.data, unseen)
+        return self.response
 
     def degrees_of_freedom(self, runner: Runner) -> float:
         """Of the standard errors, which are rough if there are few clusters or blocks."""
         n_units = self._grow(runner).n_units
-        return n_units - 1 if n_units < self.data.n_rows else np.inf
+        return n_units - 1 if n_units < self.data.n_observations else np.inf
 
     def describe(self, runner: Runner) -> dict[str, str]:
         data, recipe, grown = self.data, self.recipe, self._grow(runner)
-        units = "rows" if data.clusters is None else "clusters"
+        units = "rows" if data.frequencies is None else "observations"
+        units = units if data.clusters is None else "clusters"
+        units = units if data.crossed is None else "clusters of the first grouping"
         units = units if data.coordinates is None else "blocks of neighbours"
         sample = f"half of the {grown.n_units:,} {units}"
         if 2 * recipe.most_rows < data.n_rows:
@@ -71,12 +85,13 @@ class PairedForest:
 
     def _grow(self, runner: Runner) -> Grown:
         if self.grown is None:
-            self.grown = grow(self.data, self.recipe, runner)
+            self.grown = grow(self.data, kind_of(self.data).relabel(self.data), self.recipe, runner)
         return self.grown
 
     def _blocks(self, n_points: int) -> list[slice]:
-        step = max(1, _VALUES_PER_BLOCK // (2 * self.recipe.n_pairs))
-        return [slice(first, first + step) for first in range(0, n_points, step)]
+        n_outputs = max(len(self.data.response_labels) - 1, 1)
+        step = max(1, _VALUES_PER_BLOCK // (2 * self.recipe.n_pairs * n_outputs))
+        return [slice(first, first + step) for first in range(0, max(n_points, 1), step)]
 
     def _pool(
         self, values_of: Callable[[Pairs], np.ndarray], runner: Runner
@@ -97,13 +112,14 @@ def _all_values(codes: np.ndarray, pairs: Pairs) -> np.ndarray:
 
 
 def _unseen_values(codes: np.ndarray, rows: np.ndarray, pairs: Pairs) -> np.ndarray:
-    return pairs.trees.values.take(pairs.unseen_leaves(codes, rows), axis=1)
+    return pairs.unseen(codes, rows).values(pairs.trees)
 
 
 def _points_between_rows(data: Dataset) -> np.ndarray:
     """Stand-ins for new rows. A fitted row will not do, since its own response sways the forest."""
     rng = np.random.default_rng(0)
-    first, second = (rng.random((2, _TYPICAL_POINTS)) * data.n_rows).astype(np.intp)
+    ends = with_copies(None, data).cumsum()
+    first, second = ends.searchsorted(rng.random((2, _TYPICAL_POINTS)) * ends[-1], side="right")
     along = rng.uniform(0.1, 0.5, _TYPICAL_POINTS)
     points = data.values[first]
     for column in np.flatnonzero(data.n_categories == 0):

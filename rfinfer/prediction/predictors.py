@@ -1,29 +1,23 @@
-"""Choose the forest that predicts, and lay out what it says."""
+"""Choose the forest that predicts."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..data import Dataset
-from ..errors import OptionError, listed, warn
+from ..data.dataset import FEWEST_ROWS
+from ..errors import OptionError
 from ..options import ForestOptions
 from ..paper import predictions
-from ..paper.ensemble import Ensemble
+from ..paper.ensemble import Ensemble, Plan
 from ..paper.method import describe_forest
 from ..parallel import Runner
 from .paired import PairedForest
 from .recipe import Recipe
+from .responses import Means, Response
+from .trials import halvable
 
-_MEAN_BOUNDS = {"binomial": (0, 1), "poisson": (0, np.inf)}
-
-
-class NewRows(NamedTuple):
-    points: np.ndarray  # the coded features of the complete rows
-    complete: np.ndarray  # this and the rest have an entry for every row
-    offset: np.ndarray | None
-    labels: Any = None
+_PAPERS_FAMILIES = ("gaussian", "binomial", "poisson")
 
 
 @dataclass(frozen=True)
@@ -34,6 +28,10 @@ class PaperPredictor:
 
     most_scored_rows = 1_000
 
+    @property
+    def data(self) -> Dataset:
+        return self.ensemble.data
+
     def predict(
         self, points: np.ndarray, offset: np.ndarray | None, variance: str | None, runner: Runner
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -41,6 +39,9 @@ class PaperPredictor:
 
     def out_of_bag(self, rows: np.ndarray, runner: Runner) -> np.ndarray:
         return predictions.out_of_bag(self.ensemble.keep(runner), rows, runner)
+
+    def reading(self, runner: Runner) -> Response:
+        return Means(self.data.family)
 
     def degrees_of_freedom(self, runner: Runner) -> float:
         return np.inf
@@ -52,13 +53,22 @@ class PaperPredictor:
 Predictor = PairedForest | PaperPredictor
 
 
+def paper_ensemble(data: Dataset, options: ForestOptions, seed: int) -> Ensemble | None:
+    """The paper's ensemble, ungrown. None for a table of counts, which it cannot subsample."""
+    if data.frequencies is not None or data.n_rows < FEWEST_ROWS:
+        return None
+    return Ensemble(data, Plan.make(data, options, seed))
+
+
 def choose_paired_forest(data: Dataset, options: ForestOptions, seed: int) -> PairedForest | None:
     """The default forest, unless the options ask for the paper's ensemble.
 
     Where that could not honour the design, the default forest takes `n_trees` and `subsample`.
     """
     given = {name for name, value in vars(options).items() if value is not None}
-    if _beyond_the_paper(data) and 2 * (options.subsample or 0) <= data.n_rows:
+    data = halvable(data)
+    most_rows = data.n_rows // 2 if data.frequencies is None else 0
+    if _beyond_the_paper(data) and (options.subsample or 0) <= most_rows:
         given -= {"n_trees", "subsample"}
     return None if given else PairedForest(data, Recipe.make(data, options, seed))
 
@@ -68,54 +78,36 @@ def can_predict(paired: PairedForest | None, data: Dataset) -> bool:
 
 
 def predictor_for(
-    paired: PairedForest | None, ensemble: Ensemble, variance: str | None = None
+    data: Dataset,
+    paired: PairedForest | None,
+    ensemble: Ensemble | None,
+    variance: str | None = None,
 ) -> Predictor:
     if paired is not None and variance != "internal":
         return paired
-    if design := _beyond_the_paper(ensemble.data):
+    if (design := _beyond_the_paper(data)) or ensemble is None:
         cause, remedy = 'variance="internal"', "Leave variance out."
         if paired is None:
-            cause = "A learner, a tree or anchor option, or a subsample above half the rows"
+            size = "" if ensemble is None else " above half the rows"
+            cause = f"A learner, a tree or anchor option, or a subsample{size}"
             remedy = "To predict, fit the model without those options."
         raise OptionError(
-            f"{cause} asks for the paper's ensemble, which cannot honour {listed(design)}. {remedy}"
+            f"{cause} asks for the paper's ensemble, which cannot honour {', '.join(design)}. "
+            f"{remedy}"
         )
     return PaperPredictor(ensemble)
 
 
-def prediction_table(
-    predictor: Predictor,
-    family: str,
-    new: NewRows,
-    interval: float | None,
-    variance: str | None,
-    runner: Runner,
-) -> pd.Series | pd.DataFrame:
-    from scipy.special import ndtri, stdtrit
-
-    points, complete, offset, index = new
-    if offset is not None:
-        known = ~np.isnan(offset)
-        points, complete = points[known[complete]], complete & known
-        offset = offset[complete]
-    if gaps := np.count_nonzero(~complete):
-        what = "features" if offset is None else "features or offsets"
-        warn(f"{gaps} of {len(complete)} rows have missing {what}, and get no prediction.")
-
-    mean, error = np.full((2, len(complete)), np.nan)
-    mean[complete], error[complete] = predictor.predict(points, offset, variance, runner)
-    if interval is None:
-        return pd.Series(mean, index=index, name="prediction")
-    df, tail = predictor.degrees_of_freedom(runner), (1 + interval) / 2
-    margin = error * (ndtri(tail) if df == np.inf else stdtrit(df, tail))
-    bounds = _MEAN_BOUNDS.get(family, (-np.inf, np.inf))
-    lower, upper = np.clip([mean - margin, mean + margin], *bounds)
-    return pd.DataFrame({"prediction": mean, "se": error, "lower": lower, "upper": upper}, index)
-
-
 def _beyond_the_paper(data: Dataset) -> list[str]:
-    """The parts of the design that the paper's ensemble would ignore."""
+    """The parts of the response and the design that the paper's ensemble would get wrong."""
     parts = data.design_options() | {"cbind": data.trials}
-    return [
-        name for name in ("weights", "offset", "cbind", "time", "space") if parts[name] is not None
-    ]
+    parts |= {"frequencies": data.frequencies, "strata": data.strata}
+    names = ("weights", "offset", "cbind", "time", "space", "frequencies", "strata")
+    beyond = [repr(name) for name in names if parts[name] is not None]
+    if data.crossed is not None:
+        beyond.append("crossed clusters")
+    if data.family not in _PAPERS_FAMILIES:
+        beyond.append("a Surv response" if data.family == "cox" else f'family="{data.family}"')
+    if data.n_rows < FEWEST_ROWS and not beyond:
+        beyond.append(f"a table of {data.n_rows} rows")
+    return beyond

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import limits
 from ..data import Dataset
 from ..options import ForestOptions
 from ..saving import saved_as
@@ -16,6 +17,7 @@ _FEATURES_ALWAYS_TRIED = 8
 _SHARE_OF_FEATURES = 0.5
 _ROWS_PER_BATCH = 400_000
 _CODES_PER_BATCH = 30_000_000
+_LABELS_PER_BATCH = 2_000_000
 
 
 @saved_as("paired recipe")
@@ -35,8 +37,10 @@ class Recipe:
         tried = max(_FEATURES_ALWAYS_TRIED, math.ceil(_SHARE_OF_FEATURES * n_features))
         n_pairs = int(np.clip(_PAIRS_TIMES_ROOT_WORK / math.sqrt(n_rows * tried), *_PAIRS))
         n_pairs = math.ceil(options.n_trees / 2) if options.n_trees else n_pairs
+        limits.check(options.n_trees or 0, limits.TREES, "trees", "Lower n_trees.")
         most_rows = options.subsample or _MOST_ROWS_PER_TREE
         rows_per_batch = min(_ROWS_PER_BATCH, _CODES_PER_BATCH // n_features)
+        rows_per_batch = min(rows_per_batch, _LABELS_PER_BATCH // (len(data.response_labels) or 1))
         # Four batches or more, so that a pilot is cheap and workers have something to share.
         per_batch = min(rows_per_batch // min(n_rows, 2 * most_rows), math.ceil(n_pairs / 4))
         return cls(n_pairs, max(per_batch, 1), most_rows, min(tried, n_features), seed)

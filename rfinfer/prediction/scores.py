@@ -5,30 +5,38 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import Dataset
-from .targets import row_weights
+from .targets import row_weights, with_copies
 
 _SMALLEST_CHANCE = 1e-6  # so that one confident mistake does not make the log-loss infinite
+_SHOWN = {
+    "concordance": "concordance {:.3f}",
+    "accuracy": "accuracy {:.3f}",
+    "auc": "AUC {:.3f}",
+    "log_loss": "log-loss {:.4g}",
+    "rmse": "RMSE {:.4g}",
+    "r2": "R-squared {:.3f}",
+}
 
 
 class Scores(NamedTuple):
-    """`auc` and `log_loss` are None unless the response is binary or a proportion of trials."""
+    """A figure that does not apply to the response is NaN."""
 
-    rmse: float
-    r2: float
-    auc: float | None = None
-    log_loss: float | None = None
+    rmse: float = np.nan
+    r2: float = np.nan
+    auc: float = np.nan
+    log_loss: float = np.nan
+    accuracy: float = np.nan
+    concordance: float = np.nan
 
     def __str__(self) -> str:
-        text = f"RMSE {self.rmse:.4g}, R-squared {self.r2:.3f}"
-        if self.auc is None:
-            return text
-        return f"AUC {self.auc:.3f}, log-loss {self.log_loss:.4g}, {text}"
+        figures = {text: getattr(self, name) for name, text in _SHOWN.items()}
+        shown = [text.format(value) for text, value in figures.items() if not np.isnan(value)]
+        return ", ".join(shown) or "unknown, as no rows can be compared"
 
 
-def out_of_bag_scores(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scores:
+def scores_of_means(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scores:
     """Score the `fitted` values of `rows`, less any NaN: rows that every tree saw."""
-    weights = row_weights(data)
-    weights = np.ones(data.n_rows) if weights is None else weights
+    weights = with_copies(row_weights(data), data)
     span = np.ptp(data.y)  # dividing by it first keeps tiny squares from underflowing
     centred = (data.y - np.average(data.y, weights=weights)) / span
     variance = np.average(centred**2, weights=weights)

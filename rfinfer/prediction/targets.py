@@ -12,6 +12,17 @@ from ..data import Dataset
 from ..saving import saved_as
 
 _SMALLEST_CHANCE = 1e-9
+_LOG_LINKS = ("poisson", "gamma", "cox")
+
+
+class Labels(NamedTuple):
+    """What the trees are to average."""
+
+    family: str
+    y: np.ndarray  # (row,), or (output, row) if there are weights
+    weights: np.ndarray | None  # of one copy of each row
+    offset: np.ndarray | None = None  # that is still to be taken out of `y`
+    intercept: float = 0.0  # that was added to an offset which is already taken out
 
 
 def row_weights(data: Dataset) -> np.ndarray | None:
@@ -21,6 +32,12 @@ def row_weights(data: Dataset) -> np.ndarray | None:
         return None
     weights = np.prod(given, axis=0, dtype=float)
     return weights / weights.mean()
+
+
+def with_copies(weights: np.ndarray | None, data: Dataset) -> np.ndarray:
+    """The weight of all of each row's copies."""
+    copies = np.ones(data.n_rows) if data.frequencies is None else data.frequencies
+    return copies if weights is None else weights * copies
 
 
 @saved_as("target scale")
@@ -44,29 +61,31 @@ class TargetScale(NamedTuple):
         baseline = _baseline(self.family, offset + self.intercept)
         if self.family == "gaussian":
             return mean + baseline, self.spread
-        if self.family == "poisson":
+        if self.family in _LOG_LINKS:
             return mean * baseline, self.spread * baseline
         total = mean * baseline + (1 - mean) * (1 - baseline)
         return mean * baseline / total, self.spread * baseline * (1 - baseline) / total**2
 
 
-def targets(data: Dataset) -> tuple[np.ndarray, np.ndarray | None, TargetScale]:
+def targets(labels: Labels, data: Dataset) -> tuple[np.ndarray, np.ndarray | None, TargetScale]:
     """Each row's standardised target and weight, and the way back."""
-    y, weights, intercept = data.y, row_weights(data), 0.0
-    if data.offset is not None:
-        intercept = _intercept(data, data.offset, weights)
-        baseline = _baseline(data.family, data.offset + intercept)
-        if data.family == "gaussian":
+    family, y, weights, offset, intercept = labels
+    if y.ndim > 1:  # indicators, which need no standardising
+        return y, weights, TargetScale(family, intercept, 0.0, 1.0, 0.0, 1.0)
+    if offset is not None:
+        intercept = _intercept(labels, offset, with_copies(weights, data))
+        baseline = _baseline(family, offset + intercept)
+        if family == "gaussian":
             y = y - baseline
         else:
-            is_count = data.family == "poisson"
+            is_count = family == "poisson"
             exposure = baseline if is_count else y * (1 - baseline) + (1 - y) * baseline
             y = (y if is_count else y * (1 - baseline)) / exposure
             weights = exposure if weights is None else weights * exposure
-            weights = weights / weights.mean()
+            weights = weights / np.average(weights, weights=data.frequencies)
     centre = float(np.median(y))
-    spread = float(np.average(np.abs(y - centre), weights=weights)) or 1.0
-    scale = TargetScale(data.family, intercept, centre, spread, float(y.min()), float(y.max()))
+    spread = float(np.average(np.abs(y - centre), weights=with_copies(weights, data))) or 1.0
+    scale = TargetScale(family, intercept, centre, spread, float(y.min()), float(y.max()))
     return (y - centre) / spread, weights, scale
 
 
@@ -75,17 +94,17 @@ def _baseline(family: str, link: np.ndarray) -> np.ndarray:
 
     if family == "binomial":
         return np.clip(expit(link), _SMALLEST_CHANCE, 1 - _SMALLEST_CHANCE)
-    return np.exp(link) if family == "poisson" else link
+    return np.exp(link) if family in _LOG_LINKS else link
 
 
-def _intercept(data: Dataset, offset: np.ndarray, weights: np.ndarray | None) -> float:
+def _intercept(labels: Labels, offset: np.ndarray, weights: np.ndarray) -> float:
     """For a proportion, what makes the baseline right on average. Otherwise it only centres."""
-    if data.family != "binomial":
+    if labels.family != "binomial":
         return -float(offset.mean())
     from scipy.optimize import brentq
     from scipy.special import expit
 
     def excess(intercept: float) -> float:
-        return float(np.average(expit(offset + intercept) - data.y, weights=weights))
+        return float(np.average(expit(offset + intercept) - labels.y, weights=weights))
 
     return brentq(excess, -offset.max() - 50, -offset.min() + 50)

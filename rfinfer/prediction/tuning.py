@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..data import Dataset
 from ..trees.binned import GrownTrees
-from .targets import TargetScale, row_weights
+from .halves import Unseen
+from .targets import Labels, TargetScale
 from .variance import pooled
 
 _SHRINKAGES = (0, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256)
@@ -13,35 +13,35 @@ _MOST_STRETCH = 1.25
 
 
 def best_smoothing(
-    data: Dataset,
+    labels: Labels,
+    weights: np.ndarray,
     rows: np.ndarray,
-    reached: list[tuple[GrownTrees, np.ndarray]],
+    reached: list[tuple[GrownTrees, Unseen]],
     scale: TargetScale,
     n_trees: int,
 ) -> tuple[float, TargetScale]:
     """The shrinkage of leaves that suits a forest of `n_trees`, and its scale.
 
-    `reached` holds batches of trees, with the (pair, row) leaves that `rows` reach out of bag.
+    `reached` holds batches of trees, with the leaves that `rows` reach out of bag.
     """
-    weights = row_weights(data)
-    weights = np.ones(len(rows)) if weights is None else weights[rows]
-    y, offset = data.y[rows], None if data.offset is None else data.offset[rows]
+    y, weights = labels.y[..., rows], weights[rows]
+    offset = None if labels.offset is None else labels.offset[rows]
     # Stretching a probability or a rate could take it to zero.
-    may_stretch = data.family == "gaussian" and not np.isin(data.y, (0, 1)).all()
-    count = sum(len(leaves) for _, leaves in reached)
+    may_stretch = labels.family == "gaussian" and not np.isin(labels.y, (0, 1)).all()
+    count = sum(len(unseen.leaves) for _, unseen in reached)
 
     def error_and_scale(shrinkage: float) -> tuple[float, TargetScale]:
-        values = [trees.packed(shrinkage).values.take(leaves, axis=1) for trees, leaves in reached]
+        values = [unseen.values(trees.packed(shrinkage)) for trees, unseen in reached]
         mean, deviations = pooled(np.concatenate(values, axis=1))
         # The pilot's Monte Carlo variance, beyond what the whole forest will have.
-        surplus = (deviations**2).sum(axis=0) / (count - 1) * (1 / count - 1 / n_trees)
+        surplus = (deviations**2).sum(axis=-2) / (count - 1) * (1 / count - 1 / n_trees)
         tuned = scale
         if may_stretch:
             residual = (y - scale.response(mean, offset)[0]) / scale.spread
             tuned = _stretched(scale, mean, mean + residual, surplus, weights)
         fitted, slope = tuned.response(mean, offset)
         squares = ((y - fitted) / scale.spread) ** 2 - (slope / scale.spread) ** 2 * surplus
-        return float(np.average(squares, weights=weights)), tuned
+        return float(np.average(np.atleast_2d(squares).sum(axis=0), weights=weights)), tuned
 
     tried, best = [], 0
     for place, shrinkage in enumerate(_SHRINKAGES):

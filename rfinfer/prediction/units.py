@@ -11,6 +11,11 @@ _BLOCKS_PER_CUBE_ROOT = 2
 _REACHES_PER_BLOCK = 2
 
 
+def are_rows_units(data: Dataset) -> bool:
+    """Whether every row, and every copy of one, is independent of the rest."""
+    return data.clusters is None and data.coordinates is None
+
+
 def independent_units(data: Dataset) -> np.ndarray:
     """Each row's unit, coded 0, 1, ...: itself, its cluster, or its block of neighbours."""
     if data.coordinates is None:

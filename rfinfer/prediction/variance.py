@@ -15,15 +15,16 @@ _SMALLEST_SHARE = 1e-3
 def pooled(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The forest's mean at each point, and each tree's (tree, point) deviation from it.
 
-    `values` is (1 or 2, tree, point). Weighted leaves are summed before they are divided, since
-    a small leaf on its own would cancel its rows' weights.
+    `values` is (mean, tree, point). Weighted leaves are summed before they are divided, since
+    a small leaf on its own would cancel its rows' weights. Several outputs add a first axis.
     """
     if len(values) == 1:
         mean = values[0].mean(axis=0, dtype=float)
         return mean, values[0] - mean
-    total, mass = values.mean(axis=1, dtype=float)
-    mean = total / mass
-    return mean, (values[0] - mean * values[1]) / mass
+    totals = values[0] if len(values) == 2 else values[:-1]
+    mass = values[-1].mean(axis=0, dtype=float)
+    mean = totals.mean(axis=-2, dtype=float) / mass
+    return mean, (totals - mean[..., None, :] * values[-1]) / mass
 
 
 def shared_share(deviations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -50,6 +50,7 @@ def code_categories(
     excess: np.ndarray,
     weight: np.ndarray | None,
     rng: np.random.Generator,
+    copies: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Order the categories by their mean target in each tree's own rows.
 
@@ -60,7 +61,7 @@ def code_categories(
     So each such row is coded by only those that precede it in a random order.
     """
     cell, n_cells = tree * n_categories + category, (int(tree[-1]) + 1) * n_categories
-    count = np.bincount(cell, minlength=n_cells)
+    count = np.bincount(cell, copies, n_cells)
     mass = count if weight is None else np.bincount(cell, weight, n_cells)
     cell_means = np.bincount(cell, excess, n_cells) / (mass + _PRIOR_ROWS)
 

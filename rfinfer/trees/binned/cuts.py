@@ -7,6 +7,7 @@ A block of nodes is laid out (node, position) if they are wide, and (position, n
 narrow. Either way numpy's inner loop runs along the longer axis.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,8 @@ def best_cuts(
     """Find the cut of each node that most reduces its weighted squared error.
 
     `target`, `is_row` and `weight` are blocks whose positions lie along `axis`, -1 or -2.
-    Padding repeats a real row. `codes` has a block per candidate, and is overwritten.
+    Padding repeats a real row. `target` may have a block per output, whose errors are summed.
+    `codes` has a block per candidate, and is overwritten.
     `fractions` is (cut, candidate, node), and places each cut in the node's range.
     """
     low, high = codes.min(axis=axis), codes.max(axis=axis)
@@ -48,14 +50,14 @@ def best_cuts(
 
     row_weight = is_row.astype(np.float32) if weight is None else weight * is_row
     total = row_weight.sum(axis=axis)
+    target = target.reshape(-1, *is_row.shape)
     mean = (row_weight * target).sum(axis=axis) / total
     excess = (target - np.expand_dims(mean, axis)) * row_weight
 
     weighted_sum = "kcnp,np->kcn" if axis == -1 else "kcpn,pn->kcn"
     indicator = goes_right.astype(np.float32)
-    gain = np.einsum(weighted_sum, indicator, excess)
+    gain = reduce(np.add, (np.einsum(weighted_sum, indicator, part) ** 2 for part in excess))
     right = np.einsum(weighted_sum, indicator, row_weight)
-    gain *= gain
     right *= total - right
     gain /= np.maximum(right, 1e-6 * total * total, out=right)
     gain *= 1 + _HANDICAP * fractions
@@ -64,10 +66,10 @@ def best_cuts(
     gain = gain.reshape(-1, n_nodes)
     lane = first_largest(gain)
     best = lane * n_nodes + np.arange(n_nodes)
-    negligible = _NEGLIGIBLE_GAIN * mean * mean
+    negligible = (_NEGLIGIBLE_GAIN * mean * mean).sum(axis=0)
     return Cuts(
         found=gain.take(best) > negligible,
-        is_mixed=target.max(axis=axis) > target.min(axis=axis),
+        is_mixed=(target.max(axis=axis) > target.min(axis=axis)).any(axis=0),
         candidate=lane % len(codes),
         cut=cuts.take(best),
     )

@@ -26,8 +26,8 @@ class GrownTrees(NamedTuple):
     n_trees: int
     feature: np.ndarray
     cut: np.ndarray
-    size: np.ndarray
-    means: np.ndarray  # (1 or 2, node): of the target, or of weight x target and of weight
+    size: np.ndarray  # rows, with their copies
+    means: np.ndarray  # (mean, node): of the target, or of weight x each output and then of weight
     category_codes: dict[int, np.ndarray]
 
     def packed(self, shrinkage: float) -> PackedTrees:
@@ -53,32 +53,50 @@ def grow_binned(
     max_features: int,
     min_split: int,
     rng: np.random.Generator,
+    copies: np.ndarray | None = None,
 ) -> GrownTrees:
-    """Grow one tree per subsample. `codes` is (feature, row), and `target` is of order one."""
+    """Grow one tree per subsample. `codes` is (feature, row), and `target` is of order one.
+
+    With a `weight`, `target` may be (output, row). `copies` says how many times each row of
+    each subsample, end to end, is to count.
+    """
     keep_freed_memory()
     rows, sizes = np.concatenate(subsamples), np.array([len(rows) for rows in subsamples])
-    codes, target = codes.take(rows, axis=1), target.take(rows)
-    weight = None if weight is None else weight.take(rows)
+    codes, target = codes.take(rows, axis=1), np.atleast_2d(target).take(rows, axis=1)
+    is_weighted, weight = weight is not None, None if weight is None else weight.take(rows)
+    if copies is not None:
+        weight = copies if weight is None else weight * copies
     category_codes = {}
     if n_categories.any():
         tree, mass = np.arange(len(sizes)).repeat(sizes), 1.0 if weight is None else weight
-        tree_means = np.bincount(tree, mass * target) / np.bincount(tree, weight)
-        excess = mass * (target - tree_means[tree])
+        score = _one_score(target, tree, rng)
+        tree_means = np.bincount(tree, mass * score) / np.bincount(tree, weight)
+        excess = mass * (score - tree_means[tree])
         for feature in np.flatnonzero(n_categories).tolist():
             codes[feature], category_codes[feature] = code_categories(
-                codes[feature], int(n_categories[feature]), tree, excess, weight, rng
+                codes[feature], int(n_categories[feature]), tree, excess, weight, rng, copies
             )
 
-    grower = _Grower(codes, target, weight, sizes, max_features, min_split, rng)
+    grower = _Grower(codes, target, weight, copies, sizes, max_features, min_split, rng)
     nodes = grower.grow()
     # Every node's rows lie together in the final order, so its sums are differences.
-    summed = target[None] if weight is None else np.array([weight * target, weight])
+    summed = target if weight is None else weight * target
+    summed = np.vstack([summed, weight]) if weight is not None and is_weighted else summed
     running = np.zeros((len(summed), len(rows) + 1))
     summed.take(grower.members[:-1], axis=1).cumsum(axis=1, out=running[:, 1:])
     start, size = grower.start.take(nodes), grower.size.take(nodes)
-    means = (running.take(start + size, axis=1) - running.take(start, axis=1)) / size
+    count = grower.count.take(nodes)
+    means = (running.take(start + size, axis=1) - running.take(start, axis=1)) / count
     splits = grower.feature.take(nodes), grower.cut.take(nodes)
-    return GrownTrees(len(sizes), *splits, size, means, category_codes)
+    return GrownTrees(len(sizes), *splits, count, means, category_codes)
+
+
+def _one_score(target: np.ndarray, tree: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """What orders categories: the target, or each tree's own random blend of several outputs."""
+    if len(target) == 1:
+        return target[0]
+    blends = rng.random((len(target), tree[-1] + 1)) - 0.5
+    return np.einsum("or,or->r", blends.take(tree, axis=1), target)
 
 
 class _Grower:
@@ -87,6 +105,7 @@ class _Grower:
         codes: np.ndarray,
         target: np.ndarray,
         weight: np.ndarray | None,
+        copies: np.ndarray | None,
         sizes: np.ndarray,
         max_features: int,
         min_split: int,
@@ -96,13 +115,17 @@ class _Grower:
         self.weight = None if weight is None else weight.astype(np.float32)
         self.n_trees, self.max_features, self.min_split = len(sizes), max_features, min_split
         # A node's rows are members[start : start + size]; padding is written to the last slot.
-        self.members = np.arange(len(target) + 1, dtype=np.uint32)
-        capacity = 2 * len(target)
+        self.members = np.arange(codes.shape[1] + 1, dtype=np.uint32)
+        capacity = 2 * codes.shape[1]
         self.start, self.size, self.left = np.empty((3, capacity), dtype=np.intp)
         self.feature = np.full(capacity, LEAF, dtype=np.uint8)
         self.cut = np.zeros(capacity, dtype=np.uint16)
         self.n_nodes = self.n_trees
         self.start[: self.n_trees], self.size[: self.n_trees] = sizes.cumsum() - sizes, sizes
+        self.copies, self.count = copies, self.size  # a node's count includes its rows' copies
+        if copies is not None:
+            self.count = np.empty(capacity)
+            self.count[: self.n_trees] = np.add.reduceat(copies, self.start[: self.n_trees])
         self.feature_orders = rng.random((len(codes), _FEATURE_ORDERS)).argsort(axis=0)
 
     def grow(self) -> np.ndarray:
@@ -124,12 +147,13 @@ class _Grower:
         return np.concatenate(levels)
 
     def _queue_nodes_from(self, first: int, queues: SizeQueues) -> None:
-        nodes = np.flatnonzero(self.size[first : self.n_nodes] >= self.min_split) + first
+        new = slice(first, self.n_nodes)
+        nodes = np.flatnonzero((self.count[new] >= self.min_split) & (self.size[new] > 1)) + first
         queues.add(nodes, self.size.take(nodes))
 
     def _split_in_blocks(self, nodes: np.ndarray, width: int, n_candidates: int) -> np.ndarray:
         n_cuts = min(max(width // _ROWS_PER_CUT, 1), _MOST_CUTS)
-        step = max(1, _VALUES_PER_BLOCK // (width * n_candidates * n_cuts))
+        step = max(1, _VALUES_PER_BLOCK // (width * max(n_candidates * n_cuts, len(self.target))))
         blocks = (nodes[first : first + step] for first in range(0, len(nodes), step))
         return np.concatenate([self._split(part, width, n_candidates, n_cuts) for part in blocks])
 
@@ -154,8 +178,9 @@ class _Grower:
         offsets = self.rng.random((n_candidates, len(nodes)), dtype=np.float32)
         steps = np.arange(n_cuts, dtype=np.float32)[:, None, None]
         weight = None if self.weight is None else self.weight.take(rows)
+        target = self.target.take(rows, axis=1)
         found, is_mixed, feature, cut = best_cuts(
-            codes, self.target.take(rows), is_row, weight, (steps + offsets) / n_cuts, axis
+            codes, target, is_row, weight, (steps + offsets) / n_cuts, axis
         )
         if candidates is not None:
             feature = candidates[feature, np.arange(len(nodes))]
@@ -170,6 +195,10 @@ class _Grower:
         self.members[np.where(is_row, slots, n_rows)] = keys & (_RIGHT - np.uint32(1))
 
         found &= n_right > 0
+        if self.copies is not None:
+            right = (self.copies.take(rows) * goes_right).sum(axis=axis)
+            counts = np.column_stack([self.count.take(nodes) - right, right])[found].ravel()
+            self.count[self.n_nodes : self.n_nodes + len(counts)] = counts
         self._add_children(*(v.compress(found) for v in (nodes, feature, cut, n_right)))
         return nodes.compress(is_mixed & ~found)
 

@@ -15,7 +15,7 @@ class PackedTrees(NamedTuple):
     n_trees: int
     feature: np.ndarray  # (node,), or LEAF
     cuts: np.ndarray  # (split,): codes above it go right
-    values: np.ndarray  # (1 or 2, leaf)
+    values: np.ndarray  # (mean, leaf), as `GrownTrees.means`
     category_codes: dict[int, np.ndarray]  # for each unordered feature, (tree, category)
 
     def leaves(self, codes: np.ndarray, trees: np.ndarray) -> np.ndarray:

@@ -1,0 +1,98 @@
+"""Check what `predict` is asked for, and code the rows that it is asked about."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..data import Dataset, load_new, new_offsets
+from ..data.table import Table
+from ..errors import OptionError, listed, shown, warn
+
+_WITHOUT_INTERVALS = {
+    "cox": "a Surv response",
+    "multinomial": 'family="multinomial"',
+    "ordinal": 'family="ordinal"',
+}
+
+
+class Request(NamedTuple):
+    times: list[float] | None
+    interval: float | None
+    variance: str | None
+
+
+class NewRows(NamedTuple):
+    """The complete rows. Only `complete` and `index` have an entry for the others too."""
+
+    points: np.ndarray
+    offset: np.ndarray | None
+    baselines: np.ndarray | None
+    complete: np.ndarray
+    index: Any = None
+
+
+def checked_request(
+    data: Dataset, times: Any, interval: float | None, variance: str | None
+) -> Request:
+    if interval is not None and data.family in _WITHOUT_INTERVALS:
+        raise OptionError(
+            f"Predictions for {_WITHOUT_INTERVALS[data.family]} have no intervals. Leave interval "
+            "out, or ask for a feature's effect, which has them."
+        )
+    if interval is not None and data.crossed is not None:
+        raise OptionError(
+            "Predictions have no intervals with crossed clusters, because no two halves of the "
+            "rows are independent. Leave interval out, or ask for a feature's effect."
+        )
+    return Request(None if times is None else _checked_times(data, times), interval, variance)
+
+
+def _checked_times(data: Dataset, times: Any) -> list[float]:
+    if data.spells is None:
+        raise OptionError(
+            f"times={shown(times)} needs a Surv(time, event) response, but this model's is "
+            f"{data.response.name!r}. Leave times out."
+        )
+    given = np.atleast_1d(np.asarray(list(times) if isinstance(times, range) else times, object))
+    values = given.tolist()
+    if not values or not all(map(_is_a_time, values)):
+        raise OptionError(
+            "times must be one or more finite numbers, none negative, in the units of the "
+            f"response. It is {shown(times)}."
+        )
+    last = data.spells[:, 1].max()
+    if late := [time for time in values if time > last]:
+        warn(
+            f"Follow-up ends at {last:g}, so survival at {listed(late)} is unknown. "
+            "It is given as at the end of follow-up, which is too high."
+        )
+    return values
+
+
+def _is_a_time(value: Any) -> bool:
+    is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+    return is_number and 0 <= value < np.inf
+
+
+def rows_to_predict(
+    data: Dataset, table: Table | None, namespace: Mapping[str, Any], request: Request
+) -> NewRows:
+    """The rows of `table`, or without one those that were fitted, in their first order."""
+    if table is None:
+        rows = data.source_rows.argsort()
+        offset, baselines = (None if a is None else a[rows] for a in (data.offset, data.baselines))
+        return NewRows(data.values[rows], offset, baselines, np.ones(data.n_rows, dtype=bool))
+
+    points, has_features = load_new(data, table, namespace)
+    offset, baselines = new_offsets(data, table, namespace), None
+    complete, needed = has_features, ["features"]
+    for name, values in (("offsets", offset), ("strata", baselines)):
+        if values is not None:
+            complete, needed = complete & ~np.isnan(values), [*needed, name]
+    if gaps := np.count_nonzero(~complete):
+        what = " or ".join(needed)
+        warn(f"{gaps} of {len(complete)} rows have missing {what}, and get no prediction.")
+    offset, baselines = (None if a is None else a[complete] for a in (offset, baselines))
+    return NewRows(points[complete[has_features]], offset, baselines, complete, table.index)

@@ -1,0 +1,40 @@
+"""Lay out what a forest says of new rows, and of its own rows out of bag."""
+
+import numpy as np
+import pandas as pd
+
+from ..data import Dataset
+from ..parallel import Runner
+from .predictors import Predictor
+from .request import NewRows, Request
+from .responses import interval_table
+from .scores import Scores
+from .trials import by_row
+
+
+def prediction_table(
+    predictor: Predictor, new: NewRows, request: Request, runner: Runner
+) -> pd.Series | pd.DataFrame:
+    mean, error = predictor.predict(new.points, new.offset, request.variance, runner)
+    response = predictor.reading(runner)
+    if request.interval is None:
+        table = response.predictions(mean, new, request)
+    else:
+        df = predictor.degrees_of_freedom(runner)
+        table = interval_table(response.family, mean, error, request.interval, df)
+    table = table.set_axis(np.flatnonzero(new.complete)).reindex(range(len(new.complete)))
+    return table if new.index is None else table.set_axis(new.index)
+
+
+def out_of_bag_scores(predictor: Predictor, runner: Runner) -> Scores:
+    data = predictor.data
+    n_scored = min(data.n_rows, predictor.most_scored_rows)
+    rows = np.sort(np.random.default_rng(0).choice(data.n_rows, n_scored, replace=False))
+    return predictor.reading(runner).scores(data, rows, predictor.out_of_bag(rows, runner))
+
+
+def out_of_bag_table(predictor: Predictor, data: Dataset, runner: Runner) -> pd.DataFrame:
+    """`observed`, `fitted` and what else the response has, for the rows used in their order."""
+    mean = predictor.out_of_bag(np.arange(predictor.data.n_rows), runner)
+    table = predictor.reading(runner).beside_observed(data, by_row(mean, predictor.data, data))
+    return table.iloc[data.source_rows.argsort()].reset_index(drop=True)

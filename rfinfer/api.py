@@ -9,10 +9,11 @@ import numpy as np
 from .data import Dataset, StudyDesign, Table, load
 from .data.loading import usable_rows
 from .errors import OptionError, warn
-from .formula import Formula, Hypothesis, parse_study
+from .formula import Formula, parse_study
 from .formula.transforms import caller_namespace
 from .inputs import read_inputs
 from .model import Forest
+from .model_hypothesis import fitted_to
 from .options import ForestOptions, TestOptions, checked_runner, checked_seed, choice
 from .paper.learners import doubts_about_learner
 from .results import TestResult
@@ -39,9 +40,11 @@ def forest_test(
     cutoff: str | None = None,
     learner: Any = None,
     assume: str | None = None,
-    family: str = "gaussian",
-    groups: str | None = None,
+    family: str | None = None,
+    groups: str | Sequence[str] | None = None,
     weights: str | None = None,
+    frequencies: str | None = None,
+    strata: str | None = None,
     offset: str | None = None,
     time: str | None = None,
     space: Sequence[str] | None = None,
@@ -84,13 +87,18 @@ def forest_test(
     assume : {"smooth"}, optional
         That the other features act smoothly, so that a penalised smoother may adjust for them.
         It can separate features that the strict default cannot.
-    family : {"gaussian", "binomial", "poisson"}
-        Whether additivity is meant on the response's own, the logit or the log scale.
-    groups : str, optional
-        The column that identifies clusters of dependent rows.
+    family : {"gaussian", "binomial", "poisson", "gamma", "multinomial", "ordinal"}, optional
+        The scale on which effects add. The default is the response's own, the logit for
+        ``cbind(successes, failures)``, and the log hazard for ``Surv(time, event)``.
+    groups : str or pair of str, optional
+        The column that identifies clusters of dependent rows, or two that are crossed.
     weights : str, optional
         The column of sampling or precision weights. Their scale does not matter, and a zero
         drops the row.
+    frequencies : str, optional
+        The column that says how many independent rows each row stands for.
+    strata : str, optional
+        The column of a survey's sampling strata. Clusters are nested within them.
     offset : str, optional
         The column of a known term on the link scale, like ``offset(...)`` in the formula.
     time : str, optional
@@ -130,9 +138,10 @@ def forest_test(
         subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
         n_anchors, n_per_anchor, learner, assume,
     )  # fmt: skip
-    design = StudyDesign(groups, weights, offset, time, space, reach)
+    design = StudyDesign(groups, weights, offset, time, space, reach, frequencies, strata)
+    family = None if family is None else choice("family", family)
     options.refuse_unhonoured(
-        **vars(forest_options), **vars(design), family=choice("family", family), missing=missing
+        **vars(forest_options), **vars(design), family=family, missing=missing
     )
     choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
@@ -144,11 +153,12 @@ def forest_test(
         raise OptionError(
             f'A cbind() response cannot be honoured by method="{method}". Use method="calibrated".'
         )
-    hypothesis = Hypothesis.build(parsed.checked_response(), parsed.features, parsed.terms)
+    options.refuse_unhonoured(family=family)
+    hypothesis = parsed.hypothesis()
     dataset = load(parsed, table, namespace, family=family, design=design, missing=missing)
     options.refuse_unhonoured(**dataset.design_options())
     session = Session(_with_learner_checked(dataset, learner), forest_options, seed)
-    return session.announced(session.test(hypothesis, options, runner))
+    return session.announced(session.test(fitted_to(dataset, hypothesis), options, runner))
 
 
 def forest(
@@ -165,9 +175,11 @@ def forest(
     n_per_anchor: int | None = None,
     learner: Any = None,
     assume: str | None = None,
-    family: str = "gaussian",
-    groups: str | None = None,
+    family: str | None = None,
+    groups: str | Sequence[str] | None = None,
     weights: str | None = None,
+    frequencies: str | None = None,
+    strata: str | None = None,
     offset: str | None = None,
     time: str | None = None,
     space: Sequence[str] | None = None,
@@ -204,8 +216,8 @@ def forest(
         subsample, n_trees, max_features, min_samples_split, min_samples_leaf, max_depth,
         n_anchors, n_per_anchor, learner, assume,
     )  # fmt: skip
-    design = StudyDesign(groups, weights, offset, time, space, reach)
-    choice("family", family)
+    design = StudyDesign(groups, weights, offset, time, space, reach, frequencies, strata)
+    family = None if family is None else choice("family", family)
     choice("missing", missing)
     seed, runner = checked_seed(seed), checked_runner(n_jobs, progress)
     formula, table, read_new = read_inputs(formula, data, design.columns)
@@ -219,8 +231,8 @@ def forest(
 def rows_used(formula: str, table: Table, options: Mapping[str, Any]) -> np.ndarray:
     """A mask of the rows that `forest` uses with these options. A model does not keep it."""
     design = StudyDesign(**{field.name: options.get(field.name) for field in fields(StudyDesign)})
-    parsed, design, _ = _parse(formula, table, {}, design, "gaussian")
-    return usable_rows(parsed, table, {}, design, options.get("missing", "drop")).used
+    parsed, design, family = _parse(formula, table, {}, design, options.get("family"))
+    return usable_rows(parsed, table, {}, design, options.get("missing", "drop"), family).used
 
 
 def _with_learner_checked(dataset: Dataset, learner: Any) -> Dataset:
@@ -231,16 +243,33 @@ def _with_learner_checked(dataset: Dataset, learner: Any) -> Dataset:
 
 
 def _parse(
-    formula: str, table: Table, namespace: Mapping[str, Any], design: StudyDesign, family: str
+    formula: str,
+    table: Table,
+    namespace: Mapping[str, Any],
+    design: StudyDesign,
+    family: str | None,
 ) -> tuple[Formula, StudyDesign, str]:
     """The formula, and the design and family once it has had its say."""
     for name in design.columns:
         table.require(name)
     sweepable = [name for name in table if name not in design.columns]
     parsed = parse_study(formula, table.names, sweepable, namespace)
-    if parsed.counts and family == "poisson":
+    return parsed, design.joined(parsed), _family_of(parsed, family)
+
+
+def _family_of(formula: Formula, asked: str | None) -> str:
+    if formula.survival:
+        if asked not in (None, "cox"):
+            raise OptionError(
+                f'A Surv() response is tested on the log hazard, not by family="{asked}". '
+                "Leave family out."
+            )
+        return "cox"
+    if asked == "cox":
+        raise OptionError('family="cox" needs a response such as Surv(time, event). Write one.')
+    if formula.counts and asked not in (None, "gaussian", "binomial"):
         raise OptionError(
-            'A cbind() response is binomial, not family="poisson". Leave family out, or model '
-            "the successes with offset(log(trials))."
+            f'A cbind() response is binomial, not family="{asked}". Leave family out, or model '
+            'the successes with family="poisson" and offset(log(trials)).'
         )
-    return parsed, design.joined(parsed), "binomial" if parsed.counts else family
+    return "binomial" if formula.counts else asked or "gaussian"

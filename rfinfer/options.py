@@ -16,7 +16,7 @@ from .trees import TreeSettings
 
 _CHOICES = {
     "method": ("calibrated", "wald", "projection"),
-    "family": ("gaussian", "binomial", "poisson"),
+    "family": ("gaussian", "binomial", "poisson", "gamma", "multinomial", "ordinal", "cox"),
     "missing": ("drop", "raise", "keep"),
     "cutoff": ("bates", "simulated"),
     "assume": ("smooth",),
@@ -34,7 +34,9 @@ _SMALLEST = {
 }
 _TREE_OPTIONS = ("max_features", "min_samples_split", "min_samples_leaf", "max_depth")
 _PAPER_METHODS = ("wald", "projection")
-_DESIGN_OPTIONS = ("groups", "weights", "offset", "time", "space", "reach")
+_DESIGN_OPTIONS = (
+    "groups", "weights", "offset", "time", "space", "reach", "frequencies", "strata",
+)  # fmt: skip
 _METHODS_THAT_HONOUR = {
     "n_anchors": _PAPER_METHODS,
     "n_per_anchor": _PAPER_METHODS,
@@ -161,7 +163,12 @@ class TestOptions:
                 f'missing="keep" cannot be honoured by method="{self.method}". '
                 'Use method="calibrated" or missing="drop".'
             )
-        if given.get("family", "gaussian") != "gaussian" and self.method != "calibrated":
+        if given.get("family") == "cox" and self.method != "calibrated":
+            raise OptionError(
+                f'A Surv() response cannot be honoured by method="{self.method}". '
+                'Use method="calibrated".'
+            )
+        if given.get("family") not in (None, "gaussian") and self.method != "calibrated":
             raise OptionError(
                 f'family="{given["family"]}" cannot be honoured by method="{self.method}", which '
                 'tests the response\'s own scale. Use method="calibrated" or family="gaussian".'

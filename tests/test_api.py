@@ -80,7 +80,7 @@ def test_no_option_is_ignored(frame, method, option):
         ({"n_jobs": 0}, "n_jobs=0"),
         ({"progress": "yes"}, "progress='yes'"),
         ({"missing": "none"}, "'drop', 'raise'"),
-        ({"family": "gamma"}, "family='gamma'"),
+        ({"family": "tweedie"}, "family='tweedie'"),
         ({"family": "binomial"}, "needs 0 and 1"),
         ({"family": "poisson"}, "needs counts"),
         ({"groups": "site"}, "no column 'site'"),

@@ -4,6 +4,7 @@ import rfinfer as rfi
 def test_the_public_data_sets():
     assert rfi.datasets.load_penguins().dropna().shape == (333, 8)
     assert rfi.datasets.load_concrete().shape == (1030, 9)
+    assert rfi.datasets.load_gbsg().status.agg(["size", "sum"]).tolist() == [686, 299]
 
 
 def test_the_simulated_thrush_has_its_documented_structure():

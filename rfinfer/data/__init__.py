@@ -1,10 +1,14 @@
 """The one place where users' tables become checked numeric arrays."""
 
 from .dataset import Dataset
+from .derived import split_by_time, with_derived
 from .design import StudyDesign
 from .feature import Feature
 from .loading import load
-from .new_rows import load_new, new_offsets
+from .new_rows import load_new, new_baselines, new_offsets
 from .table import Table
 
-__all__ = ["Dataset", "Feature", "StudyDesign", "Table", "load", "load_new", "new_offsets"]
+__all__ = [
+    "Dataset", "Feature", "StudyDesign", "Table", "load", "load_new", "new_baselines",
+    "new_offsets", "split_by_time", "with_derived",
+]  # fmt: skip

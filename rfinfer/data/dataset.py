@@ -9,20 +9,32 @@ import pandas as pd
 
 from ..errors import FormulaError, OptionError, suggestion
 from ..formula import Variable
+from ..formula.design_terms import DesignTerms
 from ..formula.transforms import Transform
 from ..saving import saved_as
 from .coordinates import format_distance
 from .feature import Feature
-from .response import check_family
+from .response import CLASS_FAMILIES, are_numbers, check_family, encode_response, settled_family
 
 FEWEST_ROWS = 12
 FEWEST_CLUSTERS = 5
 
+_EVENTS_WORTH_A_ROW = 5
 _BY_ROW = (
     "values", "source_rows", "y", "weights", "offset", "trials", "coordinates", "frequencies",
     "spells",
 )  # fmt: skip
 _CODES_BY_ROW = ("clusters", "crossed", "strata", "baselines")
+
+
+def size_in_rows(copies: np.ndarray, trials: np.ndarray | None, counts: np.ndarray | None) -> int:
+    """What a table is worth against `FEWEST_ROWS`. A few cells can hold many trials or events."""
+    size = copies.sum()
+    if size < FEWEST_ROWS and trials is not None:
+        size = copies @ trials
+    elif size < FEWEST_ROWS and counts is not None:
+        size = max(size, copies @ counts // _EVENTS_WORTH_A_ROW)
+    return int(size)
 
 
 @saved_as("dataset")
@@ -36,7 +48,7 @@ class Dataset:
     """
 
     response: Variable
-    response_labels: tuple[Any, ...]  # the classes coded 0 and 1, if it has classes
+    response_labels: tuple[Any, ...]  # the classes coded 0, 1, ..., if it has classes
     variables: tuple[Variable, ...]
     features: tuple[Feature, ...]
     transforms: tuple[Transform, ...]
@@ -49,7 +61,7 @@ class Dataset:
     missing: str
     n_dropped: int
     doubts: tuple[str, ...]
-    weights: np.ndarray | None = None  # positive, with mean 1
+    weights: np.ndarray | None = None  # positive, with mean 1 over the observations
     weights_column: str | None = None
     offset: np.ndarray | None = None  # on the link scale: the sum of `offset_terms`
     offset_terms: tuple[Transform, ...] = ()
@@ -64,6 +76,12 @@ class Dataset:
     strata: np.ndarray | None = None  # sampling strata, coded likewise. They nest `clusters`.
     spells: np.ndarray | None = None  # (row, 2): at risk after one time, up to the other
     baselines: np.ndarray | None = None  # which baseline hazard each row has, coded likewise
+    baseline_terms: tuple[Transform, ...] = ()  # the arguments of strata()
+    baseline_labels: tuple[tuple[Any, ...], ...] = ()  # their values, for each baseline
+    response_note: str = ""  # how events and times were read
+    frequencies_column: str | None = None
+    crossed_column: str | None = None
+    strata_column: str | None = None
 
     @property
     def n_rows(self) -> int:
@@ -75,6 +93,11 @@ class Dataset:
         return self.n_rows if self.frequencies is None else int(self.frequencies.sum())
 
     @property
+    def copies(self) -> np.ndarray:
+        """The frequencies, which are all 1 if none were given."""
+        return np.ones(self.n_rows) if self.frequencies is None else self.frequencies
+
+    @property
     def n_units(self) -> int:
         """The number of independent units: clusters if there are any, or else rows."""
         return self.n_rows if self.clusters is None else int(self.clusters.max(initial=-1)) + 1
@@ -82,8 +105,13 @@ class Dataset:
     @property
     def is_too_small(self) -> bool:
         """Whether a subset has too few rows or clusters to use, or only one response."""
-        few_clusters = self.coordinates is None and self.n_units < FEWEST_CLUSTERS
-        return bool(self.n_rows < FEWEST_ROWS or few_clusters or np.ptp(self.y) == 0)
+        counts = self.y if self.family == "poisson" else None
+        if size_in_rows(self.copies, self.trials, counts) < FEWEST_ROWS:
+            return True
+        clusterings = [codes for codes in (self.clusters, self.crossed) if codes is not None]
+        if self.coordinates is None and any(c.max() + 1 < FEWEST_CLUSTERS for c in clusterings):
+            return True
+        return not (self.y.any() if self.family == "cox" else np.ptp(self.y))
 
     @property
     def n_categories(self) -> np.ndarray:
@@ -92,7 +120,20 @@ class Dataset:
     @property
     def y_mean_and_sd(self) -> tuple[float, float]:
         spread = np.ptp(self.y)  # dividing by it first keeps tiny squares from underflowing
-        return float(self.y.mean()), float(spread * (self.y / spread).std())
+        if self.frequencies is None and spread:
+            return float(self.y.mean()), float(spread * (self.y / spread).std())
+        mean = np.average(self.y, weights=self.copies)
+        variance = np.average(((self.y - mean) / (spread or 1)) ** 2, weights=self.copies)
+        return float(mean), float(spread * np.sqrt(variance))
+
+    @property
+    def design_terms(self) -> DesignTerms:
+        """The part of the design that a formula can state."""
+        return DesignTerms(
+            tuple(term.variable for term in self.offset_terms),
+            tuple(name for name in (self.groups, self.crossed_column) if name is not None),
+            tuple(term.variable for term in self.baseline_terms),
+        )
 
     def column_of(self, label: object, where: str = "The hypothesis") -> int:
         """Find a feature by its name, or by the one column that it is computed from."""
@@ -132,27 +173,44 @@ class Dataset:
             if (codes := getattr(self, name)) is not None:
                 by_row[name] = pd.factorize(codes[rows])[0]
         if len(by_row.get("weights", ())):
-            by_row["weights"] = by_row["weights"] / by_row["weights"].mean()
+            mean = np.average(by_row["weights"], weights=by_row.get("frequencies"))
+            by_row["weights"] = by_row["weights"] / mean
+        if self.baselines is not None and self.baseline_labels:
+            kept = pd.unique(self.baselines[rows])
+            by_row["baseline_labels"] = tuple(self.baseline_labels[code] for code in kept)
         return replace(self, **by_row)
 
     def with_family(self, family: str) -> "Dataset":
         """The same rows on another scale, if the response and the design allow it."""
         if family == self.family:
             return self
-        if self.trials is not None or self.offset is not None:
+        if "cox" in (family, self.family) or self.trials is not None or self.offset is not None:
             tied = self.response.name if self.offset is None else "The offset"
             raise OptionError(
                 f'{tied} belongs to family="{self.family}", so family="{family}" cannot be '
                 "honoured. Leave family out, or fit another model."
             )
-        check_family(self.response.name, self.y, family)
-        return replace(self, family=family)
+        if family not in CLASS_FAMILIES and self.family not in CLASS_FAMILIES:
+            check_family(self.response.name, self.y, family)
+            return replace(self, family=family)
+        y, feature = encode_response(self.response, self._response_column(), family)
+        labels = feature.labels
+        return replace(self, y=y, response_labels=labels, family=settled_family(family, labels))
+
+    def _response_column(self) -> pd.Series:
+        labels, codes = self.response_labels, self.y.astype(np.intp)
+        if not labels or (len(labels) > 2 and are_numbers(labels)):
+            return pd.Series(np.array(labels)[codes] if labels else self.y)
+        is_ordered = self.family == "ordinal" or len(labels) == 2
+        return pd.Series(pd.Categorical.from_codes(codes, list(labels), is_ordered))
 
     def design_options(self) -> dict[str, Any]:
         """The design, by the names of the options that state it. None means not used."""
         names = self.coordinate_columns
         return {
-            "groups": self.groups,
+            "groups": self.groups if self.crossed is None else (self.groups, self.crossed_column),
+            "frequencies": self.frequencies_column,
+            "strata": self.strata_column,
             "weights": self.weights_column,
             "offset": " + ".join(term.variable.name for term in self.offset_terms) or None,
             "time": names[0] if len(names) == 1 else None,
@@ -163,35 +221,3 @@ class Dataset:
     def format_reach(self, reach: float) -> str:
         """A distance between coordinates, in the user's units."""
         return format_distance(reach, self.coordinate_unit)
-
-    def describe_design(self) -> dict[str, str]:
-        """Labelled facts for a summary. The reach is left to the test that settles it."""
-        facts, options = {}, self.design_options()
-        if self.weights is not None:
-            effective = self.n_rows / np.mean(self.weights**2)
-            facts["Weights"] = f"{self.weights_column} (worth {effective:,.0f} equal rows)"
-        if self.trials is not None:
-            facts["Trials"] = f"{self.trials.sum():,.0f} in all"
-        if self.n_weightless:
-            facts["Left out"] = f"{self.n_weightless:,} rows with a zero weight or no trials"
-        if self.offset is not None:
-            facts["Offset"] = options["offset"]
-        if options["time"] is not None:
-            within = "" if self.groups is None else f", a series for each {self.groups}"
-            facts["Time"] = options["time"] + within
-        if options["space"] is not None:
-            on_a_map = " (degrees, put on a flat map)" * (self.coordinate_unit == "degrees")
-            facts["Space"] = ", ".join(options["space"]) + on_a_map
-        if self.missing == "keep":
-            facts["Missing values"] = self._describe_gaps()
-        return facts
-
-    def _describe_gaps(self) -> str:
-        counts = {f.name: np.sum(~self.observed([c])) for c, f in enumerate(self.features)}
-        gaps = [f"{v.name} ({counts[v.name]:,})" for v in self.variables if counts[v.name]]
-        if not gaps:
-            return "none in the features of these rows"
-        return (
-            f"kept as one more value of {', '.join(gaps)}. The null is about what was observed, "
-            "and a partly missing confounder is only partly adjusted for."
-        )

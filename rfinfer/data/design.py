@@ -6,26 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import DataError, OptionError, shown, spelt
+from ..errors import DataError, OptionError, listed, shown, spelt
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from .feature import Feature
 from .rows import Rows
+
+_MOST_OBSERVATIONS = 2**53  # beyond this, floats cannot count
 
 
 @dataclass(frozen=True)
 class StudyDesign:
     """The options that say how rows were sampled and how they depend on each other."""
 
-    groups: str | None = None
+    groups: str | Sequence[str] | None = None
     weights: str | None = None
     offset: str | None = None
     time: str | None = None
     space: Sequence[str] | None = None
     reach: Any = None
+    frequencies: str | None = None
+    strata: str | None = None
 
     def __post_init__(self) -> None:
-        for option in ("groups", "weights", "offset", "time"):
+        if self.groups is not None:
+            object.__setattr__(self, "groups", _cluster_names(self.groups, self.time))
+        for option in ("weights", "offset", "time", "frequencies", "strata"):
             if (value := getattr(self, option)) is not None:
                 object.__setattr__(self, option, _column_name(option, value))
         if self.space is not None:
@@ -40,6 +46,17 @@ class StudyDesign:
                     f"space= cannot be combined with clusters ({self.groups!r}). Use space= "
                     "alone, with a reach that spans a cluster, or the clusters alone."
                 )
+        if self.strata is not None and (self.coordinate_columns or self.cluster_columns[1:]):
+            raise OptionError(
+                f"strata={self.strata!r} describes a survey, and cannot be combined with time=, "
+                "space= or crossed clusters. Give the first-stage clusters alone as groups=, or "
+                "leave strata out."
+            )
+        if self.frequencies is not None and self.frequencies == self.weights:
+            raise OptionError(
+                f"{self.weights!r} is both weights= and frequencies=, and would count twice. "
+                "Keep frequencies= if it counts rows, and otherwise weights=."
+            )
         if self.reach is not None and not self.coordinate_columns:
             raise OptionError(
                 f"reach={shown(self.reach)} says how far dependence extends in time or space. "
@@ -51,28 +68,31 @@ class StudyDesign:
         return tuple(self.space or ()) if self.time is None else (self.time,)
 
     @property
+    def cluster_columns(self) -> tuple[str, ...]:
+        return (self.groups,) if isinstance(self.groups, str) else tuple(self.groups or ())
+
+    @property
     def columns(self) -> list[str]:
-        named = (self.groups, self.weights, self.offset, *self.coordinate_columns)
-        return [name for name in named if name is not None]
+        named = (self.weights, self.offset, self.frequencies, self.strata)
+        present = (name for name in named if name is not None)
+        return [*self.cluster_columns, *present, *self.coordinate_columns]
 
     def joined(self, formula: Formula) -> "StudyDesign":
         """This design with the clusters that the formula names."""
         groups = formula.design.groups
-        if groups is not None and self.groups not in (None, groups):
+        if self.groups is None:
+            return replace(self, groups=groups or None)
+        if not {*self.cluster_columns, self.time}.issuperset(groups):
             raise OptionError(
-                f"The formula clusters rows by {groups!r}, but groups={self.groups!r}. Keep one."
+                f"The formula clusters rows by {listed(groups)}, but groups={self.groups!r}. "
+                "Keep one. For crossed clusters, name both in the same place."
             )
-        return self if groups is None else replace(self, groups=groups)
+        return self
 
     def offset_terms(self, formula: Formula) -> tuple[Variable, ...]:
-        if self.offset is None:
-            return formula.design.offsets
-        term = Variable.of_column(self.offset)
-        if term in formula.design.offsets:
-            raise OptionError(
-                f"offset={self.offset!r} is in the formula too, and would count twice. Keep one."
-            )
-        return (*formula.design.offsets, term)
+        """A term that is stated both ways counts once, as it does if it is written twice."""
+        option = () if self.offset is None else (Variable.of_column(self.offset),)
+        return tuple(dict.fromkeys((*formula.design.offsets, *option)))
 
 
 def read_weights(name: str, rows: Rows) -> np.ndarray:
@@ -87,13 +107,28 @@ def read_weights(name: str, rows: Rows) -> np.ndarray:
     return weights
 
 
+def read_frequencies(name: str, rows: Rows) -> np.ndarray:
+    """Whole numbers that are not negative."""
+    values = _numbers(Transform(Variable.of_column(name)), rows, "frequencies")
+    if (bad := ~_are_counts(values)).any():
+        raise DataError(
+            f"frequencies={name!r} needs counts (0, 1, 2, ...), but is missing, negative or "
+            f"fractional in {bad.sum()} of {len(bad)} rows, such as {values[bad][0]:g}. Correct "
+            "those rows, or use weights= for sampling weights."
+        )
+    if values.sum() > _MOST_OBSERVATIONS:
+        raise DataError(
+            f"frequencies={name!r} adds up to {values.sum():g} rows, which is too many to be "
+            "counts. Check that column."
+        )
+    return values.round()
+
+
 def read_counts(counts: Sequence[Variable], rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """The successes and the trials of a cbind(successes, failures) response."""
     successes, failures = (_numbers(Transform(variable), rows, "counts") for variable in counts)
     for variable, values in zip(counts, (successes, failures), strict=True):
-        # Counts that were recovered from proportions are whole only up to rounding.
-        bad = (values.round() < 0) | (np.abs(values - values.round()) > 1e-6)
-        if bad.any():
+        if (bad := ~_are_counts(values)).any():
             raise DataError(
                 f"cbind(successes, failures) needs counts (0, 1, 2, ...), but {variable.name!r} is "
                 f"negative or fractional in {bad.sum()} rows, such as {values[bad][0]:g}. "
@@ -104,6 +139,11 @@ def read_counts(counts: Sequence[Variable], rows: Rows) -> tuple[np.ndarray, np.
 
 def read_offset(terms: Sequence[Transform], rows: Rows) -> np.ndarray:
     return np.sum([_numbers(term, rows, "an offset") for term in terms], axis=0)
+
+
+def _are_counts(values: np.ndarray) -> np.ndarray:
+    # Counts that were recovered from proportions are whole only up to rounding.
+    return (values.round() >= 0) & (np.abs(values - values.round()) <= 1e-6)
 
 
 def _numbers(transform: Transform, rows: Rows, role: str) -> np.ndarray:
@@ -130,6 +170,27 @@ def _column_name(option: str, value: Any) -> str:
             "Add the values to the data, and name that column."
         )
     return str(value)
+
+
+def _cluster_names(groups: Any, time: Any) -> str | tuple[str, ...]:
+    is_list = getattr(groups, "ndim", None) == 1 or isinstance(groups, list | tuple)
+    # A longer list, or one of numbers, holds the labels themselves.
+    if not (is_list and 0 < len(groups) < 10 and all(isinstance(name, str) for name in groups)):
+        return _column_name("groups", groups)
+    names = list(dict.fromkeys(map(str, groups)))
+    if len(names) > 2:
+        raise OptionError(
+            f"Rows can be clustered by one column or two, not by {listed(names)}. Of nested ones, "
+            "keep the outer. Of crossed ones, condition on the one with the fewest clusters."
+        )
+    if len(names) == 2 and time is not None:
+        if str(time) not in names:
+            raise OptionError(
+                f"time= cannot be combined with crossed clusters ({listed(names)}). Give as "
+                "groups= only the column that names each series, or leave time out."
+            )
+        names.remove(str(time))
+    return names[0] if len(names) == 1 else tuple(names)
 
 
 def _pair_of_names(space: Any) -> tuple[str, ...]:

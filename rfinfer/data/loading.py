@@ -1,23 +1,25 @@
 """Turn a formula's variables and a table into a checked `Dataset`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, FormulaError, listed, warn
+from ..errors import DataError, FormulaError, OptionError, listed, warn
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
-from . import anomalies, coordinates, ordering, text
-from .dataset import FEWEST_CLUSTERS, FEWEST_ROWS, Dataset
-from .design import StudyDesign, read_counts, read_offset, read_weights
+from . import anomalies, coordinates, ordering
+from .clusters import Clustering, read_clustering
+from .dataset import FEWEST_ROWS, Dataset, size_in_rows
+from .design import StudyDesign, read_counts, read_frequencies, read_offset, read_weights
 from .reading import read_feature, read_response
+from .response import encode_response, settled_family
 from .rows import Rows
+from .survival import read_baselines
 from .table import Table
-
-_ENOUGH_CLUSTERS = 30
 
 
 def load(
@@ -37,13 +39,18 @@ def load(
         warn(doubt)
     response = _checked_response(formula, table)
     offset_terms = tuple(map(Transform, design.offset_terms(formula)))
-    rows = usable_rows(formula, table, namespace, design, missing)
+    if offset_terms and family == "multinomial":
+        raise OptionError(
+            'family="multinomial" has a log odds for each class, so one offset has no meaning. '
+            f"Make {offset_terms[0].variable.name} a feature, or leave it out."
+        )
+    rows = usable_rows(formula, table, namespace, design, missing, family)
 
     doubts: list[str] = []
     if rows.many_are_incomplete and not rows.are_lost_mainly_to(response.columns):
         doubts.append(rows.blame_gaps(formula.feature_columns))
     offset = read_offset(offset_terms, rows) if offset_terms else None
-    y, trials, labels = read_response(formula, rows, family, offset, doubts)
+    y, trials, labels, spells, note = read_response(formula, rows, family, offset, doubts)
     transforms = [Transform(variable) for variable in formula.features]
     features, coded = zip(
         *(read_feature(transform, formula, rows, doubts) for transform in transforms), strict=True
@@ -53,21 +60,36 @@ def load(
     places = coordinates.read_places(names, rows) if names else None
 
     unordered = [feature.n_categories > 0 for feature in features]
-    columns = ordering.column_order(coded, unordered)
-    by_row = [*(() if places is None else places.values.T), offset, trials, weights]
+    columns = ordering.column_order(coded, unordered, rows.copies)
+    times = () if spells is None else spells.T
+    by_row = [*(() if places is None else places.values.T), offset, trials, weights, *times]
     order = ordering.row_order(
         [coded[column] for column in columns],
         [unordered[column] for column in columns],
+        rows.copies,
         [values for values in by_row if values is not None],
     )
     recoded = [features[column].renumbered(coded[column][order]) for column in columns]
 
-    clusters, reach = _read_clusters(design, rows, order, doubts), None
+    clustering, reach = read_clustering(design, rows, order, doubts), None
     if places is not None:
         places = coordinates.flattened(places._replace(values=places.values[order]), doubts)
-        reach = coordinates.checked_reach(design.reach, places, names, clusters)
-    compared = [values for values in (y, *coded, offset, trials) if values is not None]
-    doubts += anomalies.doubts_about_repeats(compared, _units(clusters, places, order))
+        reach = coordinates.checked_reach(design.reach, places, names, clustering.clusters)
+    baseline_terms = tuple(map(Transform, formula.design.baselines))
+    baselines, baseline_labels = (
+        read_baselines(baseline_terms, rows, order, y, doubts) if baseline_terms else (None, ())
+    )
+    if design.frequencies is None:
+        compared = [values for values in (y, *coded, offset, trials, *times) if values is not None]
+        if baselines is not None:
+            compared.append(baselines[order.argsort()])
+        doubts += anomalies.doubts_about_repeats(compared, _units(clustering, places, order))
+        if design.weights is not None and weights is not None:
+            others = _other_columns(rows, design.weights)
+            doubts += anomalies.doubts_about_weights(design.weights, weights, compared, others)
+    frequencies = None if design.frequencies is None else rows.copies[order]
+    if weights is not None:
+        weights = weights[order] / np.average(weights[order], weights=frequencies)
     for doubt in doubts:
         warn(doubt)
 
@@ -80,13 +102,11 @@ def load(
         values=np.array([values for _, values in recoded]).T,
         source_rows=order,
         y=y[order],
-        family=family,
-        groups=design.groups,
-        clusters=clusters,
+        family=settled_family(family, labels),
         missing=missing,
         n_dropped=rows.n_incomplete,
         doubts=(*formula.doubts, *table_doubts, *doubts),
-        weights=None if weights is None else weights[order] / weights[order].mean(),
+        weights=weights,
         weights_column=design.weights,
         offset=None if offset is None else offset[order],
         offset_terms=offset_terms,
@@ -96,21 +116,32 @@ def load(
         coordinate_unit="own" if places is None else places.unit,
         reach=reach,
         n_weightless=table.n_rows - rows.n_incomplete - rows.count,
+        frequencies=frequencies,
+        frequencies_column=design.frequencies,
+        strata_column=design.strata,
+        spells=None if spells is None else spells[order],
+        baselines=baselines,
+        baseline_terms=baseline_terms,
+        baseline_labels=baseline_labels,
+        response_note=note,
+        **clustering._asdict(),
     )
 
 
 def _checked_response(formula: Formula, table: Table) -> Variable:
     response = formula.checked_response()
-    for variable in (response, *formula.features, *formula.removed, *formula.design.offsets):
-        for name in variable.columns:
-            table.require(name)
+    parts = formula.survival.parts if formula.survival else formula.counts or [response]
+    variables = (*parts, *formula.features, *formula.removed)
+    for name in (*(name for v in variables for name in v.columns), *formula.design.columns):
+        table.require(name)
     used = set(formula.feature_columns)
-    sources = (formula.counts or (response,))[0].columns
-    if sources and used.issuperset(sources):
-        raise FormulaError(
-            f"The response column {listed(sources)} is on both sides of the ~. "
-            "Remove it from the right."
-        )
+    # The failures may be computed from a feature, and the time of entry may be one.
+    for part in parts[-2:] if formula.survival else parts[:1]:
+        if part.columns and used.issuperset(part.columns):
+            raise FormulaError(
+                f"The response column {listed(part.columns)} is on both sides of the ~. "
+                "Remove it from the right."
+            )
     names = [variable.name for variable in (response, *formula.features)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise FormulaError(f"{twice[0]!r} is both a column and a transform. Rename the column.")
@@ -118,7 +149,12 @@ def _checked_response(formula: Formula, table: Table) -> Variable:
 
 
 def usable_rows(
-    formula: Formula, table: Table, namespace: Mapping[str, Any], design: StudyDesign, missing: str
+    formula: Formula,
+    table: Table,
+    namespace: Mapping[str, Any],
+    design: StudyDesign,
+    missing: str,
+    family: str,
 ) -> Rows:
     """The rows that are complete enough, and that carry some weight."""
     response = formula.checked_response()
@@ -126,55 +162,53 @@ def usable_rows(
         response,
         *(() if missing == "keep" else formula.features),
         *formula.design.offsets,
+        *formula.design.baselines,
     ]
     required = [name for variable in variables for name in variable.columns]
     # A missing weight is an error, since dropping its row would undo the weighting.
-    required += replace(design, weights=None).columns
+    required += replace(design, weights=None, frequencies=None).columns
     rows = Rows(table, namespace, required, missing)
+    if design.frequencies is not None:
+        rows.frequencies = read_frequencies(design.frequencies, rows.with_only([]))
+        rows.keep(rows.copies > 0)
     if design.weights is not None:
         rows.keep(read_weights(design.weights, rows) > 0)
+    trials = counts = None
     if formula.counts:
-        rows.keep(read_counts(formula.counts, rows)[1] > 0)
-    if rows.count >= FEWEST_ROWS:
+        trials = read_counts(formula.counts, rows)[1]
+        rows.keep(trials > 0)
+        trials = trials[trials > 0]
+    if family == "poisson" and 1 < rows.count < FEWEST_ROWS:
+        with suppress(DataError):
+            counts = encode_response(response, rows.evaluate(Transform(response))[0], family)[0]
+    rows.size = size_in_rows(rows.copies, trials, counts)
+    if rows.size >= FEWEST_ROWS:
         return rows
 
-    problem = f"Too few rows: {rows.count} can be used" if rows.count else "There are no rows left"
+    problem = f"Too few rows: {rows.size} can be used" if rows.count else "There are no rows left"
     remedy = "Collect more data."
+    if design.weights is not None and design.frequencies is None:
+        remedy += f" If {design.weights!r} counts rows, give it as frequencies=, not weights=."
     if weightless := table.n_rows - rows.n_incomplete - rows.count:
-        remedy = f"{weightless} rows have a zero weight or no trials. Check those columns."
+        remedy = f"{weightless} rows have a zero weight or frequency, or no trials. Check those."
     if rows.n_incomplete > weightless:
         remedy = rows.blame_gaps(formula.feature_columns)
     raise DataError(f"{problem}, and at least {FEWEST_ROWS} are needed. {remedy}")
 
 
+def _other_columns(rows: Rows, but: str) -> Iterator[np.ndarray]:
+    for name in rows.table:
+        if name != but:
+            with suppress(ValueError, TypeError):  # a column that is not used may be unusable
+                yield pd.factorize(rows.column(name))[0]
+
+
 def _units(
-    clusters: np.ndarray | None, places: coordinates.Places | None, order: np.ndarray
+    clustering: Clustering, places: coordinates.Places | None, order: np.ndarray
 ) -> np.ndarray | None:
     """Codes, in the table's order, that rows share if the design lets them covary fully."""
+    clusters = clustering.clusters
     keys = [*(() if clusters is None else [clusters]), *(() if places is None else places.values.T)]
     if not keys:
         return None
     return pd.DataFrame(index=order).groupby(keys, sort=False).ngroup().sort_index().to_numpy()
-
-
-def _read_clusters(
-    design: StudyDesign, rows: Rows, order: np.ndarray, doubts: list[str]
-) -> np.ndarray | None:
-    groups = design.groups
-    if groups is None:
-        return None
-    clusters, labels = pd.factorize(rows.column(groups).iloc[order])
-    doubts += text.doubts_about_labels(groups, list(labels))
-    if design.time is not None:  # a few long series hold many independent stretches
-        return clusters
-    if len(labels) < FEWEST_CLUSTERS:
-        raise DataError(
-            f"groups={groups!r} gives {len(labels)} clusters, and at least {FEWEST_CLUSTERS} are "
-            "needed. With so few, use it as a conditioning feature instead."
-        )
-    if len(labels) < _ENOUGH_CLUSTERS:
-        doubts.append(
-            f"There are few clusters: {len(labels)} in {groups!r}. With fewer than "
-            f"{_ENOUGH_CLUSTERS}, p-values and standard errors are rough, and power is low."
-        )
-    return clusters

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import warn
+from ..errors import DataError, listed, warn
 from ..formula.transforms import Transform
 from .dataset import Dataset
 from .design import read_offset
 from .rows import Rows
+from .survival import baseline_keys
 from .table import Table
 
 
@@ -46,6 +47,25 @@ def new_offsets(data: Dataset, table: Table, namespace: Mapping[str, Any]) -> np
     offsets = np.full(len(rows.used), np.nan)
     offsets[rows.used] = read_offset(data.offset_terms, rows)
     return offsets
+
+
+def new_baselines(data: Dataset, table: Table, namespace: Mapping[str, Any]) -> np.ndarray | None:
+    """The baseline hazard of every row of the table, -1 where it is missing. None if just one."""
+    if not data.baseline_terms:
+        return None
+    rows = _rows_for(data.baseline_terms, data.baseline_terms, data, table, namespace)
+    keys = baseline_keys(data.baseline_terms, rows)
+    code_of = {key: code for code, key in enumerate(data.baseline_labels)}
+    for key in keys:
+        if key not in code_of:
+            names = ", ".join(term.variable.name for term in data.baseline_terms)
+            raise DataError(
+                f"No fitted row has {listed(key)} in strata({names}), so it has no baseline "
+                "hazard. Use a stratum that was fitted."
+            )
+    baselines = np.full(len(rows.used), -1)
+    baselines[rows.used] = [code_of[key] for key in keys]
+    return baselines
 
 
 def _rows_for(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,32 +13,47 @@ from ..formula.transforms import Transform
 from . import anomalies, text
 from .design import read_counts
 from .feature import Feature, is_missing
-from .response import encode_response
+from .response import are_numbers, encode_response
 from .rows import Rows
+from .survival import read_events, read_spells
 
 Read = TypeVar("Read")
 
 _MANY_LABELS = 20
 
 
+class Response(NamedTuple):
+    """`trials` belong to a proportion, `labels` to classes, and `spells` to events."""
+
+    y: np.ndarray
+    trials: np.ndarray | None = None
+    labels: tuple[Any, ...] = ()
+    spells: np.ndarray | None = None
+    note: str = ""
+
+
 def read_response(
     formula: Formula, rows: Rows, family: str, offset: np.ndarray | None, doubts: list[str]
-) -> tuple[np.ndarray, np.ndarray | None, tuple[Any, ...]]:
-    """The response, its trials if it is a proportion, and its classes if it has any."""
+) -> Response:
     response = formula.checked_response()
     if formula.counts:
         successes, trials = read_counts(formula.counts, rows)
-        return encode_response(response, pd.Series(successes / trials), "gaussian")[0], trials, ()
+        y = encode_response(response, pd.Series(successes / trials), "gaussian")[0]
+        return Response(y, trials)
+    if formula.survival:
+        y, coding = read_events(formula.survival, rows, doubts)
+        spells, unit = read_spells(formula.survival, rows, doubts)
+        return Response(y, spells=spells, note=", ".join(filter(None, [coding, unit])))
 
     def read(rows: Rows) -> tuple[np.ndarray, Feature]:
         return encode_response(response, rows.evaluate(Transform(response))[0], family)
 
     y, feature = _blaming_the_cause(read, response, formula, rows)
     if feature.labels:
-        doubts += text.doubts_about_labels(feature.name, feature.labels)
+        doubts += _doubts_about_classes(feature, y, family, rows.copies)
     elif family != "binomial":
-        doubts += _doubts_about_amounts(feature, y, family, offset)
-    return y, None, tuple(feature.labels[code] for code in feature.display_order)
+        doubts += _doubts_about_amounts(feature, y, family, offset, rows.copies)
+    return Response(y, labels=feature.labels)
 
 
 def read_feature(
@@ -54,27 +69,27 @@ def read_feature(
         if not present.any():
             raise DataError(f"Feature {variable.name!r} is always missing. {_leave_out(variable)}.")
         if is_swept:
-            text.refuse_identifier(variable, column)
+            text.refuse_identifier(variable, column, rows.size * present.mean())
         feature = Feature.learn(variable, column)
         codes = observed = feature.encode(column)
         if not present.all():
             feature = feature.with_gap(observed)
             codes = np.full(len(present), feature.gap)
             codes[present] = observed
-        _refuse_uninformative(variable, feature, codes)
+        _refuse_uninformative(variable, feature, codes, rows.size)
         return feature, codes
 
     feature, codes = _blaming_the_cause(read, variable, formula, rows)
-    observed = codes[~feature.is_gap(codes)]
+    observed, copies = (values[~feature.is_gap(codes)] for values in (codes, rows.copies))
     if feature.kind == "number":
-        doubts += anomalies.doubts_about_codes(feature.name, observed)
+        doubts += anomalies.doubts_about_codes(feature.name, observed, copies)
     elif feature.labels:
-        counts = np.bincount(observed.astype(np.intp), minlength=len(feature.labels))
+        counts = np.bincount(observed.astype(np.intp), copies, minlength=len(feature.labels))
         doubts += text.doubts_about_labels(feature.name, feature.labels, counts)
-    most = len(codes) / (3 if is_swept else 2)
+    most = rows.size / (3 if is_swept else 2)
     if feature.n_categories > max(most, _MANY_LABELS) and not variable.categorical:
         doubts.append(
-            f"Feature {feature.name!r} has {feature.n_categories} categories in {len(codes):,} "
+            f"Feature {feature.name!r} has {feature.n_categories} categories in {rows.size:,} "
             "rows, so it nearly names the rows, and leaves little to learn about the others. "
             f"{_leave_out(variable)}, or merge its labels."
         )
@@ -106,28 +121,45 @@ def _blaming_the_cause(
     )
 
 
+def _doubts_about_classes(
+    feature: Feature, y: np.ndarray, family: str, copies: np.ndarray
+) -> list[str]:
+    name, labels = feature.name, feature.labels
+    if len(labels) == 2:
+        return text.doubts_about_labels(name, labels)
+    counts = np.bincount(y.astype(np.intp), copies)
+    doubts = text.doubts_about_labels(name, labels, counts)
+    if are_numbers(labels):
+        doubts += anomalies.doubts_about_codes(name, np.array(labels, dtype=float), counts)
+    if family == "multinomial":  # a rare class of an ordered scale borrows from its neighbours
+        doubts += anomalies.doubts_about_classes(name, labels, counts)
+    return doubts
+
+
 def _doubts_about_amounts(
-    feature: Feature, y: np.ndarray, family: str, offset: np.ndarray | None
+    feature: Feature, y: np.ndarray, family: str, offset: np.ndarray | None, copies: np.ndarray
 ) -> list[str]:
     if feature.kind != "number":
         return []
     if family == "poisson":  # the root steadies the variance of counts
         scaled = np.sqrt(y) if offset is None else np.sqrt(y) * np.exp((offset.min() - offset) / 2)
     else:
-        scaled = y if offset is None else y - offset
-    name = feature.name
-    return anomalies.doubts_about_codes(name, y) or anomalies.doubts_about_extremes(name, y, scaled)
+        scaled = (np.log(y) if family == "gamma" else y) - (0 if offset is None else offset)
+    doubts = anomalies.doubts_about_codes(feature.name, y, copies)
+    return doubts or anomalies.doubts_about_extremes(feature.name, y, scaled, copies)
 
 
-def _refuse_uninformative(variable: Variable, feature: Feature, values: np.ndarray) -> None:
+def _refuse_uninformative(
+    variable: Variable, feature: Feature, values: np.ndarray, size: int
+) -> None:
     if values.min() == values.max():
         raise DataError(
             f"Feature {feature.name!r} is constant ({feature.format(values[:1])[0]}) in the rows "
             f"used, so it can have no effect. {_leave_out(variable)}."
         )
-    if feature.n_categories > 0.9 * len(values) and not variable.categorical:
+    if feature.n_categories > 0.9 * size and not variable.categorical:
         raise DataError(
-            f"Feature {feature.name!r} has {feature.n_categories} categories in {len(values)} "
+            f"Feature {feature.name!r} has {feature.n_categories} categories in {size} "
             f"rows, like an identifier. {_leave_out(variable)}, or merge its labels."
         )
 

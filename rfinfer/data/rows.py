@@ -19,6 +19,7 @@ class Rows:
     """The rows of a table in which every `required` column is present.
 
     `used` marks them, and each column that is handed out holds those rows alone.
+    `size` is what they are worth in rows, which `frequencies` or a few large counts raise.
     """
 
     def __init__(
@@ -35,21 +36,29 @@ class Rows:
         self.used = np.ones(table.n_rows, dtype=bool)
         for gap in self._gaps.values():
             self.used &= ~gap
+        self._incomplete = ~self.used
         self.n_incomplete = len(self.used) - self.count
+        self.frequencies: np.ndarray | None = None  # of all the table's rows
+        self.size = self.count
 
     @property
     def count(self) -> int:
         return int(np.count_nonzero(self.used))
 
     @property
+    def copies(self) -> np.ndarray:
+        """How many rows each of those used stands for."""
+        return np.ones(self.count) if self.frequencies is None else self.frequencies[self.used]
+
+    @property
     def many_are_incomplete(self) -> bool:
-        return self.n_incomplete > _MOST_DROPPED_QUIETLY * len(self.used)
+        return self._tally(self._incomplete) > _MOST_DROPPED_QUIETLY * self._total
 
     def are_lost_mainly_to(self, columns: Iterable[str]) -> bool:
         """Whether these columns alone drop many rows, and the others few of the rest."""
         alone = self.with_only(columns)
-        further = self.n_incomplete - alone.n_incomplete
-        return alone.many_are_incomplete and further <= _MOST_DROPPED_QUIETLY * alone.count
+        further, left = self._tally(self._incomplete & alone.used), self._tally(alone.used)
+        return alone.many_are_incomplete and further <= _MOST_DROPPED_QUIETLY * left
 
     def keep(self, wanted: np.ndarray) -> None:
         """Narrow the rows to those `wanted`, a mask over the ones used so far."""
@@ -57,7 +66,9 @@ class Rows:
 
     def with_only(self, required: Iterable[str]) -> "Rows":
         """The rows that could be used if no other column had gaps."""
-        return Rows(self.table, self._namespace, required, "drop")
+        rows = Rows(self.table, self._namespace, required, "drop")
+        rows.frequencies, rows.size = self.frequencies, max(self.size, self._tally(rows.used))
+        return rows
 
     def column(self, name: str) -> pd.Series:
         return _chosen(self.table[name], self.used)
@@ -84,12 +95,19 @@ class Rows:
                 f"{variable.name} is undefined (NaN) in {count} of {len(values)} rows whose inputs "
                 f"are present. {remedy}"
             )
+        if self.frequencies is not None and transform.learns_from_rows:
+            raise DataError(
+                f"{variable.name} is computed from all the rows at once, and would ignore their "
+                "frequencies. Add it to the data as a column."
+            )
         return values, present
 
     def blame_gaps(self, features: Iterable[str]) -> str:
         """Say which columns cost the rows. `features` are those that could be left out."""
         culprits = self._culprits()
-        counts = ", ".join(f"{n!r} is missing in {self._gaps[n].sum():,}" for n in culprits[:5])
+        counts = ", ".join(
+            f"{name!r} is missing in {self._tally(self._gaps[name]):,}" for name in culprits[:5]
+        )
         if len(culprits) > 5:
             counts += f", and {len(culprits) - 5} more columns have gaps"
         remedy = "Fill the gaps if you can, since the rows that remain may not be typical."
@@ -100,16 +118,23 @@ class Rows:
             if self._gaps[optional[0]].all():
                 remedy = f"Leave out such columns, as with .{terms}."
         return (
-            f"{self.n_incomplete:,} of {len(self.used):,} rows were dropped for missing values: "
-            f"{counts}. {remedy}"
+            f"{self._tally(self._incomplete):,} of {self._total:,} rows were dropped for missing "
+            f"values: {counts}. {remedy}"
         )
+
+    @property
+    def _total(self) -> int:
+        return self._tally(np.ones_like(self.used))
+
+    def _tally(self, marked: np.ndarray) -> int:
+        return int((marked if self.frequencies is None else self.frequencies[marked]).sum())
 
     def _culprits(self) -> list[str]:
         """The emptiest columns, until the others would drop few rows."""
-        names = sorted(self._gaps, key=lambda name: -self._gaps[name].sum())
-        allowed = min(_MOST_DROPPED_QUIETLY * len(self.used), self.n_incomplete) / 2
+        names = sorted(self._gaps, key=lambda name: -self._tally(self._gaps[name]))
+        allowed = min(_MOST_DROPPED_QUIETLY * self._total, self._tally(self._incomplete)) / 2
         dropped = np.zeros(len(self.used), dtype=bool)
-        while names and (dropped := dropped | self._gaps[names[-1]]).sum() <= allowed:
+        while names and self._tally(dropped := dropped | self._gaps[names[-1]]) <= allowed:
             names.pop()
         return names
 

@@ -141,10 +141,10 @@ def doubts_about_labels(
     return doubts
 
 
-def refuse_identifier(variable: Variable, column: pd.Series) -> None:
-    """Raise if a column that `.` swept in only numbers or names the rows."""
+def refuse_identifier(variable: Variable, column: pd.Series, size: float) -> None:
+    """Raise if a column that `.` swept in only numbers or names the `size` rows it stands for."""
     distinct = column.nunique()
-    if distinct < 0.9 * len(column):
+    if distinct < 0.9 * size:
         return
     if column.dtype.kind in "iuf":
         values = column.to_numpy(dtype=float)

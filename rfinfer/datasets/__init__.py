@@ -1,4 +1,4 @@
-"""Example data: three public data sets, and one simulation."""
+"""Example data: four public data sets, and one simulation."""
 
 from importlib import resources
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..options import whole_number
 
-__all__ = ["load_bikes", "load_concrete", "load_penguins", "simulate_wood_thrush"]
+__all__ = ["load_bikes", "load_concrete", "load_gbsg", "load_penguins", "simulate_wood_thrush"]
 
 
 def load_penguins() -> pd.DataFrame:
@@ -39,6 +39,18 @@ def load_concrete() -> pd.DataFrame:
     names are those of R's modeldata package (MIT).
     """
     return _read("concrete.csv")
+
+
+def load_gbsg() -> pd.DataFrame:
+    """Recurrence-free survival of 686 women in a trial of the German Breast Cancer Study Group.
+
+    `time` is in days, and `status` is 1 for recurrence or death. The features are `age`,
+    menopause (`meno`), the tumour's `size` (mm) and `grade`, the number of positive `nodes`,
+    progesterone and oestrogen receptors (`pgr`, `er`), and hormonal therapy (`hormon`).
+    From Schumacher et al. (1994), as arranged by Royston & Altman (2013) and published in
+    R's survival package (LGPL 2 or later).
+    """
+    return _read("gbsg.csv")
 
 
 def simulate_wood_thrush(n: int = 1000, *, seed: int = 0) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """From the text of a formula to a hypothesis."""
 
 from .hypothesis import Hypothesis
-from .parser import Formula, parse, parse_study
-from .variables import Variable
+from .parsed import Formula
+from .parser import parse, parse_study
+from .variables import FOLLOW_UP, Variable
 
-__all__ = ["Formula", "Hypothesis", "Variable", "parse", "parse_study"]
+__all__ = ["FOLLOW_UP", "Formula", "Hypothesis", "Variable", "parse", "parse_study"]

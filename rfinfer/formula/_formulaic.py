@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import FormulaError
 
-HYPOTHESIS_CALLS = ("partial", "significance")
+HYPOTHESIS_CALLS = ("partial", "significance", "linear", "proportional")
 STRING_OR_BACKTICKS = re.compile(r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|`([^`]*)`""")
 _PATSY_TWINS = {"Center": "center", "Standardize": "standardize"}
 _OPERATOR = re.compile(r"\*\*|\S")
@@ -45,7 +45,7 @@ def error_at(formula: str, start: int, end: int, message: str) -> FormulaError:
 
 
 def tokenize(formula: str, start: int = 0, end: int | None = None) -> list[Token]:
-    """Split formula[start:end], looking inside `partial(...)` and `significance(...)`."""
+    """Split formula[start:end], looking inside calls such as `partial(...)`."""
     from formulaic.errors import FormulaicError
     from formulaic.parser.algos.tokenize import tokenize as formulaic_tokenize
 

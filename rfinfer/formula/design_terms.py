@@ -1,7 +1,7 @@
 """Take the terms that describe a study's design out of a formula.
 
-`offset(x)`, `cluster(g)` and `(1 | g)` mean the same wherever they are added, and are no
-part of the hypothesis. So they are removed from the tokens before those are parsed.
+`offset(x)`, `strata(g)`, `cluster(g)` and `(1 | g)` mean the same wherever they are added,
+and are no features. So they are removed from the tokens before those are parsed.
 """
 
 from collections.abc import Collection
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ._formulaic import Token
 from .scanner import Scanner
-from .variables import Variable, placeholder
+from .variables import Variable, call_arguments, placeholder
 
 _MAY_PRECEDE = ("~", "+", "(", "|", ",")
 _MAY_FOLLOW = ("", "+", "-", ")", "|", ",")
@@ -17,42 +17,51 @@ _MAY_FOLLOW = ("", "+", "-", ")", "|", ",")
 
 class DesignTerms(NamedTuple):
     offsets: tuple[Variable, ...] = ()
-    groups: str | None = None
+    groups: tuple[str, ...] = ()
+    baselines: tuple[Variable, ...] = ()  # the arguments of strata()
 
     @property
     def columns(self) -> list[str]:
-        names = [name for offset in self.offsets for name in offset.columns]
-        return names if self.groups is None else [*names, self.groups]
+        variables = (*self.offsets, *self.baselines)
+        return [*(name for variable in variables for name in variable.columns), *self.groups]
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        return (
+            *(f"strata({variable.as_argument})" for variable in self.baselines),
+            *(f"offset({variable.as_argument})" for variable in self.offsets),
+            *(f"cluster({Variable.of_column(name).spelling})" for name in self.groups),
+        )
 
 
 def take_design_terms(scanner: Scanner, columns: Collection[str]) -> DesignTerms:
     """Remove the design terms from the scanner's tokens, and return what they say."""
     tokens, place = scanner.tokens, 0
     offsets: list[Variable] = []
-    groups = None
+    baselines: list[Variable] = []
+    groups: list[str] = []
     while place < len(tokens):
         token, last = tokens[place], place
         if token.calls("offset"):
             offsets += scanner.arguments(token, columns, "offset(log(years))")
-            named = groups
+        elif token.calls("strata"):
+            sources = call_arguments(scanner.variable(token, columns).name)
+            if not sources:
+                raise scanner.error("strata takes columns alone, as in strata(centre).", token)
+            baselines += [scanner.argument(token, source, columns) for source in sources]
         elif token.calls("cluster"):
             (argument,) = scanner.arguments(token, columns, "cluster(school)")
-            named = _column_of_groups(scanner, argument, token)
+            groups.append(_column_of_groups(scanner, argument, token))
         elif found := _random_effect(tokens, place):
             bar, last = found
-            named = _outermost_group(scanner, tokens[bar + 1 : last], tokens[bar], columns)
+            groups.append(_outermost_group(scanner, tokens[bar + 1 : last], tokens[bar], columns))
         else:
             place += 1
             continue
-        if groups not in (None, named):
-            raise scanner.error(
-                f"Rows can be clustered by one column, not by both {groups!r} and {named!r}. "
-                "If one is nested in the other, keep the outer one. If they are crossed, keep "
-                "the one with more clusters, and condition on the other.",
-                token,
-            )
-        groups, place = named, _remove(scanner, place, last)
-    return DesignTerms(tuple(dict.fromkeys(offsets)), groups)
+        place = _remove(scanner, place, last)
+    return DesignTerms(
+        tuple(dict.fromkeys(offsets)), tuple(dict.fromkeys(groups)), tuple(dict.fromkeys(baselines))
+    )
 
 
 def _random_effect(tokens: list[Token], start: int) -> tuple[int, int] | None:

@@ -8,24 +8,19 @@ from ._formulaic import Token
 from .scanner import Scanner
 
 _SMOOTHS = ("s", "te", "ti", "t2", "lo", "ns", "rcs")
-_SURVIVAL = ("Surv", "Hist")
 
 
 def refuse_foreign_terms(
     scanner: Scanner, columns: Collection[str], namespace: Mapping[str, Any]
 ) -> None:
-    """Raise for mgcv's smooths and for censored responses, unless the caller defines them."""
+    """Raise for mgcv's smooths and prodlim's responses, unless the caller defines them."""
 
     def calls_to(names: tuple[str, ...]) -> list[Token]:
         undefined = [name for name in names if not callable(namespace.get(name))]
         return [token for token in scanner.tokens if any(map(token.calls, undefined))]
 
-    for token in calls_to(_SURVIVAL):
-        raise scanner.error(
-            "Censored responses are not supported. Model whether the event came before a time "
-            'up to which every row was followed, with family="binomial".',
-            token,
-        )
+    for token in calls_to(("Hist",)):
+        raise scanner.error("Write a censored response as Surv(time, event).", token)
     if not (smooths := calls_to(_SMOOTHS)):
         return
     meant = scanner.formula

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from .. import limits
 from ..errors import FormulaError
 from ..saving import saved_as
-from .variables import Variable
+from .variables import FOLLOW_UP, Variable
+from .wording import in_prose, joined, names, summed
 
 Group = tuple[Variable, ...]
 
@@ -22,25 +23,35 @@ class Hypothesis:
         Disjoint groups of features. Features that always occur together form one.
     components : tuple of tuples of int
         The factors that each function may depend on.
+    linear : tuple
+        The features that enter as straight lines. Each is a factor, and in no component.
     """
 
     response: Variable
     groups: tuple[Group, ...]
     components: tuple[tuple[int, ...], ...]
-    linear: Group = ()  # features that no component holds, and that enter as straight lines
+    linear: Group = ()
+    design_terms: tuple[str, ...] = ()  # such as "offset(t)". They only complete `formula`.
 
     @classmethod
     def build(
-        cls, response: Variable, features: Sequence[Variable], terms: Iterable[Iterable[Variable]]
+        cls,
+        response: Variable,
+        features: Sequence[Variable],
+        terms: Iterable[Iterable[Variable]],
+        linear: Sequence[Variable] = (),
     ) -> "Hypothesis":
         """Reduce `terms`, the feature sets that F may add up, to factors and components."""
         sets = list(dict.fromkeys(map(frozenset, terms))) or [frozenset()]
+        if any(FOLLOW_UP in term for term in sets) and FOLLOW_UP not in features:
+            features = [*features, FOLLOW_UP]
         widest = [term for term in sets if not any(term < other for other in sets)]
         if len(widest[0]) == len(features):
             raise _restricts_nothing(response, features)
-        by_membership: dict[tuple[bool, ...], list[Variable]] = {}
+        by_membership: dict[object, list[Variable]] = {}
         for feature in features:
-            by_membership.setdefault(tuple(feature in t for t in widest), []).append(feature)
+            key = feature if feature in linear else tuple(feature in term for term in widest)
+            by_membership.setdefault(key, []).append(feature)
         groups = tuple(map(tuple, by_membership.values()))
         remedy = "Group features with parentheses, or test a few given the rest."
         limits.check(len(groups), limits.FACTORS, "factors", remedy)
@@ -48,7 +59,12 @@ class Hypothesis:
             tuple(index for index, group in enumerate(groups) if group[0] in term)
             for term in widest
         )
-        return cls(response, groups, components)
+        return cls(response, groups, components, tuple(linear))
+
+    @property
+    def is_proportional(self) -> bool:
+        """Whether it says that an effect on the hazard does not interact with `FOLLOW_UP`."""
+        return (FOLLOW_UP,) in self.groups
 
     @property
     def factors(self) -> tuple[tuple[str, ...], ...]:
@@ -69,36 +85,38 @@ class Hypothesis:
 
     @property
     def formula(self) -> str:
-        """A formula that parses to this hypothesis."""
-        given = self.conditioning_factor
-        bar = "" if given is None else f" | {_sum(self.groups[given])}"
-        if len(self.components) == 1:
-            right = f"significance({_sum(self._features_of(self.tested_factors))}{bar})"
-        elif given is None:
-            parts = map(self._features_of, self.components)
-            right = " + ".join(f"({_sum(p)})" if len(p) > 1 else _sum(p) for p in parts)
-        else:
-            right = f"partial({', '.join(map(_sum, self._tested_parts))}{bar})"
-        return f"{self.response.spelling} ~ {right}"
+        """A formula that parses to this hypothesis, with any offsets, strata and clusters."""
+        return f"{self.response.spelling} ~ {' + '.join([self._right_side, *self.design_terms])}"
 
     @property
     def equation(self) -> str:
+        lines = [
+            f"beta{number if len(self.linear) > 1 else ''} * {feature.name}"
+            for number, feature in enumerate(self.linear, start=1)
+        ]
         functions = [
-            f"f{number if len(self.components) > 1 else ''}({_names(self._features_of(factors))})"
+            f"f{number if len(self.components) > 1 else ''}({names(self._features_of(factors))})"
             for number, factors in enumerate(self.components, start=1)
             if factors
         ]
-        return f"F({_names(self.features)}) = {' + '.join(functions) or 'constant'}"
+        right = " + ".join([*lines, *(functions or ["constant"])])
+        return f"F({names(self.features)}) = {right}".replace(FOLLOW_UP.name, "follow-up time")
 
     @property
     def words(self) -> str:
-        factor, parts = self.conditioning_factor, self._tested_parts
-        given = "" if factor is None else f", given {_joined(map(_name, self.groups[factor]))}"
-        tested = self._features_of(self.tested_factors)
-        response = self.response.name
+        response, tested, parts = self.response.name, self._tested, self._tested_parts
+        if not tested:
+            slopes = "slopes" if len(self.linear) > 1 else "slope"
+            same = f", with the same {slopes} at any {in_prose(self._given)}" if self._given else ""
+            return f"{response} is linear in {in_prose(self.linear)}{same}"
+        given = f", given {in_prose(self._given)}" if self._given else ""
+        if self.linear:
+            given += f", and it is linear in {in_prose(self.linear)}"
+        if self.is_proportional:
+            return f"the hazards of {response} are proportional in {in_prose(tested)}{given}"
         if len(parts) == 1:
-            return f"{response} does not depend on {_joined(map(_name, tested), 'or')}{given}"
-        labels = _joined(f"({_names(part)})" if len(part) > 1 else _names(part) for part in parts)
+            return f"{response} does not depend on {in_prose(tested, 'or')}{given}"
+        labels = joined(f"({names(part)})" if len(part) > 1 else names(part) for part in parts)
         if sum(map(len, parts)) > len(tested):
             return f"{response} has no interactions beyond those within {labels}{given}"
         return f"{labels} do not interact in their effect on {response}{given}"
@@ -118,7 +136,32 @@ class Hypothesis:
     @property
     def _identity(self) -> tuple[object, ...]:
         terms = frozenset(frozenset(self._features_of(factors)) for factors in self.components)
-        return self.response, frozenset(self.features), terms
+        return self.response, frozenset(self.features), terms, frozenset(self.linear)
+
+    @property
+    def _right_side(self) -> str:
+        lines = [f"linear({feature.spelling})" for feature in self.linear]
+        bar = f" | {summed(self._given)}" if self._given else ""
+        if not self._tested:
+            return f"linear({summed(self.linear)}{bar})" if bar else " + ".join(lines)
+        if self.is_proportional or len(self.components) == 1:
+            given = " + ".join([*(feature.spelling for feature in self._given), *lines])
+            call = "proportional" if self.is_proportional else "significance"
+            return f"{call}({summed(self._tested)}{' | ' * bool(given)}{given})"
+        parts = self._tested_parts
+        if bar:
+            return " + ".join([*lines, f"partial({', '.join(map(summed, parts))}{bar})"])
+        return " + ".join([*lines, *(f"({summed(p)})" if p[1:] else summed(p) for p in parts)])
+
+    @property
+    def _given(self) -> Group:
+        return () if self.conditioning_factor is None else self.groups[self.conditioning_factor]
+
+    @property
+    def _tested(self) -> Group:
+        """The features of the tested factors, less straight lines and follow-up time."""
+        features = self._features_of(self.tested_factors)
+        return tuple(feature for feature in features if feature not in (*self.linear, FOLLOW_UP))
 
     @property
     def _tested_parts(self) -> list[Group]:
@@ -131,29 +174,12 @@ class Hypothesis:
 
 def _restricts_nothing(response: Variable, features: Sequence[Variable]) -> FormulaError:
     first, *rest = features
-    given = f" | {_sum(rest)}" if rest else ""
+    given = f" | {summed(rest)}" if rest else ""
     remedy = f"To test whether {first.name} matters, write {response.spelling} ~ "
     remedy += f"significance({first.spelling}{given})."
     if rest:
-        remedy += f" To test for interactions, write {response.spelling} ~ {_sum(features)}."
+        remedy += f" To test for interactions, write {response.spelling} ~ {summed(features)}."
     return FormulaError(
-        f"This null hypothesis restricts nothing: it allows any function of {_names(features)}. "
+        f"This null hypothesis restricts nothing: it allows any function of {names(features)}. "
         f"A formula states the null, so leave out the effect that you want to test. {remedy}"
     )
-
-
-def _name(feature: Variable) -> str:
-    return feature.name
-
-
-def _names(features: Iterable[Variable]) -> str:
-    return ", ".join(map(_name, features))
-
-
-def _sum(features: Iterable[Variable]) -> str:
-    return " + ".join(feature.spelling for feature in features)
-
-
-def _joined(items: Iterable[str], word: str = "and") -> str:
-    *others, last = items
-    return f"{', '.join(others)} {word} {last}" if others else last

@@ -76,6 +76,11 @@ class Transform:
     def is_row_by_row(self) -> bool:
         return self._is_row_by_row is not False
 
+    @property
+    def learns_from_rows(self) -> bool:
+        """Whether other rows affect a row's value, even if only through a remembered mean."""
+        return not self.is_row_by_row or any(self._state.values())
+
     def require_row_by_row(self) -> None:
         """Raise if a row's value depends on which other rows are present."""
         if not self.is_row_by_row:

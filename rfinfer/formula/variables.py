@@ -61,6 +61,11 @@ class Variable:
         return cls(name, spelling, tuple(replacer.columns), code, categorical)
 
     @property
+    def as_argument(self) -> str:
+        """How it is written inside a call such as `offset(...)`."""
+        return self.spelling if self.code is None else self.name
+
+    @property
     def outside_names(self) -> list[str]:
         """The names in the code that are not columns."""
         nodes = list(ast.walk(ast.parse(self.code or "0", mode="eval")))
@@ -69,6 +74,10 @@ class Variable:
         bound |= {node.id for node in names if isinstance(node.ctx, ast.Store)}
         bound |= {placeholder(index) for index in range(len(self.columns))}
         return sorted({node.id for node in names} - bound)
+
+
+# The time on a survival response's own clock. No formula can spell it, and no column holds it.
+FOLLOW_UP = Variable("(follow-up time)", "(follow-up time)", ())
 
 
 def placeholder(index: int) -> str:

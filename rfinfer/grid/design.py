@@ -19,7 +19,8 @@ class Design:
     Attributes
     ----------
     Z : (N, P) array
-        Indicators of each component's levels. Its columns span the null.
+        Indicators of each component's levels, then the values of each linear feature.
+        Its columns span the null.
     W : (N, N) array
         The diagonal matrix of grid weights.
     D : (N, N) array
@@ -29,8 +30,18 @@ class Design:
         The number of points with positive weight, less the rank of Z there.
     """
 
-    def __init__(self, index: np.ndarray, components: Sequence[Sequence[int]], weights: np.ndarray):
+    _lines: np.ndarray | None = None  # (point, linear feature)
+
+    def __init__(
+        self,
+        index: np.ndarray,
+        components: Sequence[Sequence[int]],
+        weights: np.ndarray,
+        lines: np.ndarray | None = None,
+    ):
         self._cells = [row_labels(index[:, list(factors)]) for factors in components]
+        if lines is not None:
+            self._lines = lines
         self.weights = weights
         self.kept = np.flatnonzero(weights)
         self.root_weights = np.sqrt(weights[self.kept] / weights.max())
@@ -44,8 +55,13 @@ class Design:
     def _null_basis(self) -> np.ndarray:
         from scipy.linalg import qr
 
+        columns = self.Z[self.kept]
+        if self._lines is not None:  # units must not decide the rank, and the constant is there
+            lines = columns[:, -self._lines.shape[1] :]
+            spread = np.ptp(lines, axis=0)
+            lines[:] = (lines - lines.min(axis=0)) / np.where(spread > 0, spread, 1)
         # The rank is found without the weights, so that tiny ones cannot change df.
-        basis, triangle, _ = qr(self.Z[self.kept], mode="economic", pivoting=True)
+        basis, triangle, _ = qr(columns, mode="economic", pivoting=True)
         return basis[:, np.abs(np.diag(triangle)) > 1e-8]
 
     @cached_property
@@ -57,7 +73,7 @@ class Design:
     @property
     def Z(self) -> np.ndarray:
         blocks = [cells[:, None] == np.arange(cells.max() + 1) for cells in self._cells]
-        return np.hstack(blocks).astype(float)
+        return np.hstack(blocks if self._lines is None else [*blocks, self._lines]).astype(float)
 
     @property
     def W(self) -> np.ndarray:

@@ -36,7 +36,8 @@ def weighted_design(
         weights[weights < 1e-9] = 0.0
     weights *= rows_in_category_cells(grid, ranks) > 0
 
-    design = Design(grid.index, hypothesis.components, weights) if weights.any() else None
+    lines = _linear_values(hypothesis, grid)
+    design = Design(grid.index, hypothesis.components, weights, lines) if weights.any() else None
     if design is None or design.df == 0:
         names = [name for f in hypothesis.tested_factors for name in hypothesis.factors[f]]
         raise DataError(
@@ -45,6 +46,12 @@ def weighted_design(
             "features (as with nested categories), or grid and grid_weights leave too few points."
         )
     return design, asked
+
+
+def _linear_values(hypothesis: Hypothesis, grid: Grid) -> np.ndarray | None:
+    factors = [hypothesis.groups.index((feature,)) for feature in hypothesis.linear]
+    lines = [grid.levels[factor][grid.index[:, factor]] for factor in factors]
+    return np.hstack(lines) if lines else None
 
 
 def _checked(asked: Any, grid: Grid) -> np.ndarray:

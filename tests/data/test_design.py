@@ -13,6 +13,7 @@ from sklearn.metrics.pairwise import haversine_distances
 
 from rfinfer.data import Table, load_new, new_offsets
 from rfinfer.formula import parse_study
+from rfinfer.results.report import describe_data
 from tests.helpers import fit, refused, run, simulate, warned
 
 
@@ -58,7 +59,7 @@ def test_design_terms_may_stand_anywhere(right, plain):
         parsed = parse_study("y ~ " + right.format(term), columns, columns)
         assert (parsed.terms, parsed.features) == (expected.terms, expected.features)
         assert parsed.design.columns == ["g"]
-        assert (parsed.design.groups == "g") == (term in clusters)
+        assert (parsed.design.groups == ("g",)) == (term in clusters)
 
 
 @settings(max_examples=10)
@@ -95,7 +96,8 @@ def test_columns_that_r_has_computed():
     ours = loaded("cbind(`s`, `n - s`) ~ a + offset(`log(x)`)", data)
     expected = loaded("cbind(s, n - s) ~ a + offset(log(years))", data)
     assert ours.response.name == expected.response.name == "cbind(s, n - s)"
-    assert ours.describe_design() == {"Trials": f"{data.n.sum()} in all", "Offset": "log(x)"}
+    facts = describe_data(ours)
+    assert (facts["Trials"], facts["Offset"]) == (f"{data.n.sum()} in all", "log(x)")
     np.testing.assert_array_equal([ours.y, ours.offset], [expected.y, expected.offset])
 
 
@@ -145,14 +147,13 @@ def test_other_coordinates_are_used_as_they_are_and_a_global_map_is_doubted():
         ("y ~ a", {"weights": np.ones(120)}, "name of a column"),
         ("y ~ a", {"weights": "zero"}, "120 rows have a zero weight"),
         ("y ~ a + offset(log(s))", {}, r"'log\(s\)' is infinite"),
-        ("y ~ a + offset(c)", {"offset": "c"}, "count twice"),
         ("y ~ a:offset(c)", {}, "term of its own"),
         ("y ~ a + offset(b, c)", {}, "Follow offset"),
         ("cbind(s, 2 - s) ~ a", {}, "'2 - s' is negative"),
         ("cbind(a, n) ~ b", {}, "'a' is negative or fractional"),
         ("cbind(s, n) ~ s", {}, "both sides"),
         ("cbind(s, n) ~ a", {"family": "poisson"}, "is binomial"),
-        ("y ~ a + (1 | g) + (1 | n)", {}, "by one column"),
+        ("y ~ a + (1 | g) + (1 | n) + (1 | s)", {}, "one column or two"),
         ("y ~ a + (1 | g:n)", {}, "combination of columns"),
         ("y ~ a + (1 | g)", {"groups": "n"}, "Keep one"),
         ("y ~ a", {"time": "kind"}, "numbers or dates"),
@@ -200,7 +201,7 @@ def test_gaps_are_kept_as_one_more_value():
     rows = data.iloc[ours.source_rows].assign(**{"log(a)": lambda d: np.log(d.a)})
     assert (ours.n_rows, ours.n_dropped) == (119, 1)
     assert ours.observed(range(5)).sum() == 119 - 25
-    assert "only partly adjusted" in ours.describe_design()["Missing values"]
+    assert "only partly adjusted" in describe_data(ours)["Missing values"]
     for column, feature in enumerate(ours.features):
         codes, expected = ours.values[:, column], rows[feature.name]
         decoded = feature.decode(codes)

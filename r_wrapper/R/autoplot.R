@@ -16,14 +16,15 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
   figure$y$labels <- fold_each(figure$y$labels, 18)
   if (length(figure$panels) > 2) figure$panels <- sub(" = ", " =\n", figure$panels, fixed = TRUE)
   tables <- lapply(figure$marks, function(mark) labelled_rows(mark, figure))
+  layers <- Map(layer_of, figure$marks, tables)
   ggplot2::ggplot(tables[[1]]) +
-    Map(layer_of, figure$marks, tables) +
+    layers +
     list(
       position_scale(ggplot2::scale_x_continuous, figure$x, length(figure$panels)),
       position_scale(ggplot2::scale_y_continuous, figure$y, length(figure$panels)),
       if (any(nzchar(figure$panels))) ggplot2::facet_wrap("panel")
     ) +
-    colour_scales(figure) +
+    colour_scales(figure, unlist(lapply(layers, function(layer) names(layer$mapping)))) +
     ggplot2::labs(
       title = folded(figure$title, 44), caption = folded(figure$caption, 70),
       x = folded(figure$x$title, 40), y = folded(figure$y$title, 26)
@@ -94,7 +95,8 @@ position_scale <- function(scale, axis, n_panels) {
   if (length(options)) do.call(scale, options) # else the user's scale replaces none
 }
 
-colour_scales <- function(figure) {
+# ggplot2 4 remarks on any label whose aesthetic is not `mapped`.
+colour_scales <- function(figure, mapped) {
   shading <- figure$shading
   if (!is.null(shading)) {
     return(list(
@@ -111,8 +113,8 @@ colour_scales <- function(figure) {
     linetype = rep_len(group_lines, count), shape = rep_len(group_symbols, count)
   )
   n_columns <- max(1, 36 %/% (max(nchar(groups$labels)) + 5))
-  guide <- ggplot2::guide_legend(ncol = n_columns, byrow = TRUE)
-  if (!nzchar(groups$title)) guide <- "none"
+  values <- values[names(values) %in% mapped]
+  guide <- if (nzchar(groups$title)) legend_by_row(n_columns) else "none"
   each <- function(value) lapply(values, function(unused) value)
   c(
     lapply(names(values), function(name) {
@@ -123,6 +125,13 @@ colour_scales <- function(figure) {
     list(do.call(ggplot2::labs, each(folded(groups$title, 12)))),
     list(do.call(ggplot2::guides, each(guide)))
   )
+}
+
+legend_by_row <- function(n_columns) {
+  if (utils::packageVersion("ggplot2") < "3.5.0") {
+    return(ggplot2::guide_legend(ncol = n_columns, byrow = TRUE))
+  }
+  ggplot2::guide_legend(ncol = n_columns, theme = ggplot2::theme(legend.byrow = TRUE))
 }
 
 # Only what legibility needs, so that the user's theme_set() shows through.

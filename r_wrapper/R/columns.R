@@ -29,8 +29,14 @@ write_times <- function(x) {
   list(kind = "datetime", values = as.double(as.POSIXct(x)), zone = zone)
 }
 
+# addNA() makes NA a level like any other, and so it needs a label.
+gap_level <- "(NA)"
+
 write_labels <- function(x) {
   kind <- if (is.ordered(x)) "ordered" else if (is.factor(x)) "factor" else "text"
+  if (is.factor(x) && anyNA(levels(x))) {
+    attr(x, "levels") <- replace(levels(x), is.na(levels(x)), gap_level)
+  }
   levels <- if (is.factor(x)) levels(x) else unique(as.vector(x))
   levels <- levels[!is.na(levels)]
   list(kind = kind, values = match(as.character(x), levels) - 1, levels = levels)
@@ -86,7 +92,8 @@ with_plain_gaps <- function(x) {
       abort("setup", "A column of class ", class(x)[1], " needs ", home, ". Install that package.")
     }
   }
-  if (is.object(x) && is.atomic(x) && !is.factor(x) && any(is.na(x))) x[is.na(x)] <- NA
+  may_hide_gaps <- is.object(x) && is.atomic(x) && !inherits(x, c("factor", "Surv"))
+  if (may_hide_gaps && any(is.na(x))) x[is.na(x)] <- NA
   x
 }
 

@@ -8,70 +8,112 @@
 #' With a `family`, effects are on the response's scale and contrasts on the link's.
 #' `tidy(x, exponentiate = TRUE)` turns those into odds or rate ratios.
 #'
+#' Ask for a column by its own name, even if the model has it as `log(k)`, `factor(k)` or
+#' `a + I(a^2)`: its terms move together. A term that mixes it with another column, such
+#' as `I(a * b)`, is refused.
+#'
 #' @param model A model from [forest()].
-#' @param feature,by A feature, and a second one at whose values the answer may
-#'   differ. Each is a string, a bare name or a one-sided formula.
+#' @param feature,by A feature, and one or two others at whose values the answer may
+#'   differ. Each is a string, a bare name or a one-sided formula. Two are written `c(a, b)`.
 #' @param ... Must be empty.
 #' @param values The feature's values (for a contrast with `by`, those of `by`), or a
 #'   list of them by name. The default is every value of a discrete feature, or
 #'   points across the bulk of a number.
 #' @param reference The level to compare with, by default the first.
+#' @param times With a `Surv()` response, the times at which to give the chance of survival.
+#' @param scale `"link"`, the default, or `"difference"` or `"ratio"` to compare means or
+#'   risks. For survival, `"ratio"` gives hazard ratios.
+#' @param assume As for [forest_test()]. If it is left out, the model's own holds.
 #' @param level The confidence level.
 #' @return An `rfinfer_estimate`, which is a [data frame][rfinfer-tables] of the feature
 #'   (or `contrast`), any `by`, `estimate`, `std.error`, `conf.low` and `conf.high`.
 #'   Effects add the simultaneous `band_lower` and `band_upper`, and contrasts
-#'   `p.value`. An estimate that the data cannot support is `NA`.
+#'   `p.value`. An estimate that the data cannot support is `NA`. A feature that has the
+#'   name of one of those columns gains an underscore.
 #' @examplesIf rfinfer_available()
 #' model <- forest(len ~ supp + dose, ToothGrowth, seed = 1)
 #' plot(forest_effect(model, "dose", by = "supp"))
 #' forest_contrast(model, "supp", by = "dose")
 #' @export
-forest_effect <- function(model, feature, ..., by = NULL, values = NULL, level = 0.95) {
+forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times = NULL,
+                          assume = NULL, level = 0.95) {
   refuse_unknown(dot_names(...), "forest_effect", names(formals(sys.function())))
-  features <- list(
-    feature = feature_name(substitute(feature), feature), by = feature_name(substitute(by), by)
-  )
-  estimate("effect", model, features, values, list(level = level))
+  features <- asked_features(model, environment(), parent.frame())
+  options <- c(list(times = times, level = level), if (!missing(assume)) list(assume = assume))
+  estimate("effect", model, features, values, options)
 }
 
 #' @rdname forest_effect
 #' @export
 forest_contrast <- function(model, feature, ..., by = NULL, values = NULL, reference = NULL,
-                            level = 0.95) {
+                            scale = NULL, assume = NULL, level = 0.95) {
   refuse_unknown(dot_names(...), "forest_contrast", names(formals(sys.function())))
-  features <- list(
-    feature = feature_name(substitute(feature), feature), by = feature_name(substitute(by), by)
-  )
-  estimate("contrast", model, features, values, list(reference = reference, level = level))
+  features <- asked_features(model, environment(), parent.frame())
+  options <- list(reference = reference, scale = scale, level = level)
+  if (!missing(assume)) options["assume"] <- list(assume)
+  estimate("contrast", model, features, values, options)
 }
 
 estimate <- function(action, model, features, values, options) {
-  state <- state_of(model)
-  if (!isTRUE(nzchar(features$feature)) || any(lengths(features) > 1)) {
-    abort("option", "Name one feature, and at most one by, from ", toString(model$features), ".")
-  }
+  asked <- model_for_estimates(model, unlist(features, use.names = FALSE))
+  columns <- asked$columns
   # The names that quantile() gives are not features.
   if (is.atomic(values) && !all(names(values) %in% unlist(features))) values <- unname(values)
   if (!is.null(names(values))) {
-    options$values <- Map(as_levels, values, names(values), list(model))
+    options$values <- Map(function(x, name) as_levels(x, columns[[name]]), values, names(values))
   } else {
-    owner <- if (action == "contrast" && length(features$by)) features$by else features$feature
-    options$values <- as_levels(values, owner, model)
+    owner <- if (action == "contrast" && length(features$by)) features$by[1] else features$feature
+    options$values <- as_levels(values, columns[[owner]])
   }
-  options$reference <- as_levels(unname(options$reference), features$feature, model)
-  build_object(ask_python(action, c(features, options), state = state))
+  options$reference <- as_levels(unname(options$reference), columns[[features$feature]])
+  build_object(ask_python(
+    action, c(features, options),
+    state = asked$state, formula = asked$formula, data = asked$data, fit = asked$fit
+  ))
 }
 
 # As in R's own comparisons, the number 6 means a factor's level "6".
-as_levels <- function(values, feature, model) {
-  if (is.numeric(values) && is.factor(model[["model"]][[feature]])) as.character(values) else values
+as_levels <- function(values, column) {
+  if (!is.factor(column) || is.null(values) || is.list(values)) {
+    return(values)
+  }
+  labels <- as.character(values)
+  if (anyNA(levels(column))) replace(labels, is.na(labels), gap_level) else labels
 }
 
-# A string or a formula says which feature is meant. Anything else is read as its name.
-feature_name <- function(code, value) {
-  given <- tryCatch(suppressWarnings(value), error = function(e) FALSE)
-  if (is.null(given) || is.character(given)) {
+# `frame` holds the arguments `feature` and `by`, which were written in `caller`.
+asked_features <- function(model, frame, caller) {
+  state_of(model)
+  known <- c(model$features, unlist(feature_sources(model)))
+  features <- list(
+    feature = feature_names(substitute(feature, frame), frame$feature, known, caller),
+    by = feature_names(substitute(by, frame), frame$by, known, caller)
+  )
+  if (!isTRUE(nzchar(features$feature)) || length(features$by) > 2) {
+    abort("option", "Name one feature, and at most two by, from ", toString(model$features), ".")
+  }
+  features
+}
+
+# The code is read as a name, unless its value is strings or a formula that name features.
+feature_names <- function(code, value, known, env) {
+  if (identical(deparse1(code), "")) {
+    return(NULL)
+  }
+  given <- names_given(value)
+  if (is_names(given) && all(given %in% known)) {
     return(given)
   }
-  column_name(if (inherits(given, "formula")) given[[length(given)]] else code)
+  if (called(code) %in% c("c", "list")) {
+    parts <- unname(as.list(code)[-1])
+    return(unlist(lapply(parts, function(part) feature_names(part, eval(part, env), known, env))))
+  }
+  if (isFALSE(given) || column_name(code) %in% known) column_name(code) else given
+}
+
+# Strings, NULL, or else FALSE.
+names_given <- function(value) {
+  given <- tryCatch(suppressWarnings(value), error = function(e) FALSE)
+  if (inherits(given, "formula")) given <- vapply(summands(given[[length(given)]]), column_name, "")
+  if (is.null(given) || is.character(given)) unname(given) else FALSE
 }

@@ -3,11 +3,12 @@
 estimate_figure <- function(x) {
   if (is_altered(x)) {
     abort(
-      "option", "This ", x$kind, "'s table has been changed, so its plot no longer matches. ",
-      "Plot the original, choose rows with values =, or draw the table with ggplot2::ggplot()."
+      "option", "This ", field(x, "kind"), "'s table has been changed, so its plot no longer ",
+      "matches. Plot the original, choose rows with values =, or draw the table with ",
+      "ggplot2::ggplot()."
     )
   }
-  view <- x$view
+  view <- field(x, "view")
   along <- function(...) {
     stacked(view$series, function(series, group) {
       data.frame(x = view$x$positions, lapply(list(...), function(name) series[[name]]), group)

@@ -11,15 +11,24 @@
 #' * `y ~ partial(a, b | c + d)`: `a` and `b` do not interact, given `c` and `d`.
 #' * `y ~ significance(a | b + c)`: `a` adds nothing, given `b` and `c`.
 #' * `y ~ (a + b + c)^2`: there is no three-way interaction.
+#' * `y ~ linear(a) + (b + c)`: `a` adds a straight line. `linear(log(a))` and
+#'   `linear(a | .)` work too.
+#' * `Surv(time, event) ~ proportional(a | b)`: the effect of `a` on the hazard does not
+#'   change with time.
 #'
 #' The formula of `forest()` only lists the features, as in `y ~ .`.
 #'
-#' Either may add `offset(log(years))`, cluster rows with `(1 | g)` or `cluster(g)`,
-#' and have a `cbind(successes, failures)` response, which implies `binomial`.
+#' Either may add `offset(log(years))`, cluster rows with `(1 | g)` or `cluster(g)`, or
+#' cross two clusterings with `(1 | firm) + (1 | year)`.
 #'
-#' `groups`, `weights`, `offset`, `time`, `space` and `subset` are evaluated in the
-#' data, as in [lm()]. All but `subset` may also be a column's name as a string, or a
-#' one-sided formula, and the columns that they use are left out of `.`.
+#' A `cbind(successes, failures)` response implies `binomial`. A survival response is
+#' `Surv(time, event)`, `Surv(start, stop, event)` or a column of such objects, and
+#' `strata(g)` gives each level its own baseline hazard. The survival package is not
+#' needed. Left-censored, interval-censored and multi-state responses are refused.
+#'
+#' `groups`, `weights`, `offset`, `frequencies`, `strata`, `time`, `space` and `subset`
+#' are evaluated in the data, as in [lm()]. All but `subset` may also be a column's name as
+#' a string, or a one-sided formula, and the columns that they use are left out of `.`.
 #'
 #' [update()] on a formula drops its parentheses, and so changes the null. Write the
 #' new formula out.
@@ -27,7 +36,7 @@
 #' Errors have class `rfinfer_error`, and warnings `rfinfer_warning`.
 #'
 #' @param formula A formula. Transforms are evaluated in R.
-#' @param data A data frame or tibble.
+#' @param data A data frame, a tibble, a [table] of counts, or a survey design.
 #' @param ... Must be empty, so that every option is named in full.
 #' @param method `"calibrated"`, which holds its level, or Mentch and Hooker's
 #'   `"wald"` and `"projection"` as published.
@@ -40,26 +49,40 @@
 #' @param n_anchors,n_per_anchor The structure of the paper's ensemble.
 #' @param n_projections,projection_dim,cutoff The number and dimension of the
 #'   projections, and their cut-off: `"bates"` or `"simulated"`.
-#' @param family `gaussian`, `binomial` or `poisson`, as a function, a call or a
-#'   string: the scale on which additivity is meant.
-#' @param groups Labels of clusters of dependent rows.
+#' @param family The scale on which additivity is meant: `gaussian`, `binomial` or
+#'   `poisson`, as a function, a call or a string; `Gamma(link = "log")` or `"gamma"`;
+#'   `"multinomial"`; or `"ordinal"`, for an ordered factor or numbers. Leave it out for
+#'   a `Surv()` response.
+#' @param groups Labels of clusters of dependent rows, or two crossed sets of them, as in
+#'   `c(firm, year)`.
 #' @param weights Sampling or precision weights. Their scale does not matter, and a
 #'   zero drops the row.
 #' @param offset A known term on the link scale.
+#' @param frequencies How many independent rows each row stands for.
+#' @param strata A survey's sampling strata. For baseline hazards, put `strata(g)` in the formula.
+#' @param design A `survey::svydesign()`, in place of `data`, `weights`, `groups` and `strata`.
+#'   Its first-stage clusters count as drawn with replacement, so a finite population
+#'   correction is ignored. In a subset, the strata that have lost clusters are pooled. Both
+#'   err towards wider intervals. Replicate-weight, two-phase, calibrated, pps and database
+#'   designs are refused.
 #' @param time Times, if rows near in time are dependent. With `groups`, each group
 #'   is its own series.
 #' @param space Two coordinates, as in `c(east, north)`, if rows near in space are
 #'   dependent. Columns named like longitude and latitude are read as degrees.
 #' @param reach How far that dependence extends: a number in the columns' units, a
 #'   [difftime], or text such as `"30 days"`. By default the data decide.
+#' @param assume `"smooth"`, if the other features act smoothly. That can separate features
+#'   which the strict default cannot.
 #' @param subset The rows to use.
 #' @param missing `"drop"`, `"raise"`, or `"keep"`, with which being missing is one
 #'   more value of a conditioning feature.
-#' @param na.action `na.omit`, `na.exclude` or `na.fail`, in place of `missing`.
+#' @param na.action `na.omit`, `na.exclude` or `na.fail`, in place of `missing`. If
+#'   neither is given, `getOption("na.action")` decides.
 #' @param seed A whole number. If omitted, it is drawn from R's generator, so
 #'   [set.seed()] governs it.
 #' @param n_jobs The number of workers. It never changes the answer.
-#' @param progress Whether to show a progress bar.
+#' @param progress Whether to show a progress bar. By default, long work has one in an
+#'   interactive session.
 #' @return `forest_test()` gives an `rfinfer_test`, which is also an `htest`. It has
 #'   `statistic`, `parameter`, `p.value`, `estimate` (the effect size),
 #'   `critical_value` (at 0.05), `nobs`, `seed`, `warnings`, `grid` and, for up to
@@ -80,7 +103,8 @@ forest_test <- function(formula, data, ..., method = "calibrated", grid = NULL,
                         max_depth = NULL, n_anchors = NULL, n_per_anchor = NULL,
                         n_projections = NULL, projection_dim = NULL, cutoff = NULL,
                         family = "gaussian", groups = NULL, weights = NULL, offset = NULL,
-                        time = NULL, space = NULL, reach = NULL, subset = NULL, missing = "drop",
+                        frequencies = NULL, strata = NULL, design = NULL, time = NULL,
+                        space = NULL, reach = NULL, assume = NULL, subset = NULL, missing = "drop",
                         na.action = NULL, # nolint: object_name_linter.
                         seed = NULL, n_jobs = NULL, progress = NULL) {
   refuse_unknown(dot_names(...), "forest_test", names(formals(sys.function())))
@@ -98,7 +122,8 @@ forest_test <- function(formula, data, ..., method = "calibrated", grid = NULL,
 forest <- function(formula, data, ..., subsample = NULL, n_trees = NULL, max_features = NULL,
                    min_samples_split = NULL, min_samples_leaf = NULL, max_depth = NULL,
                    n_anchors = NULL, n_per_anchor = NULL, family = "gaussian", groups = NULL,
-                   weights = NULL, offset = NULL, time = NULL, space = NULL, reach = NULL,
+                   weights = NULL, offset = NULL, frequencies = NULL, strata = NULL,
+                   design = NULL, time = NULL, space = NULL, reach = NULL, assume = NULL,
                    subset = NULL, missing = "drop",
                    na.action = NULL, # nolint: object_name_linter.
                    seed = NULL, n_jobs = NULL, progress = NULL) {
@@ -106,11 +131,11 @@ forest <- function(formula, data, ..., subsample = NULL, n_trees = NULL, max_fea
   study <- read_study(environment(), sys.function(), sys.call(), parent.frame())
   value <- ask_about(study, "forest")
   model <- build_object(value)
-  model$call <- match.call()
+  model$call <- repeatable_call(match.call(), environment())
   model$transforms <- study$transforms
   model$formula <- expanded_formula(study, model$features)
-  model$response_call <- repeatable_response(study$given_formula, study$given_data)
-  remembered <- remember_rows(study, value$is_used, model$features)
+  model$recipe <- remember_recipe(study, value$is_used)
+  remembered <- c(remember_response(study), remember_rows(study, value$is_used, model$features))
   model[names(remembered)] <- remembered
   model
 }

@@ -17,17 +17,26 @@ checked_formula <- function(formula, env = globalenv()) {
 }
 
 # `calls` are the transforms, and `for_new_rows` names those that a prediction needs.
-translate_formula <- function(formula) {
-  found <- new.env()
+# A hypothesis may be put to a model that `is_fitted` already, with these `features`.
+translate_formula <- function(formula, is_fitted = FALSE, features = NULL) {
+  found <- list2env(list(is_fitted = is_fitted, features = features))
   found$env <- environment(formula)
   response <- if (length(formula) == 3) spell_response(formula[[2]], found)
   found$for_new_rows <- NULL
   text <- paste(c(response, "~", spell(formula[[length(formula)]], found, 0)), collapse = " ")
-  c(list(text = text), as.list(found))
+  c(list(text = text, response = response), as.list(found))
 }
 
 spell_response <- function(node, found) {
-  if (called(node) == "cbind") spell_call("cbind", node[-1], found) else spell(node, found, 0)
+  if (is_keyword(node, "Surv", found$env)) {
+    columns <- surv_arguments(node, found$env)
+    found$is_survival <- TRUE
+    found$responses <- vapply(columns, column_name, "")
+    return(spell_call("Surv", columns, found))
+  }
+  is_counts <- called(node) == "cbind"
+  found$responses <- vapply(if (is_counts) as.list(node)[-1] else list(node), column_name, "")
+  if (is_counts) spell_call("cbind", node[-1], found) else spell(node, found, 0)
 }
 
 spell <- function(node, found, depth) {
@@ -41,17 +50,31 @@ spell <- function(node, found, depth) {
   if (head %in% operators) {
     return(spell_operators(node, found, depth))
   }
-  if (is_design_term(node)) {
+  if (is_design_term(node, found$env)) {
     return(spell_design_term(node, found, depth))
   }
-  if (head %in% c("(", "partial", "significance")) {
-    parts <- vapply(as.list(node)[-1], spell, "", found, depth + 1)
-    return(paste0(sub("(", "", head, fixed = TRUE), "(", toString(parts), ")"))
+  is_null <- is_keyword(node, c("linear", "proportional"), found$env)
+  if (is_null || head %in% c("(", "partial", "significance")) {
+    return(spell_bracket(node, found, depth))
   }
-  if (is_foreign(head, found$env)) {
-    return(spell_call(head, lapply(all.vars(node), as.name), found))
+  spell_transform(node, found)
+}
+
+spell_transform <- function(node, found) {
+  # Python explains these.
+  if (is_keyword(node, c("s", "te", "ti", "t2", "Surv"), found$env)) {
+    return(spell_call(called(node), lapply(all.vars(node), as.name), found))
   }
-  spell_column(node, found)
+  is_line <- isTRUE(found$derives_lines) && is_derived_line(node, found$features, found$env)
+  if (is_line) spell_line(node, found) else spell_column(node, found)
+}
+
+spell_bracket <- function(node, found, depth) {
+  outer <- found$derives_lines
+  on.exit(found$derives_lines <- outer)
+  if (called(node) == "linear") found$derives_lines <- found$is_fitted
+  parts <- vapply(as.list(node)[-1], spell, "", found, depth + 1)
+  paste0(sub("(", "", called(node), fixed = TRUE), "(", toString(parts), ")")
 }
 
 spell_column <- function(node, found) {
@@ -72,7 +95,10 @@ spell_call <- function(head, arguments, found) {
 spell_design_term <- function(node, found, depth) {
   found$design_terms <- c(node, found$design_terms) # a sum is read from its end
   head <- called(node)
-  if (head != "offset") {
+  if (head == "strata" && !is.null(names(node))) {
+    abort("formula", deparse1(node), " cannot be read. Give strata() only columns, without names.")
+  }
+  if (!head %in% c("offset", "strata")) {
     needed <- found$for_new_rows
     on.exit(found$for_new_rows <- needed)
   }
@@ -83,7 +109,10 @@ spell_design_term <- function(node, found, depth) {
   paste0("(1 | ", spell(node[[2]][[3]], found, depth + 1), ")")
 }
 
-is_design_term <- function(node) called(node) %in% c("offset", "cluster") || is_random_effect(node)
+is_design_term <- function(node, env) {
+  called(node) %in% c("offset", "cluster") || is_keyword(node, "strata", env) ||
+    is_random_effect(node)
+}
 
 # As in lme4, but with an explicit 0 or 1, since (a | b) is also a conditioned component.
 is_random_effect <- function(node) {
@@ -93,13 +122,10 @@ is_random_effect <- function(node) {
   any(vapply(summands(node[[2]][[2]]), function(term) is.numeric(term) && term %in% 0:1, TRUE))
 }
 
-# Python explains mgcv's smooths and censored responses, unless the name is the user's own.
-is_foreign <- function(head, env) {
-  if (!head %in% c("s", "te", "ti", "t2", "Surv")) {
-    return(FALSE)
-  }
-  defined <- get0(head, env, mode = "function")
-  is.null(defined) || environmentName(environment(defined)) %in% c("mgcv", "gam", "survival")
+# Whether a node calls one of `words`, and not a function of the user's own with that name.
+is_keyword <- function(node, words, env) {
+  called(node) %in% words &&
+    (is.call(node[[1]]) || !is_users_function(get0(called(node), env, mode = "function")))
 }
 
 summands <- function(node) {

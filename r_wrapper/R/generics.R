@@ -2,12 +2,15 @@
 #'
 #' Fitted values are out of bag: each row is predicted by the trees that saw neither
 #' it nor its cluster. They and the residuals are on the response's scale, which for
-#' a `cbind()` response is the proportion. `drop1()` and `anova()` give the screen of
+#' a `cbind()` response is the proportion. For classes both are matrices, with a
+#' column for each class. For survival they are relative hazards and martingale residuals.
+#'
+#' `drop1()` and `anova()` give the screen of
 #' [forest_significance()]. A forest has no coefficients, so `coef()` points to
 #' [forest_contrast()].
 #'
 #' @param object,x A model from [forest()]. `nobs()` also takes a test or an estimate.
-#' @param type Only `"response"`.
+#' @param type `"response"`, which for survival is also called `"martingale"`.
 #' @param formula. Changes to the formula, as for [update()].
 #' @param scope The features to test, as names or a formula.
 #' @param test Accepted as for [glm()], and without effect: there is one test.
@@ -26,15 +29,25 @@ NULL
 #' @export
 fitted.rfinfer_forest <- function(object, ...) {
   refuse_unknown(dot_names(...), "fitted", "object")
-  padded(object, by_row(object, out_of_bag(object)$fitted))
+  padded(object, out_of_bag_values(object)$fitted)
 }
 
 #' @rdname rfinfer-generics
 #' @export
 residuals.rfinfer_forest <- function(object, type = "response", ...) {
-  checked_choice("type", type, "response")
-  rows <- out_of_bag(object)
-  padded(object, by_row(object, rows$observed - rows$fitted))
+  checked_choice("type", type, c("response", if (identical(object$family, "cox")) "martingale"))
+  padded(object, out_of_bag_values(object)$residuals)
+}
+
+out_of_bag_values <- function(model, rows = out_of_bag(model)) {
+  if (has_classes(model$family)) {
+    chances <- chance_matrix(rows[-(1:2)], rownames(model[["model"]]), levels(rows$observed))
+    is_observed <- col(chances) == as.integer(rows$observed)
+    return(list(fitted = chances, residuals = is_observed - chances))
+  }
+  # For survival, Python's `fitted` is the expected number of events.
+  fitted <- if (is.null(rows[["risk"]])) rows$fitted else rows$risk
+  list(fitted = by_row(model, fitted), residuals = by_row(model, rows$observed - rows$fitted))
 }
 
 out_of_bag <- function(model) read_table(ask_python("out_of_bag", list(), state = state_of(model)))
@@ -42,8 +55,9 @@ out_of_bag <- function(model) read_table(ask_python("out_of_bag", list(), state 
 #' @rdname rfinfer-generics
 #' @export
 nobs.rfinfer <- function(object, ...) {
-  if (is.null(object$nobs)) abort("option", "A screen has no rows of its own. Ask its model.")
-  as.integer(object$nobs)
+  count <- field(object, "nobs")
+  if (is.null(count)) abort("option", "A screen has no rows of its own. Ask its model.")
+  if (count > .Machine$integer.max) count else as.integer(count)
 }
 
 #' @rdname rfinfer-generics

@@ -12,7 +12,8 @@
 #'   [forest_significance()].
 #' @return `summary()` gives a list of `text`, `html` and `latex`, which prints as the
 #'   text. `tidy()`, `glance()` and `as.data.frame()` give data frames. For a model,
-#'   `tidy()` runs [forest_significance()].
+#'   `tidy()` runs [forest_significance()], and `glance()` gives out-of-bag scores: for
+#'   classes `oob_accuracy` and `oob_log_loss`, and for survival `oob_concordance`.
 #' @examplesIf rfinfer_available()
 #' result <- forest_test(len ~ supp + factor(dose), ToothGrowth, seed = 1)
 #' tidy(result)
@@ -31,7 +32,10 @@ generics::glance
 #' @rdname rfinfer-methods
 #' @export
 summary.rfinfer <- function(object, ...) {
-  if (is_altered(object)) NextMethod() else structure(object$summary, class = "summary.rfinfer")
+  if (is_altered(object)) {
+    return(NextMethod())
+  }
+  structure(field(object, "summary"), class = "summary.rfinfer")
 }
 
 #' @rdname rfinfer-methods
@@ -62,7 +66,7 @@ as.data.frame.rfinfer <- function(x, ...) {
   }
   switch(class(x)[1],
     rfinfer_screen = x$table, # saved by release 0.1, as a list
-    rfinfer_forest = list2DF(x[c("nobs", "oob_rmse", "oob_r2", "seed")]),
+    rfinfer_forest = list2DF(c(x[c("nobs", "oob_rmse", "oob_r2", "seed")], x[["scores"]])),
     rfinfer_test = list2DF(lapply(
       c(hypothesis = x$data.name, x[c("estimate", "statistic", "p.value", "parameter", "method")]),
       unname
@@ -79,22 +83,24 @@ tidy.rfinfer <- function(x, ...) {
 #' @rdname rfinfer-methods
 #' @export
 # nolint start: object_name_linter.
-tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = x$level, exponentiate = FALSE,
+tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponentiate = FALSE,
                                   ...) {
   # nolint end
   table <- plain_table(x)
-  if (!isTRUE(all.equal(conf.level, x$level))) {
+  kind <- field(x, "kind")
+  level <- field(x, "level")
+  if (!is.null(conf.level) && !isTRUE(all.equal(conf.level, level))) {
     abort(
-      "option", "conf.level = ", deparse1(conf.level), ", but these intervals have level ", x$level,
-      ". Pass level to forest_", x$kind, "()."
+      "option", "conf.level = ", deparse1(conf.level), ", but these intervals have level ", level,
+      ". Pass level to forest_", kind, "()."
     )
   }
-  # A feature may have taken a column's name, which then ends in an underscore.
+  # Ours come last. Release 0.2 gave them the underscore if a feature had their name.
   last <- function(name) utils::tail(which(sub("_+$", "", names(table)) == name), 1)
   limits <- c(last("conf.low"), last("conf.high"))
   if (checked_flag("exponentiate", exponentiate)) {
-    if (x$kind != "contrast" || x$family == "gaussian") {
-      abort("option", "This ", x$kind, " is on the response's scale. Leave exponentiate out.")
+    if (kind != "contrast" || field(x, "family") == "gaussian") {
+      abort("option", "This ", kind, " is on the response's scale. Leave exponentiate out.")
     }
     table[c(last("estimate"), limits)] <- exp(table[c(last("estimate"), limits)])
   }

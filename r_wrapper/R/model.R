@@ -7,6 +7,7 @@
 #'
 #' @param model A model from [forest()].
 #' @param hypothesis A formula as for [forest_test()]. The response may be left out.
+#'   `linear()` also takes arithmetic on a feature, as in `~ linear(log(a))`.
 #' @param features,pairs Which terms to test, as in `c("a:b", "a:c")`. The default
 #'   is all of them. In `list(c("x", "y"), "z")`, features `x` and `y` are tested as one.
 #' @param top Rank the pairs cheaply, and test only so many. The adjustment still
@@ -16,8 +17,9 @@
 #' @param adjust `"holm"`, `"bonferroni"`, `"fdr_bh"`, `"fdr_by"`, `"none"` or another
 #'   method of statsmodels. `"BH"`, `"BY"` and `"hochberg"` work as in [p.adjust()].
 #' @param ... For the tests, options of [forest_test()] (`method`, `grid`,
-#'   `grid_weights`, `n_projections`, `projection_dim`, `cutoff`, `family`, `seed`,
-#'   `n_jobs`, `progress`), and `at`, a named list of features to hold fixed.
+#'   `grid_weights`, `n_projections`, `projection_dim`, `cutoff`, `family`, `assume`,
+#'   `seed`, `n_jobs`, `progress`), and `at`, a named list of features to hold fixed.
+#'   `assume = NULL` gives the strict test of a model that assumes smoothness.
 #' @return A test as from [forest_test()], or an `rfinfer_screen`, which is a
 #'   [data frame][rfinfer-tables] of `term`, `statistic`, `parameter`, `estimate`,
 #'   `p.value` and `adj.p.value`.
@@ -28,8 +30,14 @@
 #' forest_result(forest_interactions(model), "Temp:Wind")
 #' @export
 forest_hypothesis <- function(model, hypothesis, ...) {
-  text <- translate_formula(checked_formula(hypothesis))$text
-  build_object(ask_python("test", test_options(...), state = state_of(model), formula = text))
+  state <- state_of(model)
+  hypothesis <- checked_formula(hypothesis, parent.frame())
+  # Python knows a Surv object only by its columns.
+  if (length(hypothesis) == 3 && identical(hypothesis[[2]], model[["formula"]][[2]])) {
+    hypothesis <- hypothesis[-2]
+  }
+  text <- translate_formula(hypothesis, TRUE, model$features)$text
+  build_object(ask_python("test", test_options(...), state = state, formula = text))
 }
 
 #' @rdname forest_hypothesis

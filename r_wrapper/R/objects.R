@@ -7,7 +7,7 @@ build_object <- function(value) {
     test = test_fields(value),
     screen = value[c("terms", "method", "adjust", "warnings", "state")],
     estimate = value[c("kind", "level", "family", "nobs", "warnings", "view")],
-    forest = value[c("features", "family", "nobs", "oob_rmse", "oob_r2", "state")]
+    forest = value[c("features", "family", "nobs", "oob_rmse", "oob_r2", "scores", "state")]
   )
   fields <- c(fields, value[c("seed", "version", "summary")], format_version = format_version)
   class <- paste0("rfinfer_", value$type)
@@ -17,19 +17,19 @@ build_object <- function(value) {
   new_table(with_broom_names(read_table(value$table), value$n_labels), fields, class)
 }
 
-# The first `n_labels` columns are named by the user, and keep their names.
+# The first `n_labels` columns may be named by the user. If names clash, theirs gains an underscore.
 with_broom_names <- function(table, n_labels) {
   broom <- c(
     df = "parameter", effect_size = "estimate", pvalue = "p.value", pvalue_adjusted = "adj.p.value",
     se = "std.error", lower = "conf.low", upper = "conf.high"
   )
-  for (place in seq(n_labels + 1, length(table))) {
-    name <- sub("_+$", "", names(table)[place])
-    if (name %in% names(broom)) name <- broom[[name]]
-    while (name %in% names(table)[seq_len(n_labels)]) name <- paste0(name, "_")
-    names(table)[place] <- name
+  ours <- sub("_+$", "", names(table)[-seq_len(n_labels)])
+  ours <- ifelse(ours %in% names(broom), broom[ours], ours)
+  labels <- names(table)[seq_len(n_labels)]
+  for (place in which(labels %in% ours)) {
+    while (labels[place] %in% c(ours, labels[-place])) labels[place] <- paste0(labels[place], "_")
   }
-  table
+  stats::setNames(table, c(labels, ours))
 }
 
 test_fields <- function(value) {

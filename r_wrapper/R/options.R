@@ -9,7 +9,7 @@ other_spellings <- c(
   verbose = "progress", case.weights = "weights", sample.weights = "weights",
   cluster = "groups", clusters = "groups", id = "groups", random = "groups",
   correlation = "time", new_data = "newdata", data = "newdata", conf.level = "level",
-  conf_level = "level"
+  conf_level = "level", freq = "frequencies", counts = "frequencies"
 )
 
 # The dots stay unevaluated, since a mistaken one may name a column.
@@ -40,7 +40,7 @@ refuse_unknown <- function(names, action, known) {
 test_options <- function(...) {
   names <- dot_names(...)
   meant <- ifelse(names %in% names(other_spellings), other_spellings[names], names)
-  settled <- setdiff(names(formals(forest)), c("family", "seed", "n_jobs", "progress"))
+  settled <- setdiff(names(formals(forest)), c("family", "assume", "seed", "n_jobs", "progress"))
   for (place in which(meant %in% settled)) {
     abort(
       "option", names[place], " cannot change once a model is fitted. ",
@@ -69,7 +69,9 @@ checked_flag <- function(name, value) {
 }
 
 write_options <- function(options) {
-  options <- Filter(Negate(is.null), options)
+  # assume = NULL asks for the strict answer, whatever the model assumes.
+  is_kept <- !vapply(options, is.null, TRUE)
+  options <- options[replace(is_kept, names(options) == "assume", TRUE)]
   if (length(options) && (is.null(names(options)) || !all(nzchar(names(options))))) {
     abort("option", "Every option needs a name, as in method = \"wald\".")
   }
@@ -108,18 +110,19 @@ write_feature_values <- function(value) {
 
 family_name <- function(family) {
   if (is.function(family)) family <- tryCatch(family(), error = function(e) NULL)
+  if (identical(family, "Gamma")) family <- stats::Gamma()
   if (is.character(family)) {
     return(family)
   }
-  links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
+  links <- c(gaussian = "identity", binomial = "logit", poisson = "log", Gamma = "log")
   # The test estimates the variance from the residuals, so the quasi forms are the same.
   name <- if (inherits(family, "family")) sub("^quasi", "", family$family) else ""
   if (!name %in% names(links) || family$link != links[[name]]) {
     given <- if (nzchar(name)) paste0(" = ", family$family, "(link = \"", family$link, "\")")
     abort(
-      "option", "family", given, " is not allowed. ",
-      "Use gaussian, binomial or poisson, each with its default link."
+      "option", "family", given, " is not allowed. Use gaussian, binomial or poisson, each with ",
+      "its default link, or Gamma(link = \"log\"), \"multinomial\" or \"ordinal\"."
     )
   }
-  name
+  tolower(name)
 }

@@ -8,35 +8,50 @@
 #'   forest has seen: [fitted()] gives their out-of-bag predictions.
 #' @param ... Must be empty.
 #' @param type `"response"` or `"link"`. Unlike for [glm()], the default is the
-#'   response's scale.
+#'   response's scale. For classes, `"response"` (or `"probs"`) gives their probabilities
+#'   and `"class"` the likeliest. For survival, `"response"` (or `"risk"`) gives a
+#'   relative hazard and `"link"` (or `"lp"`) its log.
+#' @param times With a `Surv()` response, the times at which to give the chance of survival.
 #' @param se.fit Whether to give standard errors.
 #' @param interval `"none"`, `"confidence"`, or a confidence level such as 0.95.
 #' @param level The level for `interval = "confidence"`.
 #' @param variance `"corrected"` for Monte Carlo bias, or the paper's `"internal"`.
 #' @return A vector. With `interval = "confidence"`, a matrix of `fit`, `lwr` and `upr`.
 #'   With `se.fit`, a list of that as `fit`, and `se.fit`. With a number as `interval`,
-#'   a data frame of `prediction`, `se`, `lower` and `upper`.
+#'   a data frame of `prediction`, `se`, `lower` and `upper`. Probabilities of classes, or of
+#'   survival, are a matrix with a column for each class or time, and have no intervals.
 #' @examplesIf rfinfer_available()
 #' model <- forest(mpg ~ wt + hp, mtcars, seed = 1)
 #' predict(model, head(mtcars, 3), interval = "confidence")
 #' @importFrom stats predict
 #' @export
-predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response",
+predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response", times = NULL,
                                    se.fit = FALSE, # nolint: object_name_linter.
                                    interval = NULL, level = 0.95, variance = NULL) {
   refuse_unknown(dot_names(...), "predict", names(formals(sys.function())))
-  type <- checked_choice("type", type, c("response", "link"))
+  type <- prediction_type("type", type, object$family, times)
   shape <- interval_shape(interval, !missing(level))
   checked_flag("se.fit", se.fit)
   if (shape == "table") level <- interval
   options <- list(interval = if (shape != "none" || se.fit) level, variance = variance)
+  options$times <- unique(times)
   data <- if (!is.null(newdata)) prepare_new_rows(object$transforms, newdata)
   reply <- ask_python("predict", options, state = state_of(object), data = data)
   table <- read_table(reply$table)
   if (type == "link") table <- on_link_scale(table, reply$family)
   labels <- if (is.null(newdata)) padded_labels(object) else row_labels(newdata, nrow(table))
   if (is.null(newdata)) table <- list2DF(lapply(table, function(x) unname(padded(object, x))))
+  if (!is.null(times)) {
+    return(chance_matrix(table[match(times, unique(times))], labels, times))
+  }
+  if (!has_classes(object$family)) {
+    return(shaped_means(table, labels, shape, se.fit))
+  }
+  chances <- chance_matrix(table, labels, names(table))
+  if (type == "class") likeliest(chances, object$family) else chances
+}
 
+shaped_means <- function(table, labels, shape, has_se) {
   fit <- switch(shape,
     table = table,
     none = table$prediction,
@@ -45,7 +60,32 @@ predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response
       ncol = 3, dimnames = list(labels, c("fit", "lwr", "upr"))
     )
   )
-  if (se.fit && shape != "table") list(fit = fit, se.fit = table$se) else fit
+  if (has_se && shape != "table") list(fit = fit, se.fit = table$se) else fit
+}
+
+has_classes <- function(family) isTRUE(family %in% c("multinomial", "ordinal"))
+
+# Also takes the names that multinom(), polr() and coxph() use.
+prediction_type <- function(name, type, family, times = NULL) {
+  types <- if (has_classes(family)) {
+    c(response = "response", probs = "response", class = "class")
+  } else if (!is.null(times)) {
+    c(response = "response", survival = "response")
+  } else if (identical(family, "cox")) {
+    c(response = "response", risk = "response", link = "link", lp = "link")
+  } else {
+    c(response = "response", link = "link")
+  }
+  types[[checked_choice(name, type, names(types))]]
+}
+
+chance_matrix <- function(table, rows, columns) {
+  matrix(unlist(table, use.names = FALSE), ncol = length(table), dimnames = list(rows, columns))
+}
+
+likeliest <- function(chances, family) {
+  classes <- colnames(chances)
+  factor(classes[max.col(chances, "first")], classes, ordered = family == "ordinal")
 }
 
 interval_shape <- function(interval, has_level) {
@@ -60,7 +100,7 @@ interval_shape <- function(interval, has_level) {
 }
 
 on_link_scale <- function(table, family) {
-  link <- getExportedValue("stats", family)()
+  link <- stats::make.link(switch(family, gaussian = "identity", binomial = "logit", "log"))
   means <- names(table) != "se"
   table[means] <- lapply(table[means], if (family == "binomial") stats::qlogis else link$linkfun)
   if (!all(means)) table$se <- table$se / link$mu.eta(table$prediction)
@@ -70,6 +110,9 @@ on_link_scale <- function(table, family) {
 # With na.exclude, dropped rows keep their places.
 padded <- function(model, values) stats::naresid(model[["na.action"]], values)
 
-padded_labels <- function(model) names(padded(model, by_row(model, numeric(model$nobs))))
+padded_labels <- function(model) names(padded(model, by_row(model, numeric(n_rows_of(model)))))
+
+# With frequencies, a model has fewer rows than observations.
+n_rows_of <- function(model) if (is.null(model[["model"]])) model$nobs else nrow(model[["model"]])
 
 by_row <- function(model, values) stats::setNames(values, rownames(model[["model"]]))

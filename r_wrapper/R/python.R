@@ -102,6 +102,8 @@ python_entry <- function() {
         "If you chose a Python yourself, install rfinfer there."
       )
     })
+    # R quits without running Python's exit handlers, which would end the workers.
+    reg.finalizer(python, function(python) try(python$entry$stop_workers(), TRUE), onexit = TRUE)
   }
   python$entry
 }

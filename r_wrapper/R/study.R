@@ -1,22 +1,31 @@
-# Read the arguments of forest() and forest_test(), some of which are evaluated in the data.
-
-design_arguments <- c("groups", "weights", "offset", "time", "space")
+# Read the arguments of forest() and forest_test().
 
 # `frame` holds the arguments of `fun`, which `caller` called with `call`.
 read_study <- function(frame, fun, call, caller) {
   formula <- checked_formula(frame$formula, caller)
-  data <- checked_data(frame$data)
-  labels <- row_labels(frame$data, NROW(data[[1]]))
+  is_given <- function(name) !eval(bquote(base::missing(.(as.name(name)))), frame)
+  source <- read_source(if (is_given("data")) frame$data, frame$design)
+  data <- checked_data(source$table)
+  labels <- row_labels(source$table, NROW(data[[1]]))
   arguments <- sapply(c(design_arguments, "subset"), simplify = FALSE, function(name) {
     # An argument that came through a wrapper's dots was written where the formula was.
     read_argument(name, frame, data, if (name %in% names(call)) caller else environment(formula))
   })
-  design <- read_design(arguments[design_arguments], data)
   rows <- chosen_rows(arguments$subset$value, labels)
+  design <- if (is.null(source$survey)) {
+    read_design(arguments[design_arguments], data)
+  } else {
+    read_survey(source$survey, arguments[design_arguments], data, rows)
+  }
 
-  plain <- setdiff(names(formals(fun)), c("formula", "data", "...", names(arguments), "na.action"))
-  options <- c(mget(plain, frame), design$options)
-  na_action <- na_action_name(frame$na.action, options$missing)
+  apart <- c("formula", "data", "...", "design", "family", "na.action", names(arguments))
+  options <- c(mget(setdiff(names(formals(fun)), apart), frame), design$options)
+  if (is_given("family")) options$family <- read_family(frame)
+  na_action <- if (is.null(frame$na.action)) {
+    default_na_action(is_given("missing"))
+  } else {
+    na_action_name(frame$na.action, options$missing)
+  }
   if (na_action == "na.fail") options$missing <- "raise"
   if (is.null(options$seed)) options$seed <- sample.int(.Machine$integer.max, 1)
   c(
@@ -27,106 +36,30 @@ read_study <- function(frame, fun, call, caller) {
   )
 }
 
-# An argument's code and value. The data come first, unless a variable holds a column's name.
-read_argument <- function(name, frame, data, env) {
-  code <- eval(call("substitute", as.name(name)), frame)
-  uses_data <- is.language(code) && any(variables_of(list(code)) %in% names(data))
-  if (!uses_data || called(code) == "~") {
-    return(list(code = code, value = computed(name, code, frame[[name]]), env = env))
+# The table, and the survey design that it came from, if any. As in svyglm(), that may come second.
+read_source <- function(data, design) {
+  if (is.null(design) && !is_survey(data)) {
+    return(list(table = if (is.table(data)) as.data.frame(data) else data))
   }
-  held <- if (is.name(code)) tryCatch(frame[[name]], error = function(e) NULL)
-  if (names_columns(held, data)) {
-    return(list(code = code, value = held, env = env))
+  if (!is.null(design) && !is.null(data)) {
+    abort("option", "A design holds its own data. Leave data out.")
   }
-  if (name == "space" && called(code) %in% c("c", "cbind", "list")) {
-    # c(east, north) would run the two columns together.
-    return(list(parts = as.list(code)[-1], env = env))
-  }
-  list(code = code, value = computed(name, code, eval(code, data, env)), env = env)
+  survey <- checked_survey(if (is.null(design)) data else design)
+  list(table = survey$variables, survey = survey)
 }
 
-is_names <- function(value) is.character(value) && length(value) %in% 1:2
-
-names_columns <- function(value, data) {
-  inherits(value, "formula") || (is_names(value) && all(value %in% names(data)))
+# R has no functions for these families, but their bare names should work as binomial's does.
+read_family <- function(frame) {
+  code <- substitute(family, frame)
+  if (is.name(code) && as.character(code) %in% c("multinomial", "ordinal", "gamma")) {
+    held <- value_if_any(frame$family)
+    return(if (is.character(held) || inherits(held, "family")) held else as.character(code))
+  }
+  frame$family
 }
 
-computed <- function(name, code, value) {
-  tryCatch(value, error = function(e) {
-    abort(
-      "data", name, " = ", deparse1(code), " could not be computed: ", conditionMessage(e),
-      ". Check that the data have its columns."
-    )
-  })
-}
-
-# `options` name a column for each argument. `values` are those columns that the data lack,
-# and `variables` the data's columns that went into them.
-read_design <- function(arguments, data) {
-  design <- list()
-  for (name in names(arguments)) {
-    parts <- design_parts(name, arguments[[name]], data)
-    design$options[[name]] <- unlist(lapply(parts, `[[`, "column"), use.names = FALSE)
-    for (part in Filter(function(part) !is.null(part$value), parts)) {
-      design$values[[part$column]] <- part$value
-      design$variables <- c(design$variables, variables_of(list(part$code)))
-      if (name == "offset") design$offset_call <- stats::setNames(list(part$code), part$column)
-    }
-  }
-  design$options <- as.list(design$options)
-  design
-}
-
-design_parts <- function(name, argument, data) {
-  value <- argument$value
-  if (inherits(value, "formula")) {
-    code <- value[[length(value)]]
-    # Only offsets add up. For the others, a + b is two columns.
-    parts <- if (name == "offset") list(code) else summands(code)
-    argument <- list(parts = parts, env = environment(value))
-  }
-  parts <- if (!is.null(argument$parts)) {
-    lapply(argument$parts, function(code) {
-      design_part(name, code, computed(name, code, eval(code, data, argument$env)), data)
-    })
-  } else if (is_names(value)) {
-    lapply(value, function(column) list(column = as_utf8(column)))
-  } else if (name == "space" && NCOL(value) == 2) {
-    labels <- paste0(colnames(as.data.frame(value)))
-    lapply(1:2, function(j) {
-      design_part(name, as.name(labels[j]), as.data.frame(value)[[j]], data, argument$code)
-    })
-  } else if (!is.null(value)) {
-    list(design_part(name, argument$code, value, data))
-  }
-  if (length(parts) > 1 && name != "space") {
-    abort("option", name, " must name one column, not ", length(parts), ". Combine them in one.")
-  }
-  parts
-}
-
-design_part <- function(name, code, value, data, source = code) {
-  if (is_names(value) && length(value) == 1) {
-    return(list(column = as_utf8(value)))
-  }
-  value <- checked_column(name, value, NROW(data[[1]]))
-  column <- if (is.language(code)) column_name(code) else paste0("(", name, ")")
-  if (column %in% names(data) && identical(value, data[[column]])) {
-    return(list(column = column))
-  }
-  while (column %in% names(data)) column <- paste0(column, "_")
-  list(column = column, value = value, code = if (is.language(source)) source else as.name(column))
-}
-
-checked_column <- function(name, value, n_rows) {
-  if (NROW(value) != n_rows || NCOL(value) != 1) {
-    abort(
-      "option", name, " must name one column or give a value for each of the ", n_rows, " rows, ",
-      "but it is a ", class(value)[1], " of ", NROW(value), " x ", NCOL(value), ". Check the data."
-    )
-  }
-  with_plain_gaps(if (is.data.frame(value)) value[[1]] else value)
-}
+# lapply() hands each call the same promise, and R warns when one that failed is tried again.
+value_if_any <- function(value) tryCatch(suppressWarnings(value), error = function(e) NULL)
 
 chosen_rows <- function(subset, labels) {
   every <- seq_along(labels)
@@ -149,17 +82,23 @@ chosen_rows <- function(subset, labels) {
   rows
 }
 
-na_action_name <- function(action, missing) {
-  if (is.null(action)) {
-    return("")
-  }
+known_na_action <- function(action) {
   known <- c("na.omit", "na.exclude", "na.fail")
   functions <- list(stats::na.omit, stats::na.exclude, stats::na.fail)
-  place <- Position(function(spelling) identical(action, spelling), c(known, functions))
-  name <- rep(known, 2)[place]
-  if (is.na(place)) {
+  rep(known, 2)[Position(function(spelling) identical(action, spelling), c(known, functions))]
+}
+
+# As in lm(), options() has the say, but not over a `missing` that was asked for.
+default_na_action <- function(has_missing) {
+  name <- known_na_action(getOption("na.action"))
+  if (is.na(name) || (has_missing && name == "na.fail")) "na.omit" else name
+}
+
+na_action_name <- function(action, missing) {
+  name <- known_na_action(action)
+  if (is.na(name)) {
     abort(
-      "option", "na.action must be one of ", toString(known), ". ",
+      "option", "na.action must be one of na.omit, na.exclude, na.fail. ",
       "To keep incomplete rows, use missing = \"keep\"."
     )
   }

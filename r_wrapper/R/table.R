@@ -2,7 +2,8 @@
 #'
 #' These results are data frames with broom's column names, so `head()`, `[`, `$`,
 #' dplyr and ggplot2 work on them. `$` and `[[` also reach the fields that describe
-#' the whole result, such as `seed`, `warnings` and, for a screen, `adjust`.
+#' the whole result, such as `seed`, `warnings` and, for a screen, `adjust`. If a
+#' feature has a field's name, `$` gives its column and [glance()] still gives the field.
 #'
 #' Once rows or columns have been changed, the summary would no longer describe
 #' them, and the object behaves as an ordinary data frame.
@@ -34,6 +35,9 @@ plain_table <- function(x) {
 
 table_fields <- function(x) replace(as.list(attr(x, "fields")), "table", list(plain_table(x)))
 
+# `$` prefers a column, and a feature may have any name. So our own code reads fields with this.
+field <- function(x, name) if (is.data.frame(x)) table_fields(x)[[name]] else x[[name]]
+
 # dplyr, rbind() and assignment all keep a data frame's class and attributes.
 is_altered <- function(x) {
   is.data.frame(x) && !identical(as.list(plain_table(x)), as.list(attr(x, "fields")$table))
@@ -63,7 +67,8 @@ names_a_field <- function(x, name) {
     if (names_a_field(x, i)) {
       return(table_fields(x)[i])
     }
-    for (term in intersect(setdiff(i, names(x)), attr(x, "fields")$table[["term"]])) {
+    terms <- if (inherits(x, "rfinfer_screen")) attr(x, "fields")$table[["term"]]
+    for (term in intersect(setdiff(i, names(x)), terms)) {
       abort("option", term, " is a term, not a column. Use forest_result(screen, \"", term, "\").")
     }
   }

@@ -2,21 +2,27 @@
 
 # `design` is as read_design() gives it. As in lm(), `rows` are chosen after the transforms.
 prepare_inputs <- function(formula, data, design, rows = seq_len(NROW(data[[1]]))) {
-  translated <- translate_formula(formula)
   check_response(formula, names(data))
+  opened <- with_surv_columns(formula, data)
+  data <- opened$data
+  translated <- translate_formula(opened$formula)
   env <- environment(formula)
-  values <- evaluate_transforms(translated$calls, data, env, rows)
+  values <- evaluate_transforms(translated$calls, data, env, NROW(data[[1]]), rows)
   values[names(design$values)] <- design$values
 
   named <- c(translated$names, setdiff(unlist(design$options), names(values)))
   wanted <- names(data) %in% named
   if ("." %in% named || !all(named %in% names(data))) {
     # Python needs every other column, to expand the dot or to suggest a name.
-    spent <- c(variables_of(translated$calls), design$variables)
+    spent <- c(variables_of(translated$calls), design$variables, opened$spent)
     wanted <- wanted | !names(data) %in% spent
   }
   columns <- lapply(c(data[wanted], values), take_rows, rows)
-  is_factor_call <- grepl("^(as\\.)?factor\\(", names(values))
+  event <- utils::tail(translated$responses, 1)
+  if (isTRUE(translated$is_survival) && is.factor(columns[[event]])) {
+    refuse_censoring("mstate", paste0("With the factor ", event, " as its event, Surv()"))
+  }
+  is_factor_call <- grepl("^((as\\.)?factor|addNA)\\(", names(values))
   calls <- c(translated$calls[unique(translated$for_new_rows)], design$offset_call)
   list(
     formula = translated$text,
@@ -29,28 +35,11 @@ prepare_inputs <- function(formula, data, design, rows = seq_len(NROW(data[[1]])
 
 variables_of <- function(calls) as_utf8(as.character(unlist(lapply(calls, all.vars))))
 
-prepare_new_rows <- function(transforms, data) {
-  data <- checked_data(data)
-  if (length(transforms$not_row_by_row)) {
-    abort(
-      "formula", transforms$not_row_by_row[1], " depends on all the rows at once, or on values ",
-      "outside the data, so new rows would be coded differently. Use scale(), or add it to the ",
-      "data as a column, and fit again."
-    )
-  }
-  # Without this, a variable of the same name in the workspace would stand in.
-  for (name in setdiff(transforms$columns, names(data))) {
-    abort("data", "The new data have no column '", name, "'. Add it.")
-  }
-  values <- evaluate_transforms(transforms$calls, data, transforms$env)
-  write_table(c(data[!names(data) %in% names(values)], values))
+evaluate_transforms <- function(calls, data, env, n_rows, rows = TRUE) {
+  Map(evaluate_transform, names(calls), calls, MoreArgs = list(data, env, n_rows, rows))
 }
 
-evaluate_transforms <- function(calls, data, env, rows = TRUE) {
-  Map(evaluate_transform, names(calls), calls, MoreArgs = list(data = data, env = env, rows = rows))
-}
-
-evaluate_transform <- function(name, call, data, env, rows) {
+evaluate_transform <- function(name, call, data, env, n_rows, rows) {
   inputs <- data[names(data) %in% as_utf8(all.vars(call))]
   for (twice in names(inputs)[duplicated(names(inputs))]) {
     abort("data", "The data have two columns named '", twice, "'. Rename or drop one.")
@@ -61,7 +50,7 @@ evaluate_transform <- function(name, call, data, env, rows) {
       abort("formula", name, " could not be computed: ", conditionMessage(e), ". Check its names.")
     }
   )
-  if (NROW(value) != NROW(data[[1]]) || NCOL(value) != 1) {
+  if (NROW(value) != n_rows || NCOL(value) != 1) {
     abort(
       "formula", name, " must give one value per row, but gave ", NROW(value), " x ",
       NCOL(value), ". A forest finds curves itself, so use the column without a basis expansion."
@@ -76,26 +65,6 @@ evaluate_transform <- function(name, call, data, env, rows) {
     )
   }
   value
-}
-
-# What predict() needs in order to code new rows as the fitted ones were.
-remember_transforms <- function(calls, values, env, data) {
-  if (!length(calls)) {
-    return(NULL)
-  }
-  calls <- calls[!duplicated(names(calls))]
-  calls <- Map(stats::makepredictcall, values[names(calls)], calls)
-  columns <- intersect(variables_of(calls), names(data))
-  passes <- mapply(is_row_by_row, calls, values[names(calls)], MoreArgs = list(data, env))
-  list(calls = calls, columns = columns, env = env, not_row_by_row = names(calls)[!passes])
-}
-
-# Whether half of the rows, alone, get the values that they have among all.
-is_row_by_row <- function(call, value, data, env) {
-  rows <- seq_len(NROW(data[[1]]) %/% 2)
-  first <- lapply(data[names(data) %in% variables_of(list(call))], take_rows, rows)
-  half <- try(suppressWarnings(eval(call, first, env)), silent = TRUE)
-  isTRUE(all.equal(as.vector(half), as.vector(take_rows(value, rows))))
 }
 
 check_response <- function(formula, columns) {

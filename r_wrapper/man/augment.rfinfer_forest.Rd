@@ -31,7 +31,9 @@ The default is the model frame. \code{.fitted} is then out of bag.}
 \value{
 The data with \code{.fitted} and, where the response is known, \code{.resid}, on the
 response's scale. \code{.se.fit}, \code{.lower} and \code{.upper} are added on request, and
-\code{.rownames} if the rows have names of their own.
+\code{.rownames} if the rows have names of their own. For classes, \code{.fitted} is the
+likeliest class, and \code{.prob_} columns take the place of \code{.resid}. For survival, \code{.fitted}
+is a relative hazard, and the fitted rows' \code{.resid} a martingale residual.
 }
 \description{
 Add a forest's predictions to data

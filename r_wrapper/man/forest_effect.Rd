@@ -5,7 +5,16 @@
 \alias{forest_contrast}
 \title{Adjusted effects and contrasts}
 \usage{
-forest_effect(model, feature, ..., by = NULL, values = NULL, level = 0.95)
+forest_effect(
+  model,
+  feature,
+  ...,
+  by = NULL,
+  values = NULL,
+  times = NULL,
+  assume = NULL,
+  level = 0.95
+)
 
 forest_contrast(
   model,
@@ -14,14 +23,16 @@ forest_contrast(
   by = NULL,
   values = NULL,
   reference = NULL,
+  scale = NULL,
+  assume = NULL,
   level = 0.95
 )
 }
 \arguments{
 \item{model}{A model from \code{\link[=forest]{forest()}}.}
 
-\item{feature, by}{A feature, and a second one at whose values the answer may
-differ. Each is a string, a bare name or a one-sided formula.}
+\item{feature, by}{A feature, and one or two others at whose values the answer may
+differ. Each is a string, a bare name or a one-sided formula. Two are written \code{c(a, b)}.}
 
 \item{...}{Must be empty.}
 
@@ -29,15 +40,23 @@ differ. Each is a string, a bare name or a one-sided formula.}
 list of them by name. The default is every value of a discrete feature, or
 points across the bulk of a number.}
 
+\item{times}{With a \code{Surv()} response, the times at which to give the chance of survival.}
+
+\item{assume}{As for \code{\link[=forest_test]{forest_test()}}. If it is left out, the model's own holds.}
+
 \item{level}{The confidence level.}
 
 \item{reference}{The level to compare with, by default the first.}
+
+\item{scale}{\code{"link"}, the default, or \code{"difference"} or \code{"ratio"} to compare means or
+risks. For survival, \code{"ratio"} gives hazard ratios.}
 }
 \value{
 An \code{rfinfer_estimate}, which is a \link[=rfinfer-tables]{data frame} of the feature
 (or \code{contrast}), any \code{by}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}.
 Effects add the simultaneous \code{band_lower} and \code{band_upper}, and contrasts
-\code{p.value}. An estimate that the data cannot support is \code{NA}.
+\code{p.value}. An estimate that the data cannot support is \code{NA}. A feature that has the
+name of one of those columns gains an underscore.
 }
 \description{
 \code{forest_effect()} gives the mean response at each value of a feature, with the
@@ -48,6 +67,10 @@ minus a reference or, for a number, the average slope per unit. Unlike those of
 \details{
 With a \code{family}, effects are on the response's scale and contrasts on the link's.
 \code{tidy(x, exponentiate = TRUE)} turns those into odds or rate ratios.
+
+Ask for a column by its own name, even if the model has it as \code{log(k)}, \code{factor(k)} or
+\code{a + I(a^2)}: its terms move together. A term that mixes it with another column, such
+as \code{I(a * b)}, is refused.
 }
 \examples{
 \dontshow{if (rfinfer_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

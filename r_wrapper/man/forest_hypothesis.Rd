@@ -25,11 +25,13 @@ forest_result(screen, term)
 \arguments{
 \item{model}{A model from \code{\link[=forest]{forest()}}.}
 
-\item{hypothesis}{A formula as for \code{\link[=forest_test]{forest_test()}}. The response may be left out.}
+\item{hypothesis}{A formula as for \code{\link[=forest_test]{forest_test()}}. The response may be left out.
+\code{linear()} also takes arithmetic on a feature, as in \code{~ linear(log(a))}.}
 
 \item{...}{For the tests, options of \code{\link[=forest_test]{forest_test()}} (\code{method}, \code{grid},
-\code{grid_weights}, \code{n_projections}, \code{projection_dim}, \code{cutoff}, \code{family}, \code{seed},
-\code{n_jobs}, \code{progress}), and \code{at}, a named list of features to hold fixed.}
+\code{grid_weights}, \code{n_projections}, \code{projection_dim}, \code{cutoff}, \code{family}, \code{assume},
+\code{seed}, \code{n_jobs}, \code{progress}), and \code{at}, a named list of features to hold fixed.
+\code{assume = NULL} gives the strict test of a model that assumes smoothness.}
 
 \item{features, pairs}{Which terms to test, as in \code{c("a:b", "a:c")}. The default
 is all of them. In \code{list(c("x", "y"), "z")}, features \code{x} and \code{y} are tested as one.}

@@ -27,9 +27,13 @@ forest_test(
   groups = NULL,
   weights = NULL,
   offset = NULL,
+  frequencies = NULL,
+  strata = NULL,
+  design = NULL,
   time = NULL,
   space = NULL,
   reach = NULL,
+  assume = NULL,
   subset = NULL,
   missing = "drop",
   na.action = NULL,
@@ -54,9 +58,13 @@ forest(
   groups = NULL,
   weights = NULL,
   offset = NULL,
+  frequencies = NULL,
+  strata = NULL,
+  design = NULL,
   time = NULL,
   space = NULL,
   reach = NULL,
+  assume = NULL,
   subset = NULL,
   missing = "drop",
   na.action = NULL,
@@ -68,7 +76,7 @@ forest(
 \arguments{
 \item{formula}{A formula. Transforms are evaluated in R.}
 
-\item{data}{A data frame or tibble.}
+\item{data}{A data frame, a tibble, a \link{table} of counts, or a survey design.}
 
 \item{...}{Must be empty, so that every option is named in full.}
 
@@ -91,15 +99,28 @@ forest(
 \item{n_projections, projection_dim, cutoff}{The number and dimension of the
 projections, and their cut-off: \code{"bates"} or \code{"simulated"}.}
 
-\item{family}{\code{gaussian}, \code{binomial} or \code{poisson}, as a function, a call or a
-string: the scale on which additivity is meant.}
+\item{family}{The scale on which additivity is meant: \code{gaussian}, \code{binomial} or
+\code{poisson}, as a function, a call or a string; \code{Gamma(link = "log")} or \code{"gamma"};
+\code{"multinomial"}; or \code{"ordinal"}, for an ordered factor or numbers. Leave it out for
+a \code{Surv()} response.}
 
-\item{groups}{Labels of clusters of dependent rows.}
+\item{groups}{Labels of clusters of dependent rows, or two crossed sets of them, as in
+\code{c(firm, year)}.}
 
 \item{weights}{Sampling or precision weights. Their scale does not matter, and a
 zero drops the row.}
 
 \item{offset}{A known term on the link scale.}
+
+\item{frequencies}{How many independent rows each row stands for.}
+
+\item{strata}{A survey's sampling strata. For baseline hazards, put \code{strata(g)} in the formula.}
+
+\item{design}{A \code{survey::svydesign()}, in place of \code{data}, \code{weights}, \code{groups} and \code{strata}.
+Its first-stage clusters count as drawn with replacement, so a finite population
+correction is ignored. In a subset, the strata that have lost clusters are pooled. Both
+err towards wider intervals. Replicate-weight, two-phase, calibrated, pps and database
+designs are refused.}
 
 \item{time}{Times, if rows near in time are dependent. With \code{groups}, each group
 is its own series.}
@@ -110,19 +131,24 @@ dependent. Columns named like longitude and latitude are read as degrees.}
 \item{reach}{How far that dependence extends: a number in the columns' units, a
 \link{difftime}, or text such as \code{"30 days"}. By default the data decide.}
 
+\item{assume}{\code{"smooth"}, if the other features act smoothly. That can separate features
+which the strict default cannot.}
+
 \item{subset}{The rows to use.}
 
 \item{missing}{\code{"drop"}, \code{"raise"}, or \code{"keep"}, with which being missing is one
 more value of a conditioning feature.}
 
-\item{na.action}{\code{na.omit}, \code{na.exclude} or \code{na.fail}, in place of \code{missing}.}
+\item{na.action}{\code{na.omit}, \code{na.exclude} or \code{na.fail}, in place of \code{missing}. If
+neither is given, \code{getOption("na.action")} decides.}
 
 \item{seed}{A whole number. If omitted, it is drawn from R's generator, so
 \code{\link[=set.seed]{set.seed()}} governs it.}
 
 \item{n_jobs}{The number of workers. It never changes the answer.}
 
-\item{progress}{Whether to show a progress bar.}
+\item{progress}{Whether to show a progress bar. By default, long work has one in an
+interactive session.}
 }
 \value{
 \code{forest_test()} gives an \code{rfinfer_test}, which is also an \code{htest}. It has
@@ -144,16 +170,25 @@ parentheses make one component.
 \item \code{y ~ partial(a, b | c + d)}: \code{a} and \code{b} do not interact, given \code{c} and \code{d}.
 \item \code{y ~ significance(a | b + c)}: \code{a} adds nothing, given \code{b} and \code{c}.
 \item \code{y ~ (a + b + c)^2}: there is no three-way interaction.
+\item \code{y ~ linear(a) + (b + c)}: \code{a} adds a straight line. \code{linear(log(a))} and
+\code{linear(a | .)} work too.
+\item \code{Surv(time, event) ~ proportional(a | b)}: the effect of \code{a} on the hazard does not
+change with time.
 }
 
 The formula of \code{forest()} only lists the features, as in \code{y ~ .}.
 
-Either may add \code{offset(log(years))}, cluster rows with \code{(1 | g)} or \code{cluster(g)},
-and have a \code{cbind(successes, failures)} response, which implies \code{binomial}.
+Either may add \code{offset(log(years))}, cluster rows with \code{(1 | g)} or \code{cluster(g)}, or
+cross two clusterings with \code{(1 | firm) + (1 | year)}.
 
-\code{groups}, \code{weights}, \code{offset}, \code{time}, \code{space} and \code{subset} are evaluated in the
-data, as in \code{\link[=lm]{lm()}}. All but \code{subset} may also be a column's name as a string, or a
-one-sided formula, and the columns that they use are left out of \code{.}.
+A \code{cbind(successes, failures)} response implies \code{binomial}. A survival response is
+\code{Surv(time, event)}, \code{Surv(start, stop, event)} or a column of such objects, and
+\code{strata(g)} gives each level its own baseline hazard. The survival package is not
+needed. Left-censored, interval-censored and multi-state responses are refused.
+
+\code{groups}, \code{weights}, \code{offset}, \code{frequencies}, \code{strata}, \code{time}, \code{space} and \code{subset}
+are evaluated in the data, as in \code{\link[=lm]{lm()}}. All but \code{subset} may also be a column's name as
+a string, or a one-sided formula, and the columns that they use are left out of \code{.}.
 
 \code{\link[=update]{update()}} on a formula drops its parentheses, and so changes the null. Write the
 new formula out.

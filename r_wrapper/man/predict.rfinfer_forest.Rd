@@ -9,6 +9,7 @@
   newdata = NULL,
   ...,
   type = "response",
+  times = NULL,
   se.fit = FALSE,
   interval = NULL,
   level = 0.95,
@@ -24,7 +25,11 @@ forest has seen: \code{\link[=fitted]{fitted()}} gives their out-of-bag predicti
 \item{...}{Must be empty.}
 
 \item{type}{\code{"response"} or \code{"link"}. Unlike for \code{\link[=glm]{glm()}}, the default is the
-response's scale.}
+response's scale. For classes, \code{"response"} (or \code{"probs"}) gives their probabilities
+and \code{"class"} the likeliest. For survival, \code{"response"} (or \code{"risk"}) gives a
+relative hazard and \code{"link"} (or \code{"lp"}) its log.}
+
+\item{times}{With a \code{Surv()} response, the times at which to give the chance of survival.}
 
 \item{se.fit}{Whether to give standard errors.}
 
@@ -37,7 +42,8 @@ response's scale.}
 \value{
 A vector. With \code{interval = "confidence"}, a matrix of \code{fit}, \code{lwr} and \code{upr}.
 With \code{se.fit}, a list of that as \code{fit}, and \code{se.fit}. With a number as \code{interval},
-a data frame of \code{prediction}, \code{se}, \code{lower} and \code{upper}.
+a data frame of \code{prediction}, \code{se}, \code{lower} and \code{upper}. Probabilities of classes, or of
+survival, are a matrix with a column for each class or time, and have no intervals.
 }
 \description{
 Intervals cover the forest's expected prediction, not the true function or a new

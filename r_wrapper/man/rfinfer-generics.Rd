@@ -34,7 +34,7 @@
 \item{...}{For \code{update()}, arguments of \code{\link[=forest]{forest()}} to change. For \code{drop1()} and
 \code{anova()}, those of \code{\link[=forest_significance]{forest_significance()}}.}
 
-\item{type}{Only \code{"response"}.}
+\item{type}{\code{"response"}, which for survival is also called \code{"martingale"}.}
 
 \item{formula.}{Changes to the formula, as for \code{\link[=update]{update()}}.}
 
@@ -48,7 +48,11 @@ As for \code{\link[=lm]{lm()}}. Vectors are named by row, and padded under \code
 \description{
 Fitted values are out of bag: each row is predicted by the trees that saw neither
 it nor its cluster. They and the residuals are on the response's scale, which for
-a \code{cbind()} response is the proportion. \code{drop1()} and \code{anova()} give the screen of
+a \code{cbind()} response is the proportion. For classes both are matrices, with a
+column for each class. For survival they are relative hazards and martingale residuals.
+}
+\details{
+\code{drop1()} and \code{anova()} give the screen of
 \code{\link[=forest_significance]{forest_significance()}}. A forest has no coefficients, so \code{coef()} points to
 \code{\link[=forest_contrast]{forest_contrast()}}.
 }

@@ -21,7 +21,7 @@
 
 \method{tidy}{rfinfer}(x, ...)
 
-\method{tidy}{rfinfer_estimate}(x, conf.int = TRUE, conf.level = x$level, exponentiate = FALSE, ...)
+\method{tidy}{rfinfer_estimate}(x, conf.int = TRUE, conf.level = NULL, exponentiate = FALSE, ...)
 
 \method{glance}{rfinfer}(x, ...)
 }
@@ -40,7 +40,8 @@ ratios. As in broom, \code{std.error} stays on the link scale.}
 \value{
 \code{summary()} gives a list of \code{text}, \code{html} and \code{latex}, which prints as the
 text. \code{tidy()}, \code{glance()} and \code{as.data.frame()} give data frames. For a model,
-\code{tidy()} runs \code{\link[=forest_significance]{forest_significance()}}.
+\code{tidy()} runs \code{\link[=forest_significance]{forest_significance()}}, and \code{glance()} gives out-of-bag scores: for
+classes \code{oob_accuracy} and \code{oob_log_loss}, and for survival \code{oob_concordance}.
 }
 \description{
 Tidy tables use broom's names. For a test, \code{estimate} is the effect size and

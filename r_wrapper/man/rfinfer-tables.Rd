@@ -26,7 +26,8 @@
 \description{
 These results are data frames with broom's column names, so \code{head()}, \code{[}, \code{$},
 dplyr and ggplot2 work on them. \code{$} and \code{[[} also reach the fields that describe
-the whole result, such as \code{seed}, \code{warnings} and, for a screen, \code{adjust}.
+the whole result, such as \code{seed}, \code{warnings} and, for a screen, \code{adjust}. If a
+feature has a field's name, \code{$} gives its column and \code{\link[=glance]{glance()}} still gives the field.
 }
 \details{
 Once rows or columns have been changed, the summary would no longer describe

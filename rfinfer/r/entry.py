@@ -12,9 +12,10 @@ from ..api import forest, forest_test, rows_used
 from ..errors import RFInferError, RFInferWarning, remedies_in_r
 from ..r_objects import wire
 from ..r_objects.columns import read_column, read_table, write_table
+from .console import progress_shown, stop_workers
 from .payloads import out_of_bag_payload, payload
 
-PROTOCOL = 2
+PROTOCOL = 3
 
 
 def handle(message: bytes | bytearray) -> bytearray:
@@ -23,7 +24,12 @@ def handle(message: bytes | bytearray) -> bytearray:
     with remedies_in_r(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RFInferWarning)
         try:
-            reply["value"] = _answer(wire.decode(message))
+            request = wire.decode(message)
+            with progress_shown(bool(_plain(request.get("is_watched")))):
+                reply["value"] = _answer(request)
+        except KeyboardInterrupt:
+            stop_workers()
+            reply["interrupted"] = True
         except RFInferError as error:
             kind = re.sub(r"(RFInfer)?Error$", "", type(error).__name__).lower()
             reply["error"] = {"kind": kind, "message": str(error)}
@@ -41,7 +47,7 @@ def _answer(request: dict[str, Any]) -> Any:
             "Run install_rfinfer() with the source that the R package came from."
         )
     (action,) = request["action"]
-    options = {name: _option(name, value) for name, value in (request["options"] or {}).items()}
+    options = _options(request["options"])
     formula = _plain(request.get("formula"))
     data = None if request.get("data") is None else read_table(request["data"])
     if action == "forest_test":
@@ -50,7 +56,12 @@ def _answer(request: dict[str, Any]) -> Any:
         fields = payload(forest(formula, data, **options))
         return {**fields, "is_used": rows_used(formula, data, options)}
 
-    saved = pickle.loads(request["state"])
+    if request.get("fit") is None:
+        saved = pickle.loads(request["state"])
+    else:  # the same model on other columns: see r_wrapper/R/sources.R
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RFInferWarning)
+            saved = forest(formula, data, **_options(request["fit"]))
     match action:
         case "predict":
             table = write_table(pd.DataFrame(saved.predict(data, **options)))
@@ -64,6 +75,10 @@ def _answer(request: dict[str, Any]) -> Any:
         case "significance" | "interactions" | "effect" | "contrast":
             return payload(getattr(saved, action)(**options))
     raise ValueError(f"Unknown action {action!r} in a message from R.")
+
+
+def _options(sent: dict[str, Any] | None) -> dict[str, Any]:
+    return {name: _option(name, value) for name, value in (sent or {}).items()}
 
 
 def _option(name: str, value: Any) -> Any:

@@ -12,6 +12,8 @@ from ..r_objects.columns import write_table
 from ..results import Estimate, Screen, TestResult
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
+_CLASS_SCORES = ("accuracy", "log_loss")
+_OTHER_SCORES = {"multinomial": _CLASS_SCORES, "ordinal": _CLASS_SCORES, "cox": ("concordance",)}
 
 
 def payload(value: Any) -> dict[str, Any]:
@@ -64,12 +66,13 @@ def _screen(screen: Screen) -> dict[str, Any]:
 
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:
+    table = estimate.tidy()
     return {
         "type": "estimate",
         **{name: getattr(estimate, name) for name in ("kind", "level", "nobs", "warnings")},
         "family": estimate._family,
-        "table": write_table(estimate.tidy()),
-        "n_labels": len(estimate._features),
+        "table": write_table(table),
+        "n_labels": table.shape[1] - len(estimate._estimates),
         "view": _view(estimate._view()),
     }
 
@@ -80,17 +83,20 @@ def out_of_bag_payload(model: Forest) -> dict[str, Any]:
 
 
 def _forest(model: Forest) -> dict[str, Any]:
-    errors = {
-        name: getattr(model, name) if model._can_predict else np.nan
-        for name in ("oob_rmse", "oob_r2")
-    }
+    def scores(*names: str) -> dict[str, float]:
+        return {
+            f"oob_{name}": getattr(model._scores, name) if model._can_predict else np.nan
+            for name in names
+        }
+
     return {
         "type": "forest",
         "features": model.features,
         "family": model._data.family,
         "nobs": model.nobs,
-        **errors,
-        "state": pickle.dumps(model, protocol=4),  # after the errors, so that it holds the trees
+        **scores("rmse", "r2"),
+        "scores": scores(*_OTHER_SCORES.get(model._data.family, ())),
+        "state": pickle.dumps(model, protocol=4),  # after the scores, so that it holds the trees
     }
 
 

@@ -51,12 +51,26 @@ bridge_data_frame <- function(bytes) read_table(wire_decode(bytes))
 
 bridge_table <- function(data) write_table(checked_data(data))
 
-bridge_formula_text <- function(formula) translate_formula(checked_formula(formula))$text
+bridge_formula_text <- function(formula) translate_formula(checked_formula(formula), TRUE)$text
 
 bridge_formula <- function(formula, data, design_columns) {
   design <- list(options = wire_decode(design_columns))
   prepared <- prepare_inputs(checked_formula(formula), checked_data(data), design)
-  c(prepared[c("formula", "data")], list(transforms = serialize(prepared$transforms, NULL)))
+  c(
+    prepared[c("formula", "data")],
+    list(transforms = serialize(prepared$transforms, NULL), shared = bridge_shared(prepared))
+  )
+}
+
+# The features that have a column in common.
+bridge_shared <- function(prepared) {
+  found <- prepared$translated
+  named <- c(found$names, if ("." %in% found$names) names(prepared$columns), names(found$calls))
+  design <- vapply(unlist(lapply(found$design_terms, function(x) as.list(x)[-1])), column_name, "")
+  features <- setdiff(named, c(found$responses, design))
+  sources <- feature_sources(list(features = features, transforms = prepared$transforms))
+  repeated <- unlist(sources)[duplicated(unlist(sources))]
+  features[vapply(sources, function(used) any(used %in% repeated), TRUE)]
 }
 
 bridge_new_rows <- function(transforms, data) prepare_new_rows(unserialize(transforms), data)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..data import Table
-from ..errors import DataError, RFInferError
+from ..errors import DataError, RFInferError, warn
 from ..saving import saved_as
 from . import wire
 from .columns import read_table, write_table
@@ -48,6 +48,12 @@ def read_formula(
 ) -> tuple[str, Table, RTransforms]:
     also = as_raw(wire.encode(tuple(design_columns)))
     reply = _ask("bridge_formula", formula, data, also)
+    if shared := reply["shared"]:
+        warn(
+            f"{', '.join(shared)} are made from the same data, which Python cannot see in an R "
+            "formula: effect() and contrast() would move one and hold the rest fixed. For those, "
+            "give the formula as a string."
+        )
     return reply["formula"][0], read_table(reply["data"]), RTransforms(reply["transforms"])
 
 

@@ -87,3 +87,9 @@ def test_an_rpy2_that_cannot_start_is_explained(monkeypatch):
 def test_a_request_from_another_release_is_refused():
     reply = wire.decode(handle(wire.encode({"protocol": 0})))
     assert "install_rfinfer()" in reply["error"]["message"][0]
+
+
+@pytest.mark.r
+def test_terms_of_one_column_in_an_r_formula_get_a_warning(r, frame):
+    with pytest.warns(rfi.RFInferWarning, match=r"a, I\(a\^2\) are made from the same data"):
+        fit(r("y ~ a + I(a^2) + b + offset(exp(b))"), frame)

@@ -55,3 +55,11 @@ test_that("mistakes are classed conditions, with remedies in R's spelling", {
   data$kind[1:9] <- "Red"
   expect_warning(run(y ~ a + kind, data), "differ only by case", class = "rfinfer_warning")
 })
+
+test_that("a line that a model lacks is put in Python's words", {
+  text <- function(formula) translate_formula(formula, TRUE, c("a", "b c", "log(b)"))$text
+  shift <- -2
+  expect_identical(text(~ linear(log(a)) + linear(log(b))), "~ linear(log(a)) + linear(`log(b)`)")
+  expect_identical(text(~ linear(I((`b c` - shift)^2))), "~ linear(I((`b c` - (-2)) ** 2))")
+  expect_error(text(~ linear(log(a, 2))), "Fit a model that has it")
+})

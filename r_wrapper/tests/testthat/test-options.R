@@ -45,3 +45,12 @@ test_that("bad options are explained", {
   expect_error(run(y ~ a + b, data, cluster = kind), "called groups")
   expect_error(install_rfinfer("rfinfer-from-pypi"), "neither an existing path nor a git URL")
 })
+
+test_that("the gamma family needs its log link, and the new families need no quotes", {
+  expect_identical(family_name(Gamma(link = "log")), "gamma")
+  for (family in list(Gamma, Gamma(), "Gamma", Gamma("identity"))) {
+    expect_error(family_name(family), "not allowed.*Gamma\\(link = \"log\"\\)")
+  }
+  expect_identical(sent(y ~ a, simulate(), family = ordinal)$options$family, "ordinal")
+  expect_identical(sent(y ~ a, simulate(), family = gamma)$options$family, "gamma")
+})

@@ -23,7 +23,7 @@ test_that("design arguments are evaluated in the data, or name its columns", {
   )
   for (study in places) expect_identical(study$options$space, c("east", "north"))
   expect_error(sent(y ~ a, data, weights = ww), "weights = ww could not", class = "rfinfer_error")
-  expect_error(sent(y ~ a, data, groups = ~ site + kind), "must name one column")
+  expect_error(sent(y ~ a, data, weights = ~ site + w), "must name one column")
 })
 
 test_that("design columns are no features, and an offset is applied to new rows", {
@@ -94,4 +94,30 @@ test_that("a weighted contrast agrees with the survey package", {
   expect_lt(abs(ours$estimate - theirs[[1]]), theirs[[2]])
   expect_lt(abs(log(ours$std.error / theirs[[2]])), log(1.3))
   expect_gt(coef(lm(y ~ x + z, drawn))[["x"]] - theirs[[1]], 3 * theirs[[2]])
+})
+
+test_that("options(na.action) is honoured, unless the call says otherwise", {
+  data$a[1] <- NA
+  old <- options(na.action = "na.fail")
+  on.exit(options(old))
+  expect_error(run(y ~ a + b, data), "missing in 1 of 150")
+  expect_identical(sent(y ~ a, data, na.action = na.omit)$options$missing, "drop")
+  expect_identical(sent(y ~ a, data, missing = "keep")$options$missing, "keep")
+  options(na.action = na.exclude)
+  expect_length(fitted(fit(y ~ a, data)), 150)
+})
+
+test_that("lapply() over formulas raises no stray warning", {
+  expect_silent(lapply(c(y ~ a, y ~ b), forest, data = data, weights = w, groups = site))
+  models <- expect_silent(lapply(c(y ~ a, y ~ b), forest, data = data))
+  expect_identical(update(models[[2]], seed = 1)$features, "b")
+})
+
+test_that("two clusterings are written in any of R's ways", {
+  studies <- list(
+    sent(y ~ a, data, groups = c(site, east)), sent(y ~ a, data, groups = ~ site + east),
+    sent(y ~ a, data, groups = c("site", "east")), sent(y ~ a, data, groups = data[c(5, 7)])
+  )
+  for (study in studies) expect_identical(study$options$groups, c("site", "east"))
+  expect_error(sent(y ~ a, data, groups = c(site, east, north)), "one column or two")
 })

@@ -51,6 +51,8 @@ class _Grower:
         self.coding = Coding.learn(data.values, data.n_categories)
         self.codes = self.coding.encode(data.values)
         self.target, self.weight, self.scale = targets(labels, data)
+        # A half that lacks a row's event has a lower rate, which would rank that row wrongly.
+        self.level = (1 - self.scale.centre) / self.scale.spread if labels.is_relative else None
         self.units = independent_units(data)
         self.n_units = data.n_observations if are_rows_units(data) else int(self.units.max()) + 1
 
@@ -60,7 +62,7 @@ class _Grower:
         halves = draw_halves(self.data, self.units, len(pairs), recipe.most_rows, rng)
         trees = grow_binned(
             self.codes, self.coding.n_categories, self.target, self.weight, halves.subsamples,
-            recipe.max_features, min_split, rng, halves.copies,
+            recipe.max_features, min_split, rng, halves.copies, self.level,
         )  # fmt: skip
         return trees, halves._replace(subsamples=[], copies=None)
 

@@ -13,7 +13,6 @@ from .growing import Grown, grow
 from .halves import Pairs
 from .recipe import Recipe
 from .responses import Response, kind_of
-from .targets import with_copies
 from .variance import forest_variance, pooled, typical_share
 
 _VALUES_PER_BLOCK = 4_000_000
@@ -118,7 +117,7 @@ def _unseen_values(codes: np.ndarray, rows: np.ndarray, pairs: Pairs) -> np.ndar
 def _points_between_rows(data: Dataset) -> np.ndarray:
     """Stand-ins for new rows. A fitted row will not do, since its own response sways the forest."""
     rng = np.random.default_rng(0)
-    ends = with_copies(None, data).cumsum()
+    ends = data.copies.cumsum()
     first, second = ends.searchsorted(rng.random((2, _TYPICAL_POINTS)) * ends[-1], side="right")
     along = rng.uniform(0.1, 0.5, _TYPICAL_POINTS)
     points = data.values[first]

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..data import Dataset, load_new, new_offsets
-from ..data.table import Table
+from ..data import Dataset, Table, load_new, new_baselines, new_offsets
 from ..errors import OptionError, listed, shown, warn
 
 _WITHOUT_INTERVALS = {
@@ -86,11 +85,13 @@ def rows_to_predict(
         return NewRows(data.values[rows], offset, baselines, np.ones(data.n_rows, dtype=bool))
 
     points, has_features = load_new(data, table, namespace)
-    offset, baselines = new_offsets(data, table, namespace), None
+    offset = new_offsets(data, table, namespace)
+    baselines = None if request.times is None else new_baselines(data, table, namespace)
     complete, needed = has_features, ["features"]
-    for name, values in (("offsets", offset), ("strata", baselines)):
-        if values is not None:
-            complete, needed = complete & ~np.isnan(values), [*needed, name]
+    if offset is not None:
+        complete, needed = complete & ~np.isnan(offset), [*needed, "offsets"]
+    if baselines is not None:
+        complete, needed = complete & (baselines >= 0), [*needed, "strata"]
     if gaps := np.count_nonzero(~complete):
         what = " or ".join(needed)
         warn(f"{gaps} of {len(complete)} rows have missing {what}, and get no prediction.")

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..data import Dataset
+from ..data.dataset import FEWEST_ROWS
+from ..errors import warn
 from ..parallel import Runner
 from .predictors import Predictor
 from .request import NewRows, Request
@@ -15,6 +17,11 @@ from .trials import by_row
 def prediction_table(
     predictor: Predictor, new: NewRows, request: Request, runner: Runner
 ) -> pd.Series | pd.DataFrame:
+    if (n_rows := predictor.data.n_observations) < FEWEST_ROWS:
+        warn(
+            f"Trees can hardly split {n_rows} rows, so these predictions stay near the overall "
+            "mean. Ask for a feature's effect instead."
+        )
     mean, error = predictor.predict(new.points, new.offset, request.variance, runner)
     response = predictor.reading(runner)
     if request.interval is None:

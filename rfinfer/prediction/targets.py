@@ -23,6 +23,7 @@ class Labels(NamedTuple):
     weights: np.ndarray | None  # of one copy of each row
     offset: np.ndarray | None = None  # that is still to be taken out of `y`
     intercept: float = 0.0  # that was added to an offset which is already taken out
+    is_relative: bool = False  # whether `y` averages 1, and only its ratios matter
 
 
 def row_weights(data: Dataset) -> np.ndarray | None:
@@ -31,13 +32,12 @@ def row_weights(data: Dataset) -> np.ndarray | None:
     if not given:
         return None
     weights = np.prod(given, axis=0, dtype=float)
-    return weights / weights.mean()
+    return weights / np.average(weights, weights=data.frequencies)
 
 
 def with_copies(weights: np.ndarray | None, data: Dataset) -> np.ndarray:
     """The weight of all of each row's copies."""
-    copies = np.ones(data.n_rows) if data.frequencies is None else data.frequencies
-    return copies if weights is None else weights * copies
+    return data.copies if weights is None else weights * data.copies
 
 
 @saved_as("target scale")
@@ -69,7 +69,7 @@ class TargetScale(NamedTuple):
 
 def targets(labels: Labels, data: Dataset) -> tuple[np.ndarray, np.ndarray | None, TargetScale]:
     """Each row's standardised target and weight, and the way back."""
-    family, y, weights, offset, intercept = labels
+    family, y, weights, offset, intercept, _ = labels
     if y.ndim > 1:  # indicators, which need no standardising
         return y, weights, TargetScale(family, intercept, 0.0, 1.0, 0.0, 1.0)
     if offset is not None:

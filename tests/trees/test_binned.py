@@ -92,3 +92,18 @@ def test_a_rare_categorys_code_does_not_reveal_its_own_rows_target():
 
     assert abs(correlation(noise)) < 0.06
     assert correlation(noise + 2 * rng.normal(size=900)[category]) > 0.6
+
+
+@given(SEEDS)
+def test_a_rows_copies_count_in_each_outputs_mean(seed):
+    rng = np.random.default_rng(seed)
+    codes = rng.integers(4, size=(2, 30)).astype(np.uint16)
+    target, weight, copies = rng.random((3, 30)), rng.random(30) + 0.1, rng.integers(1, 9, 30) * 1.0
+    trees = grow_binned(codes, np.zeros(2), target, weight, [np.arange(30)], 2, 12, rng, copies)
+    paths = [walk(trees, 0, point) for point in codes.T]
+    for node in range(len(trees.feature)):
+        inside = np.repeat([node in path for path in paths], copies.astype(int))
+        expanded = np.vstack([weight * target, weight]).repeat(copies.astype(int), axis=1)
+        np.testing.assert_allclose(trees.means[:, node], expanded[:, inside].mean(axis=1))
+        assert trees.size[node] == inside.sum()
+        assert trees.feature[node] == LEAF or inside.sum() >= 12

@@ -17,6 +17,7 @@ _POWERS = (0.05, 4.0)
 _PULL_TO_ONE = 2.0  # the log-likelihood that a power one away from 1 must gain
 _LEAST_RATE = 0.01  # added to every rate, whose average is 1, so that no row is immortal
 _LEAST_EXPECTED = 1e-6  # for a row that is at risk at no event, since trees need positive weights
+_DIGITS = 5  # leaves are in single precision, whose rounding must not break ties
 _ALMOST_ALL = 1 - 1e-12
 
 
@@ -41,7 +42,7 @@ class Hazards(NamedTuple):
         weights = row_weights(data)
         weights = expected if weights is None else weights * expected
         weights = weights / np.average(weights, weights=data.frequencies)
-        return Labels(data.family, data.y / expected, weights, intercept=-centre)
+        return Labels(data.family, data.y / expected, weights, intercept=-centre, is_relative=True)
 
     @classmethod
     def learn(cls, data: Dataset, unseen: Callable[[np.ndarray], np.ndarray]) -> "Hazards":
@@ -62,7 +63,8 @@ class Hazards(NamedTuple):
 
     def risk(self, rate: np.ndarray, offset: np.ndarray | None) -> np.ndarray:
         known = _known_risk(offset, self.offset_centre)
-        return known * (rate / known + _LEAST_RATE) ** self.power / np.exp(self.log_centre)
+        rate = np.round(rate / known, _DIGITS) + _LEAST_RATE
+        return known * rate**self.power / np.exp(self.log_centre)
 
     def predictions(
         self, rate: np.ndarray, new: NewRows, request: Request
@@ -70,11 +72,11 @@ class Hazards(NamedTuple):
         risk = self.risk(rate, new.offset)
         if request.times is None:
             return pd.Series(risk, name="prediction")
-        strata = np.zeros(len(risk)) if new.baselines is None else new.baselines
+        strata = np.zeros(len(risk), np.intp) if new.baselines is None else new.baselines
         present, place = np.unique(strata, return_inverse=True)
         baselines = np.empty((len(present), len(request.times)))
         for baseline, stratum in zip(baselines, present, strict=True):
-            own = slice(*self.strata.searchsorted([int(stratum), int(stratum) + 1]))
+            own = slice(*self.strata.searchsorted([stratum, stratum + 1]))
             passed = self.times[own].searchsorted(request.times, side="right")
             baseline[:] = np.append(0, self.steps[own].cumsum())[passed]
         return pd.DataFrame(np.exp(-risk[:, None] * baselines[place]), columns=request.times)

@@ -54,11 +54,12 @@ def grow_binned(
     min_split: int,
     rng: np.random.Generator,
     copies: np.ndarray | None = None,
+    level: float | None = None,
 ) -> GrownTrees:
     """Grow one tree per subsample. `codes` is (feature, row), and `target` is of order one.
 
     With a `weight`, `target` may be (output, row). `copies` says how many times each row of
-    each subsample, end to end, is to count.
+    each subsample, end to end, is to count. With a `level`, each tree's mean is moved to it.
     """
     keep_freed_memory()
     rows, sizes = np.concatenate(subsamples), np.array([len(rows) for rows in subsamples])
@@ -66,12 +67,13 @@ def grow_binned(
     is_weighted, weight = weight is not None, None if weight is None else weight.take(rows)
     if copies is not None:
         weight = copies if weight is None else weight * copies
+    if level is not None:
+        target = target - _tree_means(target[0] - level, weight, sizes)
     category_codes = {}
     if n_categories.any():
         tree, mass = np.arange(len(sizes)).repeat(sizes), 1.0 if weight is None else weight
         score = _one_score(target, tree, rng)
-        tree_means = np.bincount(tree, mass * score) / np.bincount(tree, weight)
-        excess = mass * (score - tree_means[tree])
+        excess = mass * (score - _tree_means(score, weight, sizes))
         for feature in np.flatnonzero(n_categories).tolist():
             codes[feature], category_codes[feature] = code_categories(
                 codes[feature], int(n_categories[feature]), tree, excess, weight, rng, copies
@@ -89,6 +91,12 @@ def grow_binned(
     means = (running.take(start + size, axis=1) - running.take(start, axis=1)) / count
     splits = grower.feature.take(nodes), grower.cut.take(nodes)
     return GrownTrees(len(sizes), *splits, count, means, category_codes)
+
+
+def _tree_means(values: np.ndarray, weight: np.ndarray | None, sizes: np.ndarray) -> np.ndarray:
+    """For each row, the mean over its tree."""
+    tree, mass = np.arange(len(sizes)).repeat(sizes), 1.0 if weight is None else weight
+    return (np.bincount(tree, mass * values) / np.bincount(tree, weight))[tree]
 
 
 def _one_score(target: np.ndarray, tree: np.ndarray, rng: np.random.Generator) -> np.ndarray:

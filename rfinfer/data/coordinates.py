@@ -13,6 +13,7 @@ from ..errors import DataError, OptionError, listed, shown
 from ..formula import Variable
 from .feature import Feature
 from .rows import Rows
+from .text import odd_one
 
 FEWEST_STRETCHES = 5
 
@@ -40,7 +41,7 @@ def read_places(names: tuple[str, ...], rows: Rows) -> Places:
         if feature.labels or (option == "space" and feature.kind != "number"):
             raise DataError(
                 f"{option}= needs {kinds}, but {name!r} holds values such as "
-                f"{shown(column.iloc[0])}. Convert it, or use groups= if it labels clusters."
+                f"{odd_one(column)}. Convert it, or use groups= if it labels clusters."
             )
         columns.append(feature.encode(column))
     values = np.column_stack(columns)

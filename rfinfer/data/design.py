@@ -11,6 +11,7 @@ from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from .feature import Feature
 from .rows import Rows
+from .text import odd_one
 
 _MOST_OBSERVATIONS = 2**53  # beyond this, floats cannot count
 
@@ -156,7 +157,7 @@ def _numbers(transform: Transform, rows: Rows, role: str) -> np.ndarray:
     if feature.kind != "number":
         raise DataError(
             f"{variable.name!r} is used as {role}, but holds values such as "
-            f"{shown(column.iloc[0])}. Convert it to numbers."
+            f"{odd_one(column)}. Convert it to numbers."
         )
     values = np.full(len(present), np.nan)
     values[present] = feature.encode(column)

@@ -171,7 +171,7 @@ class Feature:
 
     def _wrong_kind(self, column: pd.Series) -> DataError:
         return DataError(
-            f"{self.name!r} was fitted as a {self.kind}, but is given as {shown(column.iloc[0])}. "
+            f"{self.name!r} was fitted as a {self.kind}, but is given as {text.odd_one(column)}. "
             f"Convert it to a {self.kind}."
         )
 

@@ -15,6 +15,7 @@ from . import anomalies, coordinates, ordering
 from .clusters import Clustering, read_clustering
 from .dataset import FEWEST_ROWS, Dataset, size_in_rows
 from .design import StudyDesign, read_counts, read_frequencies, read_offset, read_weights
+from .exposure import doubts_about_offset
 from .reading import read_feature, read_response
 from .response import encode_response, settled_family
 from .rows import Rows
@@ -90,10 +91,8 @@ def load(
     frequencies = None if design.frequencies is None else rows.copies[order]
     if weights is not None:
         weights = weights[order] / np.average(weights[order], weights=frequencies)
-    for doubt in doubts:
-        warn(doubt)
 
-    return Dataset(
+    dataset = Dataset(
         response=response,
         response_labels=labels,
         variables=formula.features,
@@ -105,7 +104,7 @@ def load(
         family=settled_family(family, labels),
         missing=missing,
         n_dropped=rows.n_incomplete,
-        doubts=(*formula.doubts, *table_doubts, *doubts),
+        doubts=(),
         weights=weights,
         weights_column=design.weights,
         offset=None if offset is None else offset[order],
@@ -126,6 +125,11 @@ def load(
         response_note=note,
         **clustering._asdict(),
     )
+    for term in offset_terms:
+        doubts += doubts_about_offset(dataset, term.variable, read_offset([term], rows)[order])
+    for doubt in doubts:
+        warn(doubt)
+    return replace(dataset, doubts=(*formula.doubts, *table_doubts, *doubts))
 
 
 def _checked_response(formula: Formula, table: Table) -> Variable:

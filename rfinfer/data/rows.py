@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError
+from ..errors import DataError, FormulaError
 from ..formula import Variable
 from ..formula.transforms import Transform
 from .feature import is_missing
 from .table import Table
+from .text import refuse_strays
 
 _MOST_DROPPED_QUIETLY = 0.2
 
@@ -86,7 +87,12 @@ class Rows:
         if not present.any():
             return pd.Series([], dtype=float), present
         inputs = {name: _chosen(column, present) for name, column in inputs.items()}
-        values = transform(inputs, self._namespace, self.table.names)
+        try:
+            values = transform(inputs, self._namespace, self.table.names)
+        except FormulaError:
+            for name, column in inputs.items():
+                refuse_strays(Variable.of_column(name), column)
+            raise
         if variable.code is not None and (count := is_missing(variable.name, values).sum()):
             remedy = "Remove those rows, or use a transform that is defined there."
             if not transform.is_row_by_row:  # as with a lag, other rows would take their place

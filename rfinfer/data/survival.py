@@ -41,16 +41,21 @@ def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.n
     variable = survival.event
     if variable is None:
         return np.ones(rows.count), "no row is censored"
+    for name in variable.columns:
+        text.refuse_units(name, rows.table[name])
     column = rows.evaluate(Transform(variable))[0]
     # The coding is a fact about the column, whichever of its rows are used.
     whole = column if variable.code else rows.with_only(variable.columns).column(variable.name)
     states = pd.Series(whole.unique()).tolist()
     if not (set(states) <= {0, 1} or set(states) <= {1, 2}):
+        text.refuse_disguised_values(variable, states, declared=False)
         raise _unclear_events(survival, variable, states)
     code = 2 if 2 in states else 1
     events = (column.astype(object) == code).to_numpy(dtype=float)
     count = events @ rows.copies
     if not count:
+        for name in variable.columns:  # text is never equal to a number
+            text.refuse_strays(Variable.of_column(name), rows.column(name))
         raise DataError(
             f"There are no events: {variable.name!r} marks all {len(events):,} rows as censored, "
             "so there is nothing to explain. Check how the events are coded."
@@ -97,7 +102,7 @@ def _read_times(variable: Variable, rows: Rows) -> tuple[np.ndarray, str]:
             remedy = "Subtract the date on which follow-up began."
         raise DataError(
             f"Surv needs times of follow-up, but {variable.name!r} holds values such as "
-            f"{shown(column.iloc[0])}. {remedy}"
+            f"{text.odd_one(column)}. {remedy}"
         )
     times = feature.encode(column) / (_SECONDS_A_DAY if feature.kind == "duration" else 1)
     if (bad := times < 0).any():

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,8 @@ _DATE = re.compile(
 )
 _MISSING_WORDS = frozenset(
     ["?", ".", "..", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "missing"]
-)
+) | {"\u2013", "\u2014"}
+_TOTAL = re.compile(r"((grand|sub)[- ]?)?(totals?|sum):?", re.IGNORECASE)
 IDENTIFIER_NAME = re.compile(r"(?i:(^|[\W_])(id|index|key)$)|[a-z]I[dD]$|^Unnamed: \d+$")
 _YEARS_NAME = re.compile(r"age|year|yr", re.IGNORECASE)
 _FEW_LABELS = 12
@@ -35,8 +36,7 @@ def refuse_disguised_values(variable: Variable, labels: Sequence[object], declar
 
     A column `declared` categorical may have a few such labels, or whole-number codes.
     """
-    texts = [str(label).strip() for label in labels]
-    texts = [text for text in texts if text.casefold() not in _MISSING_WORDS]
+    texts = [str(label).strip() for label in labels if not _is_filler(label)]
     if not any(isinstance(label, str) for label in labels) or not texts:
         return
     if declared and (len(labels) <= _FEW_LABELS or all(str(x).isdigit() for x in labels)):
@@ -52,20 +52,32 @@ def refuse_disguised_values(variable: Variable, labels: Sequence[object], declar
         convert = spelt(python="pd.to_datetime", r="as.Date() or as.POSIXct()")
         if re.fullmatch(r"\d+:\d\d:\d\d", dates[0]):
             convert = spelt(python="pd.to_timedelta", r="as.difftime()")
+        others = [label for label in labels if not _DATE.fullmatch(str(label).strip())]
+        strays = f", among which is {shown(others[0])}" if others else ""
         raise DataError(
-            f"Column {variable.name!r} holds dates or times as text, such as {shown(dates[0])}. "
-            f"Convert it with {convert}. {override}"
+            f"Column {variable.name!r} holds dates or times as text, such as {shown(dates[0])}"
+            f"{strays}. {_about_totals(others)}Convert it with {convert}. {override}"
         )
     if mostly(_NUMBER) or (len(texts) > _FEW_LABELS and mostly(_NUMBER_WITH_UNIT)):
-        culprits = [label for label in labels if not _reads_as_number(label)] or labels
         convert = spelt(
             python="decimal=',', thousands= or na_values= in read_csv, or use pd.to_numeric",
             r="dec=',' or na.strings= in read.csv(), or use as.numeric()",
         )
         raise DataError(
-            f"Column {variable.name!r} holds numbers as text, such as {shown(culprits[0])}. "
-            f"Set {convert}. {override}"
+            f"Column {variable.name!r} holds numbers as text, such as {odd_one(labels)}. "
+            f"{_about_totals(labels)}Set {convert}. {override}"
         )
+
+
+def odd_one(values: Iterable[object]) -> str:
+    """The value to quote from a column that should hold numbers: the least like a number."""
+
+    def likeness(value: object) -> int:
+        text = str(value).strip()
+        is_measure = any(kind.fullmatch(text) for kind in (_NUMBER, _NUMBER_WITH_UNIT, _DATE))
+        return is_measure + (_reads_as_number(value) and not _is_filler(value))
+
+    return shown(min(values, key=likeness))
 
 
 def refuse_units(name: str, column: pd.Series) -> None:
@@ -85,11 +97,12 @@ def refuse_units(name: str, column: pd.Series) -> None:
 
 def refuse_strays(variable: Variable, column: pd.Series) -> None:
     """Raise if a few cells that are not numbers have made a whole column text."""
-    if not len(column) or not isinstance(column.iloc[0], str):
+    if column.dtype.kind != "O" or not all(map(pd.api.types.is_hashable, column.iloc[:1])):
         return
     labels = column.unique().tolist()
-    n_strays = sum(not _reads_as_number(label) for label in labels)
-    if 0 < n_strays < 0.3 * len(labels) and not IDENTIFIER_NAME.search(variable.name):
+    strays = [label for label in labels if not _reads_as_number(label)]
+    are_few = len(strays) < 0.3 * len(labels) or all(map(_is_filler, strays))
+    if strays and are_few and not IDENTIFIER_NAME.search(variable.name):
         refuse_disguised_values(variable, labels, isinstance(column.dtype, pd.CategoricalDtype))
 
 
@@ -132,6 +145,15 @@ def doubts_about_labels(
         for rare, common in typos.items()
         if rare not in twins
     ]
+    count_of = {} if counts is None else dict(zip(labels, counts, strict=True))
+    total = sum(count_of.values())
+    for label, count in count_of.items():
+        is_margin = count == 1 or 2 * count == total
+        if is_margin and len(labels) > 2 and _TOTAL.fullmatch(str(label).strip()):
+            doubts.append(
+                f"Column {name!r} has the label {label!r}, which counts as a category. If its "
+                "rows add up the others, remove them."
+            )
     if blanks := [x for key, group in spellings.items() if key in _MISSING_WORDS for x in group]:
         option = spelt(python="na_values=", r="na.strings=")
         doubts.append(
@@ -167,6 +189,17 @@ def _is_measurement_text(variable: Variable, column: pd.Series) -> bool:
     first = column.iloc[0].strip()
     looks_measured = _NUMBER.fullmatch(first) or _DATE.fullmatch(first)
     return bool(looks_measured) and not IDENTIFIER_NAME.search(variable.name)
+
+
+def _is_filler(label: object) -> bool:
+    """Whether a cell stands in for a value, as "-" or "Total" does."""
+    text = str(label).strip()
+    return text.casefold() in _MISSING_WORDS or bool(_TOTAL.fullmatch(text))
+
+
+def _about_totals(labels: Sequence[object]) -> str:
+    has_total = any(_TOTAL.fullmatch(str(label).strip()) for label in labels)
+    return "Remove any row of totals. " * has_total
 
 
 def _reads_as_number(label: object) -> bool:

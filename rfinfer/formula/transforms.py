@@ -7,15 +7,17 @@ import sys
 import types
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import FormulaError, suggestion
+from ..errors import DataError, FormulaError, listed, suggestion
 from ..saving import saved_as
 from . import _formulaic
 from .operands import readings
+from .row_by_row import is_row_by_row
 from .variables import Variable, placeholder
 
 _PLAIN_TYPES = (bool, int, float, str, tuple, list, dict, np.generic, np.ndarray)
@@ -37,6 +39,7 @@ class Transform:
     """
 
     _has_true_exp10 = False  # models saved by rfinfer 0.1 were fitted to a tenth power
+    _declared: Mapping[str, tuple[list[Any], bool]] = {}  # categories, and if they are ordered
 
     def __init__(self, variable: Variable):
         self._has_true_exp10 = True
@@ -56,20 +59,18 @@ class Transform:
         names = {name: self._look_up(name, namespace, known) for name in variable.outside_names}
         if not inputs:
             raise FormulaError(f"{variable.name} uses no column. Add its values to the data.")
-        values = self._evaluate(variable.code, names, inputs)
-        if self._is_row_by_row is None:
-            # Alternate rows expose lags and running sums, which a first half would not.
-            parts = [slice(len(values) // 2 + 1), slice(None, None, 2)]
-            try:
-                self._is_row_by_row = all(
-                    _agree(
-                        self._evaluate(variable.code, names, [_part(c, rows) for c in inputs]),
-                        _part(values, rows),
-                    )
-                    for rows in parts
-                )
-            except FormulaError:
-                self._is_row_by_row = False
+        evaluate = partial(self._evaluate, variable.code, names)
+        if self._is_row_by_row is not None:
+            return evaluate(list(map(self._as_declared, variable.columns, inputs)))
+        values = evaluate(inputs)
+        self._is_row_by_row = variable.code == placeholder(0) or is_row_by_row(
+            evaluate, inputs, values
+        )
+        self._declared = {
+            name: (column.cat.categories.tolist(), bool(column.cat.ordered))
+            for name, column in zip(variable.columns, inputs, strict=True)
+            if isinstance(column.dtype, pd.CategoricalDtype) and variable.code != placeholder(0)
+        }
         return values
 
     @property
@@ -89,6 +90,20 @@ class Transform:
                 "coded differently from the fitted ones. Use center() or scale(), or compute "
                 "the column yourself, and fit again."
             )
+
+    def _as_declared(self, name: str, column: pd.Series) -> pd.Series:
+        """A categorical column with the categories that it had at first, and so the same codes."""
+        if name not in self._declared:
+            return column
+        labels, is_ordered = self._declared[name]
+        column, known = column.astype(object), set(labels)
+        unseen = [label for label in column.unique() if label not in known]
+        if unseen and (is_ordered or ".codes" in str(self.variable.code)):
+            raise DataError(
+                f"{name!r} had no category {listed(unseen)} when {self.variable.name} was fitted. "
+                f"Use {listed(labels)}."
+            )
+        return column.astype(pd.CategoricalDtype([*labels, *unseen], is_ordered))
 
     def _evaluate(self, code: str, names: dict[str, Any], inputs: list[pd.Series]) -> pd.Series:
         name, n_rows = self.variable.name, len(inputs[0])
@@ -142,16 +157,6 @@ class Transform:
         for name, module in state.pop("modules").items():
             state["_names"][name] = importlib.import_module(module)
         vars(self).update(state)
-
-
-def _part(column: pd.Series, rows: slice) -> pd.Series:
-    return column.iloc[rows].reset_index(drop=True)
-
-
-def _agree(first: pd.Series, second: pd.Series) -> bool:
-    if first.dtype.kind == second.dtype.kind == "f":
-        return bool(np.allclose(first.astype(float), second.astype(float), 1e-9, 0, equal_nan=True))
-    return first.astype(object).equals(second.astype(object))
 
 
 def _travels(value: object) -> bool:

@@ -1,36 +1,42 @@
 """Render a report as a statsmodels summary, keeping users' text as text."""
 
-import csv
 import html
-import io
-import re
 import textwrap
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from statsmodels.iolib import summary
-from statsmodels.iolib.table import SimpleTable
+from statsmodels.iolib.table import Cell, SimpleTable
 
+from .escaping import csv_text, latex, visible
 from .report import Report
 
 _WIDTH = 78
 _SETTINGS = "Data and settings"
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        **{character: "{" + character + "}" for character in "[]*"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
 # Notebooks and Quarto would read $...$ as mathematics, even inside HTML.
 _NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore"'
 _AS_WRITTEN = 'data-quarto-disable-processing="true"'  # Quarto reads it on each table
-_SPREADSHEET_FORMULA = re.compile(r"\s*[=@]|\s*[-+](?![\d.]+(e[-+]?\d+)?$)")
 _TABLE_STYLE = "border-collapse:collapse;border-top:2px solid;border-bottom:1px solid;margin:.4em 0"
+
+
+class _Cell(Cell):
+    def format(self, width: int, output_format: str = "txt", **fmt_dict: Any) -> str:
+        escape = {"html": html.escape, "latex": latex, "ltx": latex}.get(output_format, visible)
+        data = escape(self.data) if isinstance(self.data, str) else self.data
+        # statsmodels' own LaTeX replacements would escape the escapes.
+        layout = {**fmt_dict, "replacements": {}}
+        return Cell(data, self.datatype, self.row).format(width, output_format, **layout)
+
+
+class _Table(SimpleTable):
+    """One of a summary's `tables`, which users also render alone."""
+
+    def __init__(self, data: list[list[str]], headers: list[str] | None = None, **layout: Any):
+        super().__init__(data, headers, celltype=_Cell, **layout)
+
+    def as_csv(self, **fmt_dict: Any) -> str:
+        rows = [[self.title], *self.data] if self.title else self.data
+        return csv_text(map(str, row) for row in rows).removesuffix("\n")
 
 
 class Summary(summary.Summary):
@@ -38,15 +44,15 @@ class Summary(summary.Summary):
 
     def __init__(self, report: Report):
         super().__init__()
-        self._report = report
-        self.tables = [SimpleTable(_labelled(report.facts), title=report.title)]
+        self._report = report = _without_control_characters(report)
+        self.tables = [_Table(_labelled(report.facts), title=report.title)]
         if report.table:
             header, *rows = report.table
             aligns = "l" + "r" * (len(header) - 1)
             layout = {"data_aligns": aligns, "header_align": "r", "colsep": "  "}
-            self.tables.append(SimpleTable(rows, header, txt_fmt=layout))
+            self.tables.append(_Table(rows, header, txt_fmt=layout))
         if report.settings:
-            self.tables.append(SimpleTable(_labelled(report.settings), title=_SETTINGS))
+            self.tables.append(_Table(_labelled(report.settings), title=_SETTINGS))
         self.add_extra_txt([])
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:
@@ -87,28 +93,35 @@ class Summary(summary.Summary):
 
     def as_latex(self) -> str:
         report = self._report
-        parts = [r"\begin{center}", rf"\textbf{{{_latex(report.title)}}}", ""]
+        parts = [r"\begin{center}", rf"\textbf{{{latex(report.title)}}}", ""]
         parts += _latex_facts(report.facts)
         if report.table:
             parts += _tabular(report.table, "l" + "r" * (len(report.table[0]) - 1), has_header=True)
-        parts += [r"\end{center}", *(f"\n{_latex(note)}" for note in self._notes)]
+        parts += [r"\end{center}", *(f"\n{latex(note)}" for note in self._notes)]
         if report.settings:
             parts += [r"\begin{center}", _SETTINGS, "", *_latex_facts(report.settings)]
             parts.append(r"\end{center}")
         return "\n".join(parts)
 
     def as_csv(self) -> str:
-        report, text = self._report, io.StringIO()
+        report = self._report
         rows = [[report.title], *report.facts.items(), *report.table, *zip(self._notes)]
-        rows += report.settings.items()
-        csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
-        return text.getvalue()
+        return csv_text([*rows, *report.settings.items()])
 
     def __repr__(self) -> str:
         return self.as_text()
 
     # Jupyter's own LaTeX renderer cannot draw tables, so HTML is the only rich form offered.
     _repr_latex_: Callable[[], str] | None = None
+
+
+def _without_control_characters(report: Report) -> Report:
+    facts, settings = (
+        {visible(label): visible(value) for label, value in labelled.items()}
+        for labelled in (report.facts, report.settings)
+    )
+    notes, *table = (list(map(visible, row)) for row in (report.notes, *report.table))
+    return Report(visible(report.title), facts, table, notes, settings)
 
 
 def _labelled(facts: dict[str, str]) -> list[list[str]]:
@@ -141,11 +154,6 @@ def _cell(tag: str, text: str, align: str) -> str:
     return f'<{tag} style="{style}">{html.escape(text)}</{tag}>'
 
 
-def _inert(cell: str) -> str:
-    """A cell that a spreadsheet will not run as a formula."""
-    return f"'{cell}" if _SPREADSHEET_FORMULA.match(cell) else cell
-
-
 def _wrap(text: str, start: str) -> str:
     return textwrap.fill(
         text,
@@ -157,12 +165,8 @@ def _wrap(text: str, start: str) -> str:
     )
 
 
-def _latex(text: str) -> str:
-    return " ".join(text.translate(_LATEX_ESCAPES).split())
-
-
 def _tabular(rows: list[list[str]], columns: str, has_header: bool) -> list[str]:
-    lines = [" & ".join(map(_latex, row)) + r" \\" for row in rows]
+    lines = [" & ".join(map(latex, row)) + r" \\" for row in rows]
     if has_header:
         lines.insert(1, r"\hline")
     return [rf"\begin{{tabular}}{{{columns}}}", r"\hline", *lines, r"\hline", r"\end{tabular}", ""]

@@ -1,4 +1,7 @@
+import pickle
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import rfinfer as rfi
@@ -65,3 +68,36 @@ def test_a_transform_across_rows_is_not_applied_to_new_rows(frame):
     model = fit("y ~ I(a - a.mean()) + b", frame)
     with refused("depends on all the rows"):
         model.predict(frame[:3])
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "I(kind.astype('category').cat.codes)",
+        "I(pd.factorize(kind)[0])",
+        "I(k / k.max())",
+        "I(k - k.min())",
+        "I(k == k.max())",
+        "I(k > k.median())",
+        "I(k.rank(method='dense'))",
+        "I(a * kind.nunique())",
+        "I(a.clip(upper=k.max() / 5))",
+        "pd.cut(k, 2)",
+    ],
+)
+def test_transforms_that_any_half_of_the_rows_would_repeat_are_still_noticed(frame, term):
+    frame = frame.assign(k=np.arange(200) % 5, kind=np.resize(["u", "v", "w"], 200))
+    model = rfi.forest(f"y ~ {term} + b", frame, n_trees=8)
+    with refused("depends on all the rows"):
+        model.predict(frame[frame.kind == "w"])
+
+
+@pytest.mark.parametrize("term", ["I(band.cat.codes)", "I(a * (band > 'low'))", "I(band == 'mid')"])
+def test_declared_categories_keep_their_training_codes(frame, term):
+    frame = frame.assign(band=pd.qcut(frame.y, 3, labels=["low", "mid", "high"]))
+    model = pickle.loads(pickle.dumps(fit(f"y ~ {term} + b", frame)))
+    new = frame[frame.band != "low"].astype({"band": str})
+    for rows in (new, new.astype({"band": "category"})):
+        np.testing.assert_allclose(model.predict(rows), model.predict(frame)[new.index])
+    with refused("had no category 'top'"):
+        model.predict(new.assign(band="top"))

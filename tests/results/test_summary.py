@@ -40,3 +40,42 @@ def test_settings_come_last_in_every_form():
 def test_quarto_is_told_to_leave_each_table_alone():
     tags = re.findall("<table[^>]*>", Summary(REPORT).as_html())
     assert ["data-quarto-disable-processing" in tag for tag in tags] == [True, True]
+
+
+HOSTILE = [
+    "a\r=2+2",
+    "b\n@x",
+    "\t=1",
+    "c\x85=1",
+    "d\u2028=1",
+    "\x1b[2J",
+    "<b>&",
+    r"\input{x}$$%_",
+    "=1",
+]
+
+
+def hostile_summary():
+    facts = {label: label for label in HOSTILE}
+    table = [HOSTILE, HOSTILE, HOSTILE]
+    return Summary(Report("Title", facts, table, HOSTILE, facts))
+
+
+def test_labels_stay_text_in_csv_by_every_route():
+    summary = hostile_summary()
+    for part, n_rows in zip([summary, *summary.tables], [31, 10, 3, 10], strict=True):
+        lines = part.as_csv().splitlines()
+        assert len(lines) == n_rows
+        assert all(line.isprintable() for line in [*lines, *part.as_text().split("\n")])
+        assert not any(cell.strip()[0] in "=@" for row in csv.reader(lines) for cell in row)
+
+
+def test_labels_stay_text_in_each_tables_html_and_latex():
+    for table in hostile_summary().tables:
+        for page in (table.as_html(), table._repr_html_()):
+            assert "<b>" not in page
+            assert "&lt;b&gt;&amp;" in page
+        for source in (table.as_latex_tabular(), table._repr_latex_()):
+            assert r"\input" not in source
+            assert r"\textbackslash{}input\{x\}\$\$\%\_" in source
+        assert any("<b>&" in row for row in table.data)

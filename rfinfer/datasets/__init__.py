@@ -47,8 +47,7 @@ def load_gbsg() -> pd.DataFrame:
     `time` is in days, and `status` is 1 for recurrence or death. The features are `age`,
     menopause (`meno`), the tumour's `size` (mm) and `grade`, the number of positive `nodes`,
     progesterone and oestrogen receptors (`pgr`, `er`), and hormonal therapy (`hormon`).
-    From Schumacher et al. (1994), as arranged by Royston & Altman (2013) and published in
-    R's survival package (LGPL 2 or later).
+    As used by Royston & Altman (2013), and published in R's survival package (LGPL 2 or later).
     """
     return _read("gbsg.csv")
 

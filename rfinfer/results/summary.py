@@ -13,6 +13,7 @@ from .report import Report
 
 _WIDTH = 78
 _SETTINGS = "Data and settings"
+_ESCAPES: dict[str, Callable[[str], str]] = {"html": html.escape, "latex": latex, "ltx": latex}
 # Notebooks and Quarto would read $...$ as mathematics, even inside HTML.
 _NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore"'
 _AS_WRITTEN = 'data-quarto-disable-processing="true"'  # Quarto reads it on each table
@@ -21,7 +22,7 @@ _TABLE_STYLE = "border-collapse:collapse;border-top:2px solid;border-bottom:1px 
 
 class _Cell(Cell):
     def format(self, width: int, output_format: str = "txt", **fmt_dict: Any) -> str:
-        escape = {"html": html.escape, "latex": latex, "ltx": latex}.get(output_format, visible)
+        escape = _ESCAPES.get(output_format, visible)
         data = escape(self.data) if isinstance(self.data, str) else self.data
         # statsmodels' own LaTeX replacements would escape the escapes.
         layout = {**fmt_dict, "replacements": {}}

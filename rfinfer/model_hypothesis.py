@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from .data import Dataset
 from .errors import DataError, FormulaError, OptionError, listed
 from .formula import FOLLOW_UP, Formula, Hypothesis, Variable, parse
@@ -35,7 +37,7 @@ def hypothesis_for(data: Dataset, text: str, free: list[Variable]) -> Hypothesis
 
 
 def fitted_to(data: Dataset, hypothesis: Hypothesis) -> Hypothesis:
-    """The hypothesis with the data's design terms, if its linear features have amounts."""
+    """The hypothesis with the data's design terms, if it is a question that they allow."""
     for feature, transform in zip(data.features, data.transforms, strict=True):
         labels = [label for label in feature.labels if label is not None]
         if transform.variable in hypothesis.linear and len(labels) > 2:
@@ -44,7 +46,23 @@ def fitted_to(data: Dataset, hypothesis: Hypothesis) -> Hypothesis:
                 f"({listed(labels)}). Write {transform.variable.spelling} as a plain term, which "
                 "gives each label its own effect, or score the labels in a column of numbers."
             )
+    if data.baselines is not None:
+        _refuse_absorbed(data, data.baselines, hypothesis)
     return replace(hypothesis, design_terms=data.design_terms.spellings)
+
+
+def _refuse_absorbed(data: Dataset, baselines: np.ndarray, hypothesis: Hypothesis) -> None:
+    """Raise if the strata's baselines hold the very effect in question. Interactions are fine."""
+    if not hypothesis.tested or not (hypothesis.is_proportional or len(hypothesis.components) == 1):
+        return
+    values = data.values[:, [data.column_of(variable.name) for variable in hypothesis.tested]]
+    first_of_stratum = np.unique(baselines, return_index=True)[1][baselines]
+    if (values == values[first_of_stratum]).all():
+        raise DataError(
+            f"The data cannot answer this: {listed(v.name for v in hypothesis.tested)} is the same "
+            "throughout each stratum, whose own baseline hazard absorbs its effect. Leave out "
+            "strata(), or test an interaction with partial()."
+        )
 
 
 def _refuse_changes(data: Dataset, parsed: Formula) -> None:

@@ -8,6 +8,11 @@ import pandas as pd
 
 from ..errors import listed, spelt
 
+ADVICE_ON_EXTREMES = (
+    "If those are errors or codes for missing, mark them as missing. If they are real, "
+    "consider a transform such as a logarithm."
+)
+
 _MISSING_CODE = re.compile(r"-?(9+[6-9]|99+\.9+|7{3,}|8{3,})")
 _FEW_ROWS = 5
 _MOST_APART = 0.1  # the largest share of the rows that can stand apart from the rest
@@ -67,9 +72,7 @@ def doubts_about_extremes(
     return [
         f"{counts[last]:.0f} of {total:,} rows hold {min(share[last], 0.99):.0%} of the variance "
         f"of {name!r}, with values of {_numbers(y[rows[: last + 1]])}, so the test has little "
-        "power. "
-        "If those are errors or codes for missing, mark them as missing. If they are real, "
-        "consider a transform such as a logarithm."
+        f"power. {ADVICE_ON_EXTREMES}"
     ]
 
 

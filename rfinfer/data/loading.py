@@ -126,7 +126,9 @@ def load(
         **clustering._asdict(),
     )
     for term in offset_terms:
-        doubts += doubts_about_offset(dataset, term.variable, read_offset([term], rows)[order])
+        if found := doubts_about_offset(dataset, term.variable, read_offset([term], rows)[order]):
+            # Against a wrong offset, ordinary responses look extreme.
+            doubts = [d for d in doubts if not d.endswith(anomalies.ADVICE_ON_EXTREMES)] + found
     for doubt in doubts:
         warn(doubt)
     return replace(dataset, doubts=(*formula.doubts, *table_doubts, *doubts))

@@ -7,20 +7,26 @@ from typing import Any
 from ._formulaic import Token
 from .scanner import Scanner
 
-_SMOOTHS = ("s", "te", "ti", "t2", "lo", "ns", "rcs")
+_SMOOTHS = ("s", "te", "ti", "t2", "lo", "ns", "rcs", "pspline")
+_EQUIVALENTS = {
+    "Hist": "Write a censored response as Surv(time, event).",
+    "tt": "To test whether an effect changes with time, write proportional(a | b).",
+    "frailty": "No frailty is fitted. To allow for dependent rows, write cluster(g).",
+}
 
 
 def refuse_foreign_terms(
     scanner: Scanner, columns: Collection[str], namespace: Mapping[str, Any]
 ) -> None:
-    """Raise for mgcv's smooths and prodlim's responses, unless the caller defines them."""
+    """Raise for mgcv's smooths and survival models' own terms, unless the caller defines them."""
 
     def calls_to(names: tuple[str, ...]) -> list[Token]:
         undefined = [name for name in names if not callable(namespace.get(name))]
         return [token for token in scanner.tokens if any(map(token.calls, undefined))]
 
-    for token in calls_to(("Hist",)):
-        raise scanner.error("Write a censored response as Surv(time, event).", token)
+    for name, advice in _EQUIVALENTS.items():
+        for token in calls_to((name,)):
+            raise scanner.error(advice, token)
     if not (smooths := calls_to(_SMOOTHS)):
         return
     meant = scanner.formula

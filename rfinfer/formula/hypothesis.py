@@ -84,6 +84,12 @@ class Hypothesis:
         return [index for index in range(len(self.groups)) if index != self.conditioning_factor]
 
     @property
+    def tested(self) -> Group:
+        """The features of the tested factors, less straight lines and follow-up time."""
+        features = self._features_of(self.tested_factors)
+        return tuple(feature for feature in features if feature not in (*self.linear, FOLLOW_UP))
+
+    @property
     def formula(self) -> str:
         """A formula that parses to this hypothesis, with any offsets, strata and clusters."""
         return f"{self.response.spelling} ~ {' + '.join([self._right_side, *self.design_terms])}"
@@ -104,7 +110,7 @@ class Hypothesis:
 
     @property
     def words(self) -> str:
-        response, tested, parts = self.response.name, self._tested, self._tested_parts
+        response, tested, parts = self.response.name, self.tested, self._tested_parts
         if not tested:
             slopes = "slopes" if len(self.linear) > 1 else "slope"
             same = f", with the same {slopes} at any {in_prose(self._given)}" if self._given else ""
@@ -142,12 +148,12 @@ class Hypothesis:
     def _right_side(self) -> str:
         lines = [f"linear({feature.spelling})" for feature in self.linear]
         bar = f" | {summed(self._given)}" if self._given else ""
-        if not self._tested:
+        if not self.tested:
             return f"linear({summed(self.linear)}{bar})" if bar else " + ".join(lines)
         if self.is_proportional or len(self.components) == 1:
             given = " + ".join([*(feature.spelling for feature in self._given), *lines])
             call = "proportional" if self.is_proportional else "significance"
-            return f"{call}({summed(self._tested)}{' | ' * bool(given)}{given})"
+            return f"{call}({summed(self.tested)}{' | ' * bool(given)}{given})"
         parts = self._tested_parts
         if bar:
             return " + ".join([*lines, f"partial({', '.join(map(summed, parts))}{bar})"])
@@ -156,12 +162,6 @@ class Hypothesis:
     @property
     def _given(self) -> Group:
         return () if self.conditioning_factor is None else self.groups[self.conditioning_factor]
-
-    @property
-    def _tested(self) -> Group:
-        """The features of the tested factors, less straight lines and follow-up time."""
-        features = self._features_of(self.tested_factors)
-        return tuple(feature for feature in features if feature not in (*self.linear, FOLLOW_UP))
 
     @property
     def _tested_parts(self) -> list[Group]:

@@ -126,6 +126,7 @@ def test_index_levels_and_header_levels(frame, formula):
         ("y ~ s(a) + s(b, k=5)", r"any function.*Write y ~ a \+ b\."),
         ("y ~ te(a, b)", r"Write y ~ a:b .*write a \+ b"),
         ("y ~ s(a, by=kind) + ti(b, c)", r"Write y ~ a:kind \+ b:c "),
+        ("Surv(y, c) ~ a + tt(a)", "write proportional"),
         ("Hist(y, c) ~ a + b", r"Write a censored response as Surv"),
         ("kind ~ a + b", 'family="multinomial", or family="ordinal"'),
     ],

@@ -18,9 +18,8 @@ def claims(shortest, longest, seed=0):
 @pytest.mark.parametrize(("response", "family"), [("count", "poisson"), ("cost", "gamma")])
 def test_a_forgotten_log_is_warned_of(shortest, longest, response, family):
     table = claims(shortest, longest)
-    with pytest.warns(UserWarning) as caught:
-        dataset(f"{response} ~ a", table, family, offset="years")
-    assert any("offset(log(years))" in str(warning.message) for warning in caught)
+    with warned(r"write offset\(log\(years\)\)"):
+        assert len(dataset(f"{response} ~ a", table, family, offset="years").doubts) == 1
     assert not dataset(f"{response} ~ a + offset(known)", table, family).doubts
 
 

@@ -126,3 +126,13 @@ def test_a_formula_carries_its_design_and_can_be_passed_back():
     assert asked(data, formula).formula == formula
     with refused(r"has no strata\(meno\)"):
         asked(data, "proportional(er) + strata(meno)")
+
+
+def test_an_effect_that_strata_absorb_is_not_tested():
+    data = dataset(
+        "Surv(time, status) ~ age + meno + strata(meno, grade)", rfi.datasets.load_gbsg()
+    )
+    for text in ("significance(meno)", "proportional(meno)"):
+        with refused("absorbs its effect"):
+            asked(data, text)
+    assert asked(data, "partial(age, meno)").components == ((0,), (1,))

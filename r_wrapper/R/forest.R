@@ -112,7 +112,9 @@ forest_test <- function(formula, data, ..., method = "calibrated", grid = NULL,
   result <- build_object(ask_about(study, "forest_test"))
   # Transforms travelled as quoted column names.
   for (name in names(study$translated$calls)) {
-    result$data.name <- gsub(quote_name(name), name, result$data.name, fixed = TRUE)
+    for (quoted in c(quote_name(name), paste0("Q('", name, "')"))) {
+      result$data.name <- gsub(quoted, name, result$data.name, fixed = TRUE)
+    }
   }
   result
 }

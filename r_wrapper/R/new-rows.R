@@ -10,7 +10,8 @@ remember_transforms <- function(calls, values, env, data) {
   env <- snapshot(calls, env, columns)
   passes <- mapply(is_row_by_row, calls, values[names(calls)], MoreArgs = list(data, env))
   list(
-    calls = calls, columns = columns, env = env, not_row_by_row = names(calls)[!passes],
+    calls = calls, columns = columns, not_row_by_row = names(calls)[!passes],
+    env = if (all(passes)) env,
     factors = lapply(Filter(is.factor, data[columns]), `[`, 0)
   )
 }

@@ -61,6 +61,8 @@ with_copied_globals <- function(value, made) {
     environment(value) <- copy_globals(value, made)
   } else if (is.list(value) && !is.object(value)) {
     value[] <- lapply(value, with_copied_globals, made)
+  } else if (is.environment(value) && !is.object(value) && !nzchar(environmentName(value))) {
+    value <- list2env(as.list(value, all.names = TRUE), parent = emptyenv())
   }
   value
 }

@@ -33,6 +33,9 @@ model_for_estimates <- function(model, names) {
     }
     features <- unique(replace(features, features %in% merged[[name]], name))
   }
+  if (is.numeric(recipe$options$max_features)) {
+    recipe$options$max_features <- min(recipe$options$max_features, length(features))
+  }
   right <- paste(c(vapply(features, quote_name, ""), recipe$design_terms), collapse = " + ")
   list(
     formula = paste(recipe$response, "~", right), data = write_table(columns, categorical),

@@ -45,14 +45,14 @@ read_survey <- function(survey, arguments, data, rows) {
 
 # The design's weights, groups and strata, as read_argument() would give them.
 survey_arguments <- function(design, data, rows) {
-  argument <- function(name, value, fallback) {
+  argument <- function(name, value, fallback, coded = function(x) match(x, x)) {
     if (length(name) != 1 || !name %in% names(data)) name <- fallback
-    if (same_values(data[[name]], value)) value <- data[[name]]
+    if (same_values(coded(data[[name]]), coded(value))) value <- data[[name]]
     list(code = as.name(name), value = value)
   }
   units <- design$cluster[[1]]
   list(
-    weights = argument(names(design$allprob), unname(1 / design$prob), "(weights)"),
+    weights = argument(names(design$allprob), unname(1 / design$prob), "(weights)", identity),
     groups = if (anyDuplicated(units)) argument(names(design$cluster)[1], units, "(clusters)"),
     strata = if (design$has.strata) {
       argument(names(design$strata)[1], domain_strata(design, rows), "(strata)")

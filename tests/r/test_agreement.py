@@ -43,6 +43,11 @@ DESIGNS = [
         {"time": "day", "reach": "7 days", "offset": "east"},
     ),
     ("y ~ a + b", "space = c(east, north)", {"space": ("east", "north")}),
+    ("y ~ a + b", "groups = c(site, tries)", {"groups": ("site", "tries")}),
+    ("y ~ a + b", "frequencies = tries", {"frequencies": "tries"}),
+    ("y ~ linear(log(tries)) + b", "assume = 'smooth'", {"assume": "smooth"}),
+    ("tries ~ a + b", "family = Gamma(link = 'log')", {"family": "gamma"}),
+    ("Surv(east, hits > 2) ~ significance(a | b) + strata(kind)", "", {}),
     ("y ~ significance(a | b + kind)", "missing = 'keep'", {"missing": "keep"}),
 ]
 # Questions for a model, in R and in Python.

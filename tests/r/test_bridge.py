@@ -93,3 +93,14 @@ def test_a_request_from_another_release_is_refused():
 def test_terms_of_one_column_in_an_r_formula_get_a_warning(r, frame):
     with pytest.warns(rfi.RFInferWarning, match=r"a, I\(a\^2\) are made from the same data"):
         fit(r("y ~ a + I(a^2) + b + offset(exp(b))"), frame)
+
+
+@pytest.mark.r
+def test_an_r_formula_carries_a_survival_response(r):
+    lung = r("transform(survival::lung, outcome = survival::Surv(time, status))")
+    expected = fit("Surv(time, status) ~ age + strata(sex)", lung).predict(lung, times=[200])
+    for response in ("survival::Surv(time, status == 2)", "outcome"):
+        model = fit(r(f"{response} ~ age + strata(sex)"), lung)
+        np.testing.assert_allclose(model.predict(lung, times=[200]), expected)
+    from_r = r("\\(m, new) predict(m, new, times = 200)")(rfinfer.r.to_r(model), lung)
+    np.testing.assert_allclose(np.asarray(from_r), expected)

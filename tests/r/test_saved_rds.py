@@ -27,6 +27,9 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
     plot(object)
     ggplot2::ggplot_build(ggplot2::autoplot(object))
   }
+  if ("scale(b)" %%in%% saved$model$features) {
+    stopifnot(grepl("Ask for", try(forest_effect(saved$model, b), silent = TRUE)))
+  }
   stopifnot(length(fitted(saved$model)) == nobs(saved$model))
   if (saved$model$format_version > 1) {
     same(fitted(saved$model), saved$fitted)

@@ -55,7 +55,8 @@ read_column <- function(column) {
     ordered = factor(labels, unique(column$levels), ordered = TRUE),
     date = structure(values / 86400, class = "Date"),
     datetime = .POSIXct(values, column$zone),
-    duration = as.difftime(values, units = "secs")
+    duration = as.difftime(values, units = "secs"),
+    unusable = as.list(values)
   )
 }
 

@@ -11,8 +11,9 @@ copy_globals <- function(fun, made, skipped = character()) {
   env <- environment(fun)
   copy <- copy_of(env, made)
   used <- suppressWarnings(codetools::findGlobals(fun, merge = FALSE))
-  for (name in setdiff(used$variables, skipped)) copy_binding(name, "any", env, copy, made)
-  for (name in c(used$functions, strings_in(body(fun)))) {
+  variables <- setdiff(c(used$variables, unseen_names(body(fun), all.vars)), skipped)
+  for (name in variables) copy_binding(name, "any", env, copy, made)
+  for (name in c(used$functions, unseen_names(body(fun), all.names))) {
     copy_binding(name, "function", env, parent.env(copy), made)
   }
   copy
@@ -71,10 +72,14 @@ is_users_function <- function(value) {
   typeof(value) == "closure" && !isS4(value) && !isNamespace(environment(value))
 }
 
-# A string may name a function, as in sapply(a, "median").
-strings_in <- function(code) {
-  if (is.call(code)) {
-    return(unlist(lapply(as.list(code), strings_in)))
+# codetools looks neither inside a formula, such as case_when()'s, nor at a string that names a
+# function, as in sapply(a, "median"). `names_of` lists a piece of code's names.
+unseen_names <- function(code, names_of) {
+  if (is.character(code) && isTRUE(nchar(code, "bytes") %in% 1:256)) {
+    names_of(call(code))
+  } else if (called(code) == "~") {
+    names_of(code)
+  } else if (is.call(code)) {
+    unlist(lapply(as.list(code), unseen_names, names_of))
   }
-  if (is.character(code)) code[!is.na(code) & nzchar(code)]
 }

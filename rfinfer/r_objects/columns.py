@@ -69,7 +69,10 @@ def write_column(column: pd.Series) -> dict[str, Any]:
     kind = "text"
     if isinstance(dtype, pd.CategoricalDtype):
         kind = "ordered" if dtype.ordered else "factor"
-    coded = column.astype("category").cat
+    try:
+        coded = column.astype("category").cat
+    except TypeError:  # cells such as lists, which matter only if the column is used
+        return {"kind": "unusable", "values": np.zeros(len(column)), "levels": ()}
     codes = np.where(coded.codes < 0, np.nan, coded.codes)
     return {"kind": kind, "values": codes, "levels": tuple(map(str, coded.categories))}
 

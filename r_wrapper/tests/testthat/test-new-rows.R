@@ -42,6 +42,13 @@ test_that("a model keeps the workspace's variables and functions as they were", 
   expect_identical(printed, "TRUE 0")
 })
 
+test_that("a variable inside case_when() is kept too", {
+  skip_if_not_installed("dplyr")
+  limit <- 0.5
+  formula <- y ~ dplyr::case_when(a > limit ~ 1, TRUE ~ 0)
+  expect_identical(new_values(formula, data.frame(a = c(0.4, 0.6))), c(0, 1))
+})
+
 test_that("NA is a level if the factor says so", {
   data$g[data$g == "red"] <- NA
   data$y <- data$y + 2 * is.na(data$g)

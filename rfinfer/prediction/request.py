@@ -5,6 +5,8 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+from pandas.api.types import is_list_like
 
 from ..data import Dataset, Table, load_new, new_baselines, new_offsets
 from ..errors import OptionError, listed, shown, warn
@@ -54,18 +56,11 @@ def _checked_times(data: Dataset, times: Any) -> list[float]:
             f"times={shown(times)} needs a Surv(time, event) response, but this model's is "
             f"{data.response.name!r}. Leave times out."
         )
-    given = np.atleast_1d(np.asarray(list(times) if isinstance(times, range) else times, object))
-    values = given.tolist()
+    values = list(times) if is_list_like(times) and not isinstance(times, Mapping) else [times]
     if not values or not all(map(_is_a_time, values)):
         raise OptionError(
             "times must be one or more finite numbers, none negative, in the units of the "
             f"response. It is {shown(times)}."
-        )
-    last = data.spells[:, 1].max()
-    if late := [time for time in values if time > last]:
-        warn(
-            f"Follow-up ends at {last:g}, so survival at {listed(late)} is unknown. "
-            "It is given as at the end of follow-up, which is too high."
         )
     return values
 
@@ -75,15 +70,38 @@ def _is_a_time(value: Any) -> bool:
     return is_number and 0 <= value < np.inf
 
 
+def _warn_of_late_times(data: Dataset, baselines: np.ndarray | None, times: list[float]) -> None:
+    assert data.spells is not None
+    last, where = data.spells[:, 1].max(), ""
+    if baselines is not None and len(baselines):
+        last = pd.Series(data.spells[:, 1]).groupby(data.baselines).max().loc[baselines].min()
+        where = " in one stratum"
+    if late := [time for time in times if time > last]:
+        warn(
+            f"Follow-up ends at {last:g}{where}, so survival at {listed(late)} is unknown. "
+            "It is given as at the end of follow-up, which is likely too high."
+        )
+
+
 def rows_to_predict(
     data: Dataset, table: Table | None, namespace: Mapping[str, Any], request: Request
 ) -> NewRows:
     """The rows of `table`, or without one those that were fitted, in their first order."""
-    if table is None:
-        rows = data.source_rows.argsort()
-        offset, baselines = (None if a is None else a[rows] for a in (data.offset, data.baselines))
-        return NewRows(data.values[rows], offset, baselines, np.ones(data.n_rows, dtype=bool))
+    new = _fitted_rows(data) if table is None else _new_rows(data, table, namespace, request)
+    if request.times is not None:
+        _warn_of_late_times(data, new.baselines, request.times)
+    return new
 
+
+def _fitted_rows(data: Dataset) -> NewRows:
+    rows = data.source_rows.argsort()
+    offset, baselines = (None if a is None else a[rows] for a in (data.offset, data.baselines))
+    return NewRows(data.values[rows], offset, baselines, np.ones(data.n_rows, dtype=bool))
+
+
+def _new_rows(
+    data: Dataset, table: Table, namespace: Mapping[str, Any], request: Request
+) -> NewRows:
     points, has_features = load_new(data, table, namespace)
     offset = new_offsets(data, table, namespace)
     baselines = None if request.times is None else new_baselines(data, table, namespace)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from studies.prediction import run, variance
+from studies.prediction import responses, run, variance
 
 NAMES = {"rfinfer": "rfinfer", "sklearn": "scikit-learn", "ranger": "ranger"}
 
@@ -30,4 +30,25 @@ def variances():
     return pd.concat([table.cell.rename("Data"), table.rows.rename("Rows"), figures], axis=1)
 
 
-TABLES = {"prediction accuracy": accuracy, "default forest variance": variances}
+def beside_rival(families, figure, rival):
+    results = pd.read_csv(responses.TABLE)
+    results = results[results.family.isin(families)]
+    sizes = results.groupby("table", sort=False).rows.max()
+    means = results.pivot_table(index="table", columns="forest", values="score").loc[sizes.index]
+    means.loc["Mean"] = means.mean()
+    return pd.DataFrame(
+        {
+            "Table": means.index,
+            "Rows": [*map("{:,}".format, sizes), ""],
+            f"{figure}, rfinfer": means.rfinfer.map("{:.3f}".format),
+            f"{figure}, {rival}": means.rival.map("{:.3f}".format),
+        }
+    )
+
+
+TABLES = {
+    "prediction accuracy": accuracy,
+    "survival concordance": lambda: beside_rival(["cox"], "Concordance", "ranger"),
+    "class log-loss": lambda: beside_rival(["multinomial", "ordinal"], "Log-loss", "scikit-learn"),
+    "default forest variance": variances,
+}

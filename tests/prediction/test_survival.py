@@ -96,6 +96,14 @@ def test_only_curves_need_the_stratum():
     np.testing.assert_allclose(model.predict(times=1), model.predict(patients(), times=1))
 
 
+def test_a_stratum_with_shorter_follow_up_is_warned_of():
+    data = patients().query("g == 'u' or time < 0.5")
+    model = fit(data, "Surv(time, event) ~ a + strata(g)")
+    assert model.predict(NEW.assign(g="u"), times=1).notna().all(axis=None)
+    with warned("Follow-up ends at 0.4.* in one stratum"):
+        model.predict(NEW, times=1)
+
+
 def test_an_offset_multiplies_the_hazard():
     data = patients(1500).assign(known=lambda d: np.log(d.hazard) + 50)
     model = fit(data, "Surv(time, event) ~ a + b + offset(known)")
@@ -104,7 +112,9 @@ def test_an_offset_multiplies_the_hazard():
     assert np.log(low).std() < 0.2
 
 
-@pytest.mark.parametrize("times", [[], -1, [1, np.nan], np.inf, "1", True, [[1, 2]], {1: 2}])
+@pytest.mark.parametrize(
+    "times", [[], -1, [1, np.nan], np.inf, "1", True, [[1, 2]], {1: 2}, np.array([1], "M8[ns]")]
+)
 def test_bad_times_are_refused(times):
     with refused("times must be one or more finite numbers"):
         fit(NEW).predict(times=times)

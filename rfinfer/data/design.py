@@ -109,8 +109,9 @@ def read_weights(name: str, rows: Rows) -> np.ndarray:
 
 
 def read_frequencies(name: str, rows: Rows) -> np.ndarray:
-    """Whole numbers that are not negative."""
-    values = _numbers(Transform(Variable.of_column(name)), rows, "frequencies")
+    """A count for every row of the table. Only rows that are not used may lack one."""
+    values = _numbers(Transform(Variable.of_column(name)), rows.with_only([]), "frequencies")
+    values[np.isnan(values) & ~rows.used] = 0
     if (bad := ~_are_counts(values)).any():
         raise DataError(
             f"frequencies={name!r} needs counts (0, 1, 2, ...), but is missing, negative or "

@@ -175,7 +175,7 @@ def usable_rows(
     required += replace(design, weights=None, frequencies=None).columns
     rows = Rows(table, namespace, required, missing)
     if design.frequencies is not None:
-        rows.frequencies = read_frequencies(design.frequencies, rows.with_only([]))
+        rows.frequencies = read_frequencies(design.frequencies, rows)
         rows.keep(rows.copies > 0)
     if design.weights is not None:
         rows.keep(read_weights(design.weights, rows) > 0)

@@ -16,6 +16,7 @@ from .rows import Rows
 
 _SECONDS_A_DAY = 86_400
 _ENOUGH_EVENTS = 10
+_MOST_CAUSES = 10
 
 
 def read_spells(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.ndarray, str]:
@@ -49,7 +50,7 @@ def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.n
     states = pd.Series(whole.unique()).tolist()
     if not (set(states) <= {0, 1} or set(states) <= {1, 2}):
         text.refuse_disguised_values(variable, states, declared=False)
-        raise _unclear_events(survival, variable, states)
+        raise _unclear_events(survival, variable, whole)
     code = 2 if 2 in states else 1
     events = (column.astype(object) == code).to_numpy(dtype=float)
     count = events @ rows.copies
@@ -80,9 +81,11 @@ def read_baselines(
     """The codes of the strata, for the rows in that `order`, and the values that each has."""
     codes, labels = pd.factorize(pd.Series(baseline_keys(terms, rows)).iloc[order])
     names = [term.variable.name for term in terms]
+    sizes = np.bincount(codes, rows.copies[order])
     for name, values in zip(names, zip(*labels, strict=True), strict=True):
-        doubts += text.doubts_about_labels(name, list(dict.fromkeys(values)))
-    is_alone = np.bincount(codes, rows.copies[order])[codes] == 1
+        places, distinct = pd.factorize(pd.Series(values))
+        doubts += text.doubts_about_labels(name, distinct.tolist(), np.bincount(places, sizes))
+    is_alone = sizes[codes] == 1
     if is_alone @ events[order] > events.sum() / 2:
         raise DataError(
             f"strata({', '.join(names)}) makes {len(labels):,} strata, and most events are alone "
@@ -113,18 +116,21 @@ def _read_times(variable: Variable, rows: Rows) -> tuple[np.ndarray, str]:
     return times, feature.kind
 
 
-def _unclear_events(survival: Survival, variable: Variable, states: list[Any]) -> DataError:
-    states = sorted(states, key=lambda state: (isinstance(state, str), state))
+def _unclear_events(survival: Survival, variable: Variable, column: pd.Series) -> DataError:
+    counts = column.astype(object).value_counts()
+    states = sorted(counts.index, key=lambda state: (isinstance(state, str), state))
     times = ", ".join(part.as_argument for part in survival.parts[:-1])
     example = f"Surv({times}, {variable.as_argument} == {shown(states[-1])})"
     problem = f"The event {variable.name!r} has {len(states)} states ({listed(states)})"
     if len(states) <= 2:
         remedy = f"Say which one is the event, as in {example}."
-    elif len(states) <= _ENOUGH_EVENTS:
+    elif len(states) <= _MOST_CAUSES:
         remedy = (
             "If they are competing risks, model one cause-specific hazard at a time, as in "
             f"{example}, which counts the other causes as censored."
         )
+        if counts.iloc[-1] == 1:
+            remedy += f" Only one row has {shown(counts.index[-1])}: is it a mistake, or a total?"
     else:
         remedy = "Check that the event is the last argument of Surv."
     return DataError(f"{problem}, but must be true or false, 0 or 1, or 1 or 2. {remedy}")

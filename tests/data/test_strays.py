@@ -57,3 +57,16 @@ def test_margins_among_labels_are_warned_of():
     cells = cells.drop(columns="Total").reset_index().melt("kind", value_name="n")
     with warned("'Total'.*add up the others"):
         dataset("flag ~ kind", cells, frequencies="n")
+
+
+def test_a_blank_line_needs_no_frequency():
+    assert dataset("y ~ a", table().reindex(range(62)), frequencies="n").n_observations == 120
+    with refused("is missing"):
+        dataset("y ~ a", spoilt("n", np.nan, float), frequencies="n")
+
+
+def test_strays_among_events_and_strata():
+    with refused("Only one row has 30"):
+        dataset("Surv(b, flag) ~ a", spoilt("flag", 30, int))
+    with warned("rare label 'greenn'"):
+        dataset("Surv(b, flag) ~ a + strata(kind)", spoilt("kind", "greenn", str))

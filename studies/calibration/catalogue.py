@@ -1,11 +1,12 @@
 """Every problem in the calibration study."""
 
-from studies.calibration import designs, hidden, proxies, real, scenarios
+from studies.calibration import designs, draws, hidden, proxies, real, scenarios
 
 PROBLEMS = [
     *scenarios.SCENARIOS,
     *proxies.PROBLEMS,
     *real.PROBLEMS,
+    *draws.PROBLEMS,
     *hidden.PROBLEMS,
     *designs.PROBLEMS,
 ]

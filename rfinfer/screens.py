@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .calibrated.ranking import pair_scores
+from .calibrated.search import pair_scores
 from .calibrated.verdict import DEPENDS_ON_ADJUSTMENT
 from .data import Dataset
 from .errors import DataError, OptionError, listed, shown, warn
@@ -83,7 +83,7 @@ def run_screen(
 ) -> Screen:
     checked_adjustment(adjust)
     data, order = session.data, len(terms[0])
-    tested = terms if top is None or top >= len(terms) else _most_promising(session, terms, top)
+    tested = terms if top is None or top >= len(terms) else _most_promising(session, terms, top, options)
     test = partial(_test_term, session, ensemble, free, options)
     # The first test does the shared work here, so that other processes receive it done.
     found = [test(tested[0]), *runner.map(test, tested[1:], "Testing", holds_gil=ensemble is None)]
@@ -118,12 +118,12 @@ def run_screen(
     return screen
 
 
-def _most_promising(session: Session, pairs: Sequence[Term], top: int) -> list[Term]:
+def _most_promising(session: Session, pairs: Sequence[Term], top: int, options: TestOptions) -> list[Term]:
     column_of = {transform.variable: c for c, transform in enumerate(session.data.transforms)}
     with one_blas_thread():
-        scores = pair_scores(
-            session.calibrated.model, [[column_of[v] for (v,) in pair] for pair in pairs]
-        )
+        method = session.calibrated(options.assume)
+        columns = [[column_of[v] for (v,) in pair] for pair in pairs]
+        scores = pair_scores(method.adjuster.unrestricted, method.menus, columns)
     return [pairs[place] for place in np.sort(np.argsort(-scores, kind="stable")[:top]).tolist()]
 
 

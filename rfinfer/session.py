@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from .adjustment import Adjuster
 from .calibrated.method import CalibratedMethod
-from .calibrated.null_model import NullModel
+from .calibrated.shapes import BlindForest
 from .data import Dataset
 from .errors import DataError, listed, warn
 from .formula import Hypothesis
@@ -27,10 +28,12 @@ class Session:
 
     def __init__(self, data: Dataset, forest: ForestOptions, seed: int):
         self.data, self.forest, self.seed = data, forest, seed
+        self._methods: dict[str | None, CalibratedMethod] = {}
+        self._adjusters: dict[str | None, Adjuster] = {}
 
     @cached_property
     def ranks(self) -> Ranks:
-        return Ranks(self.data.values, self.data.n_categories)
+        return Ranks(self.data.values, self.data.n_categories, self.data.frequencies)
 
     @cached_property
     def shown_values(self) -> np.ndarray:
@@ -38,12 +41,19 @@ class Session:
         return self.data.values[self.ranks.some_rows(TestResult.ROWS_KEPT_FOR_PLOTS)]
 
     @cached_property
-    def calibrated(self) -> CalibratedMethod:
-        return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
+    def _blind_forest(self) -> BlindForest:
+        return BlindForest(self.ranks, self.forest, self.seed)
 
-    @cached_property
-    def model_for_effects(self) -> NullModel:
-        return NullModel(self.data, self.ranks, for_effects=True)
+    def calibrated(self, assume: str | None) -> CalibratedMethod:
+        if assume not in self._methods:
+            forest, adjuster = self._blind_forest, Adjuster(self.data, self.ranks, assume, True)
+            self._methods[assume] = CalibratedMethod(adjuster, forest)
+        return self._methods[assume]
+
+    def adjuster_for_estimates(self, assume: str | None) -> Adjuster:
+        if assume not in self._adjusters:
+            self._adjusters[assume] = Adjuster(self.data, self.ranks, assume, for_tests=False)
+        return self._adjusters[assume]
 
     def observing(self, columns: Sequence[int]) -> "Session":
         """This session, less the rows in which any of these features is missing."""
@@ -81,7 +91,7 @@ class Session:
             grid = build_grid(hypothesis, data, ranks, options, held, doubts)
             doubts += doubts_about_support(hypothesis, data, ranks, grid)
             if options.method == "calibrated":
-                outcome, grid, design, settings = session.calibrated.run(
+                outcome, grid, design, settings = session.calibrated(options.assume).run(
                     hypothesis, grid, options, runner
                 )
             else:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..adjustment import Points
 from ..grid import Design
 from .look import Look, Looker
-from .terms import Points
 
 
 class Departure(NamedTuple):
@@ -18,34 +18,37 @@ class Departure(NamedTuple):
 
 
 def estimate(
-    looker: Looker, look: Look, design: Design, at_grid: Points, precisions: np.ndarray | None
+    looker: Looker,
+    look: Look,
+    design: Design,
+    at_grid: Points,
+    precisions: np.ndarray | None,
+    reading: np.ndarray,
 ) -> Departure:
-    """Regress the residuals on the middle scale's shapes, and on any branch that was found."""
+    """Regress the residuals on the middle scale's shapes, and on any branch that was found.
+
+    `reading` combines the links into the one that is described.
+    """
     scale, scores = look.usable[min(len(look.usable) // 2, 1)], look.scores
-    part = looker.parts[scale]
-    rows, shapes = (
-        list(range(part.start, part.stop)),
-        looker.smoothers[scale].evaluate(at_grid.positions),
-    )
-    penalties = [
-        _ridge(scores.sums[part], scores.covariance[part, part], scores.gram[part, part])
-    ] * len(rows)
+    part, places = scores.scales[scale].part, np.arange(len(scores.sums))
+    rows, shapes = places[part], looker.smoothers[scale].evaluate(at_grid.positions)
+    ridge = _ridge(scores.sums[part], scores.covariance[part, part], scores.gram[part, part])
+    penalties = np.full(len(rows), ridge)
     if look.found is not None and looker.menus is not None:
-        branch = look.branches[look.found - len(looker.blind)]
-        lead = looker.menus.products([(*branch.lead, *branch.modifiers)], at_grid)
-        rows, shapes, penalties = [*rows, look.found], np.vstack([shapes, lead]), [*penalties, 0.0]
+        branch = looker.menus.products([(*look.found.lead, *look.found.modifiers)], at_grid)
+        rows, shapes = np.append(rows, places[look.view.part]), np.vstack([shapes, branch])
+        penalties = np.append(penalties, 1e-6 * np.diag(scores.gram)[look.view.part])
 
     chosen = np.ix_(rows, rows)
-    inverse = np.linalg.inv(scores.gram[chosen] + np.diag(penalties))
-    coefficients, covariance = (
-        inverse @ scores.sums[rows],
-        inverse @ scores.covariance[chosen] @ inverse,
+    inverse = np.kron(np.eye(len(shapes)), reading) @ np.linalg.inv(
+        scores.gram[chosen] + np.diag(penalties)
     )
+    coefficients = inverse @ scores.sums[rows]
+    covariance = inverse @ scores.covariance[chosen] @ inverse.T
     # The size is averaged over rows as the design weighs them, whatever their noise.
-    basis = looker.null.basis
-    undo = 1.0 if precisions is None else precisions[looker.samples.learning.rows] ** -0.5
-    at_rows = basis.off(look.in_sample[rows]) * undo
-    moments = at_rows @ at_rows.T / np.sum((basis.root * undo) ** 2)
+    undo = 1.0 if precisions is None else precisions[look.fit.sample.rows] ** -0.5
+    at_rows = look.fit.off(look.in_sample[rows[:: scores.n_links] // scores.n_links]) * undo
+    moments = at_rows @ at_rows.T / np.sum((look.fit.working.root * undo) ** 2)
     mean_square = np.vdot(moments, np.outer(coefficients, coefficients) - covariance)
     least = _least_squares_seen(look) * np.trace(moments) / np.trace(scores.gram[chosen])
 
@@ -69,9 +72,6 @@ def _ridge(sums: np.ndarray, covariance: np.ndarray, gram: np.ndarray) -> float:
 
 def _least_squares_seen(look: Look) -> float:
     """The least departure that explains the strongest test, when noise elsewhere hides it."""
-    scores = look.scores
-    view = scores.views[look.strongest]
-    if look.found is not None:
-        view = view._replace(part=slice(look.found, look.found + 1), evening=None)
+    scores, view = look.scores, look.view
     sums, noise = view(scores.sums), np.trace(view(view(scores.covariance).T))
     return (sums @ sums - noise) / np.linalg.eigvalsh(view(view(scores.gram).T))[-1]

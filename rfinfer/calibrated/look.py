@@ -1,4 +1,4 @@
-"""One look at the data: the blind forest's scales and the search, given the basis so far."""
+"""One look at the data: the blind forest's scales and the search, given a fit of the null."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,41 +6,42 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..adjustment import Fit, Points, Samples, Scoring
 from ..errors import DataError
 from ..parallel import Runner
 from ..results.outcome import ScaleTest
-from .blind_forest import SCALES, Shapes
-from .menus import Menus
-from .null_model import Null
-from .reference import SMALLEST_PVALUE, combine, refer
-from .samples import Samples
-from .scores import Scores, orthogonal_scores
-from .search import Branch, finalists
-from .statistic import View, statistics
-from .terms import Points
+from ..uncertainty import SMALLEST_PVALUE, View, combine
+from .scores import Scores
+from .search import Branch, Menus, finalists
+from .shapes import SCALES, Shapes
 
-_NOTHING_SURVIVES = 1e-7
 _MOST_SEARCH_WEIGHT = 0.4
+_MOST_SEARCHED_LINKS = 3
 
 
 class Look(NamedTuple):
     """`tests` has one entry for each usable scale, and a last for the search if it ran.
 
-    `found` is the branch that gave the p-value, if one did, as a row of the scores.
-    `departure` is the shape that gave the p-value, and `in_sample` all that were scored,
-    at the learning sample.
+    `view` picks out the scores that gave the p-value, and `found` is their branch, if any.
+    `in_sample` holds all the weighted shapes at the learning sample.
     """
 
     pvalue: float
     df: float
     tests: list[ScaleTest]
+    fit: Fit
     scores: Scores
     usable: list[int]
-    strongest: int
-    branches: list[Branch]
-    found: int | None
-    departure: np.ndarray
+    view: View
+    found: Branch | None
     in_sample: np.ndarray
+
+    @property
+    def departure(self) -> tuple[np.ndarray, np.ndarray]:
+        """The one shape that gave the p-value, and how it bears on each link."""
+        direction = self.view.direction(self.scores.sums).reshape(-1, self.scores.n_links)
+        shapes, _, links = np.linalg.svd(direction, full_matrices=False)
+        return shapes[:, 0] @ self.in_sample, links[0]
 
 
 @dataclass(frozen=True)
@@ -50,111 +51,87 @@ class _Scored:
     branches: Sequence[Branch]
     lead_fits: np.ndarray  # (branch, null term)
 
-    def __call__(self, points: Points, root: np.ndarray, null: np.ndarray | None) -> np.ndarray:
-        rows = [smoother.evaluate(points.positions) * root for smoother in self.smoothers]
-        if self.menus is not None and self.branches:
-            leads = self.menus.products([branch.lead for branch in self.branches], points) * root
-            modifiers = self.menus.products([b.modifiers for b in self.branches], points)
-            rows.append((leads - self.lead_fits @ null) * modifiers)
-        return np.vstack(rows)
+    def __call__(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
+        blind = [smoother.evaluate(points.positions) * root for smoother in self.smoothers]
+        return np.vstack([*blind, self.searched(points, root, null)])
+
+    def searched(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
+        if self.menus is None:
+            return null[:0]
+        leads = self.menus.products([branch.lead for branch in self.branches], points) * root
+        modifiers = self.menus.products([branch.modifiers for branch in self.branches], points)
+        return (leads - self.lead_fits @ null) * modifiers
 
 
 class Looker:
-    """Looks at one null as often as its basis grows. With no `menus` there is no search."""
+    """Looks at one null, at each fit of it. With no `menus` there is no search."""
 
     def __init__(
         self,
         samples: Samples,
-        null: Null,
+        membership: np.ndarray,
+        lines: Sequence[int],
         smoothers: Sequence[Shapes],
         menus: Menus | None,
         runner: Runner,
     ):
-        self.samples, self.null, self.smoothers = samples, null, smoothers
-        self.menus, self.runner = menus, runner
-        ends = np.cumsum([len(smoother) for smoother in smoothers]).tolist()
-        self.parts = list(map(slice, [0, *ends[:-1]], ends))
-        basis = null.basis
-        self.blind = _Scored(smoothers, None, (), np.empty(0))(basis.points, basis.root, None)
+        self.samples, self.membership, self.lines = samples, membership, lines
+        self.smoothers, self.menus, self.runner = smoothers, menus, runner
+        positions = samples.learning.points.positions
+        self.blind = np.vstack([smoother.evaluate(positions) for smoother in smoothers])
 
-    def look(self) -> Look:
-        branches, scores, in_sample = self._scored()
-        by_scale, correlation = statistics(scores.sums, scores.covariance, scores.own, scores.views)
-        left = np.diag(scores.gram)
-        usable = [
-            k for k, part in enumerate(self.parts)
-            if left[part].sum() > _NOTHING_SURVIVES * scores.squares[part].sum()
-        ]  # fmt: skip
-        if not usable:
+    def look(self, fit: Fit) -> Look:
+        shapes, root = self._shapes(fit), fit.working.root
+        in_sample = np.vstack([self.blind * root, shapes.searched(fit.points, root, fit.functions)])
+        scoring = Scoring(self.samples, fit, self.runner, shapes, in_sample)
+        sizes = [len(smoother) for smoother in self.smoothers]
+        evened = [scale.evened for scale in SCALES[: len(sizes)]]
+        scores = Scores(scoring, self.samples.all.units, sizes, evened)
+        if not (usable := [k for k, view in enumerate(scores.scales) if scores.survives(view)]):
             raise DataError(
                 "The data cannot answer this: in these rows, the null model can imitate every "
                 "departure that the forest sees. The tested features must vary separately, and "
                 "the trees must be able to split them. Check the features, grid and tree options."
             )
-        pvalues, dfs = np.array([refer(by_scale[k]) for k in usable]).T
+        pvalues, dfs, correlation = scores.of_scales(usable)
         weights = np.array([SCALES[k].weight for k in usable])
-        pvalue = combine(pvalues, weights, correlation[np.ix_(usable, usable)])
+        pvalue = combine(pvalues, weights, correlation)
 
-        share = self._search_weight(int(scores.own[0])) if branches else 0.0
+        share = self._search_weight() if shapes.branches else 0.0
         tests = [
             ScaleTest(SCALES[k].name, weight * (1 - share), df, p)
             for k, weight, df, p in zip(usable, weights / weights.sum(), dfs, pvalues, strict=True)
         ]
-        strongest, found = usable[int(np.argmin(pvalues / weights))], None
-        view = scores.views[strongest]
-        departure = view(scores.sums) @ view(in_sample)
-        if branches:
-            priced = _branch_pvalues(branches, scores)
+        view, found = scores.scales[usable[int(np.argmin(pvalues / weights))]], None
+        if shapes.branches:
+            priors = np.exp([max(branch.log_prior, -600) for branch in shapes.branches])
+            priced = np.maximum(scores.of_branches(), SMALLEST_PVALUE) / priors
             searched, best = min(1 / np.sum(1 / priced), 1), int(priced.argmin())
             tests.append(ScaleTest("search", share, 1.0, searched))
             if searched / share < pvalue / (1 - share):
-                found = len(self.blind) + best
-                departure = in_sample[found]
+                view, found = scores.branches[best], shapes.branches[best]
             # Sidak's rule, with weights: exact for independent tests, and safe for these.
             least = min(searched / share, pvalue / (1 - share))
             pvalue = least * (1 - share * (1 - share) * least)
-        about = usable, strongest, branches, found, departure, in_sample
-        return Look(pvalue, float(dfs[-1]), tests, scores, *about)
+        return Look(pvalue, float(dfs[-1]), tests, fit, scores, usable, view, found, in_sample)
 
-    def _scored(self) -> tuple[list[Branch], Scores, np.ndarray]:
-        null, basis, menus = self.null, self.null.basis, self.menus
-        branches = (
-            []
-            if menus is None
-            else finalists(menus, basis, basis.off(null.residuals), null.membership)
+    def _shapes(self, fit: Fit) -> _Scored:
+        if self.menus is None:
+            return _Scored(self.smoothers, None, (), np.empty(0))
+        # A line that the null holds would vanish, though its products with splits are forbidden.
+        projects = not self.lines
+        by_link = (
+            finalists(self.menus, fit, residuals, self.membership, projects)
+            for residuals in fit.working.residuals[:_MOST_SEARCHED_LINKS]
         )
-        in_sample, lead_fits = self.blind, np.empty(0)
-        if menus is not None and branches:
-            leads = menus.products([branch.lead for branch in branches], basis.points) * basis.root
-            modifiers = menus.products([branch.modifiers for branch in branches], basis.points)
-            in_sample = np.vstack([self.blind, basis.off(leads) * modifiers])
-            if not self.samples.is_scored_in_one_go:
-                lead_fits = basis.coefficients(leads)
-        shapes = _Scored(self.smoothers, menus, branches, lead_fits)
-        scores = orthogonal_scores(null, self.samples, shapes, in_sample, self._views, self.runner)
-        return branches, scores, in_sample
+        distinct = {(b.lead, frozenset(b.modifiers)): b for own in by_link for b in own}
+        branches = list(distinct.values())
+        leads = self.menus.products([branch.lead for branch in branches], fit.points)
+        lead_fits = fit.slopes(leads * fit.working.root) * projects
+        return _Scored(self.smoothers, self.menus, branches, lead_fits)
 
-    def _views(self, gram: np.ndarray) -> list[View]:
-        return [View.of(part, gram, s.evened) for part, s in zip(self.parts, SCALES, strict=False)]
-
-    def _search_weight(self, n_units: int) -> float:
+    def _search_weight(self) -> float:
         """Effects hide among many features, and only many units can pay for finding them."""
-        n_features = len(self.samples.axes)
+        n_features, n_units = len(self.samples.axes), self.samples.all.units.count
         for_features = max(n_features - 1, 1) / (n_features + 12)
         return _MOST_SEARCH_WEIGHT * for_features * n_units / (n_units + 50)
-
-
-def _branch_pvalues(branches: Sequence[Branch], scores: Scores) -> np.ndarray:
-    """Each branch's p-value over its prior."""
-    from scipy.special import log_ndtr
-
-    own = slice(len(scores.sums) - len(branches), None)
-    left = np.diag(scores.gram)[own]
-    # Where events are rare, a branch's own residuals can be small by luck.
-    variances = np.maximum(np.diag(scores.covariance)[own], left * scores.row_variance)
-    survives = left > _NOTHING_SURVIVES * np.maximum(
-        scores.squares[own], 1e-7 * scores.squares.max()
-    )
-    z = np.abs(scores.sums[own]) / np.sqrt(np.maximum(variances, 1e-300)) * survives
-    logs = np.log(2) + log_ndtr(-z) - np.array([branch.log_prior for branch in branches])
-    return np.exp(np.clip(logs, np.log(SMALLEST_PVALUE), 100))

@@ -1,57 +1,65 @@
 """The default test, step by step. docs/method.md explains each."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
-from ..data import Dataset
+from ..adjustment import Adjuster
 from ..formula import Hypothesis
-from ..grid import Design, Grid, Ranks
+from ..grid import Design, Grid
 from ..grid.grid import spread_along
 from ..grid.weights import weighted_design
-from ..options import ForestOptions, TestOptions
+from ..options import TestOptions
 from ..parallel import Runner
 from ..results.outcome import Outcome
-from .blind_forest import BlindForest
 from .look import Looker
 from .looking_again import looks_until_settled
-from .null_model import NullModel
+from .search import Menus
+from .shapes import BlindForest
 from .verdict import Verdict
 
 
 class CalibratedMethod:
     """Holds what the tests of one data set share."""
 
-    def __init__(self, data: Dataset, ranks: Ranks, options: ForestOptions, seed: int):
-        self.forest = BlindForest(ranks, options, seed)
-        self.model = NullModel(data, ranks)
+    def __init__(self, adjuster: Adjuster, forest: BlindForest):
+        self.adjuster, self.forest = adjuster, forest
+
+    @cached_property
+    def menus(self) -> Menus:
+        return Menus.of(self.adjuster.samples.learning.points, self.adjuster.samples.axes)
 
     def run(
         self, hypothesis: Hypothesis, grid: Grid, options: TestOptions, runner: Runner
     ) -> tuple[Outcome, Grid, Design, dict[str, str]]:
         """The test, the grid and design that describe it, and the settings for its summary."""
-        samples = self.model.samples
+        adjuster, samples = self.adjuster, self.adjuster.samples
 
-        # Fit the null, and learn what in its class predicts the tested features.
+        # Fit the null, with what in its class predicts the response or the tested features.
         membership, used = _components(hypothesis, grid)
-        null = self.model.fitted(membership, self.model.most_predictable(membership, used))
+        lines = [adjuster.data.column_of(variable.name) for variable in hypothesis.linear]
+        fit = adjuster.fitted(adjuster.within(membership, used, lines))
 
         # Grow the shapes that a response-blind forest would see on the grid.
-        centring = samples.centring
-        information = centring.response.working(null.fit.link(centring.points)).root ** 2
+        some, information = samples.all.take(samples.ranks.some_rows()).singly(), fit.working.root**2
+        if len(some.rows) < len(information):
+            information = some.response.at(fit.links(some.points)).root ** 2
         design, weighting, smoothers = self.forest.smoothers(
-            hypothesis, grid, options.grid_weights, centring.points.positions, information
-        )
+            hypothesis, grid, options.grid_weights, some.points.positions, information,
+            some.response.n_links,
+        )  # fmt: skip
 
         # Score them, and search for more, unless the user has said where to look.
         is_aimed = isinstance(options.grid, Mapping) or weighting == "given"
-        looker = Looker(samples, null, smoothers, None if is_aimed else self.model.menus, runner)
+        menus = None if is_aimed else self.menus
+        looker = Looker(samples, membership, lines, smoothers, menus, runner)
 
         # Try to explain any departure away within the null class, and look again.
-        looks = looks_until_settled(looker, self.model.learner)
+        first_pvalue, look = looks_until_settled(looker, adjuster, fit)
 
         # Describe the departure, on a grid that spans any features which the search named.
-        verdict = Verdict(self.model, looker, looks)
+        verdict = Verdict(adjuster, looker, first_pvalue, look)
         if verdict.found_columns:
             grid = spread_along(grid, samples.ranks, verdict.found_columns)
             design = weighted_design(
@@ -60,7 +68,7 @@ class CalibratedMethod:
         settings = {
             "Grid weights": weighting,
             **self.forest.describe(),
-            **self.model.describe(len(null.basis)),
+            **adjuster.describe(look.fit.df),
         }
         return verdict.outcome(grid, design), grid, design, settings
 

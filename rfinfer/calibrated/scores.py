@@ -1,104 +1,94 @@
-"""Project shapes and residuals off the null's basis, and sum their products by unit."""
+"""Score shapes against a null fit, and give each scale and each branch its p-value."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ..parallel import Runner
-from .basis import orthonormaliser
-from .null_model import Null
-from .rows import Rows, Shapes, added
-from .samples import Samples
-from .sandwich import unshrunk
-from .selection import by_cluster
-from .statistic import View, own_terms
+from ..adjustment import Scoring
+from ..families import Working
+from ..uncertainty import Tally, Units, View, excess_for_skew, own_terms, refer, statistics
+
+_NOTHING_SURVIVES = 1e-7  # of a shape's squares
 
 
-class Scores(NamedTuple):
-    """The shapes' sums against the residuals, after both were projected off the basis."""
+class Scores:
+    """Each shape's score on each link, with the link varying fastest.
 
-    sums: np.ndarray
-    covariance: np.ndarray
-    gram: np.ndarray  # of the projected shapes
-    squares: np.ndarray  # of each shape, before projection
-    views: list[View]
-    own: Sequence[np.ndarray]  # see `statistic.own_terms`
-    residual_variance: float
-    row_variance: float  # of the residuals within units
+    The shapes are those of some scales, of the given `sizes`, and then some branches.
+    `gram` is their information once the null is projected out, and `squares` that before.
+    """
+
+    def __init__(
+        self, scoring: Scoring, units: Units, sizes: Sequence[int], evened: Sequence[bool]
+    ):
+        self.n_links = n_links = len(scoring.coefficients)
+        order = np.arange(len(scoring.sums)).reshape(n_links, -1).T.ravel()
+        self.sums, self.squares = scoring.sums[order], scoring.squares[order]
+        self.gram = scoring.gram[np.ix_(order, order)]
+        ends = [*(n_links * np.cumsum([0, *sizes])).tolist()]
+        ends += range(ends[-1] + n_links, len(order) + 1, n_links)
+        parts = list(map(slice, ends[:-1], ends[1:]))
+        self.scales = [View.of(part, self.gram, own) for part, own in zip(parts, evened, strict=False)]
+        self.branches = [View(part, None) for part in parts[len(sizes) :]]
+
+        # A variance can be too small in just the direction that the scores point, so that is
+        # checked as one more score.
+        directions = np.array([view.direction(self.sums) for view in self.scales + self.branches])
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
+        count = len(directions)
+        if units.dispersion is None:
+            mixing = np.vstack([np.eye(len(order)), directions])[:, order.argsort()]
+            views = self.scales if units.signs_are_random else []
+            noise, self._own = scoring.noise_of_scores(mixing, partial(_own_terms, views))
+            self.covariance = noise.covariance[:-count, :-count]
+            self._excess = (noise.variances / (np.diag(noise.covariance) + 1e-300))[-count:]
+        else:
+            noise, self._own = scoring.noise_of_scores(directions[:, order.argsort()], _thirds)
+            self.covariance = units.dispersion * self.gram
+            spreads = np.sqrt(np.maximum(noise.variances, 1e-100))
+            skewness = self._own["thirds"] * units.dispersion**2 / spreads**3
+            self._excess = excess_for_skew(directions @ self.sums / spreads, skewness)
+        self._excess = np.maximum(self._excess, 1)
+        self._df = np.full(count, np.inf) if units.strata is None else noise.df[-count:]
+        self._row_variance = noise.row_variance
+
+    def survives(self, view: View) -> bool:
+        """Whether the null leaves anything of these shapes."""
+        before = max(self.squares[view.part].sum(), _NOTHING_SURVIVES * self.squares.max())
+        return bool(np.trace(self.gram[view.part, view.part]) > _NOTHING_SURVIVES * before)
+
+    def of_scales(self, chosen: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """These scales' p-values and effective df, and the correlations of their statistics."""
+        found, correlation = statistics(self.sums, self.covariance, self._own, self.scales)
+        pvalues, dfs = np.transpose([
+            refer(found[k]._replace(value=found[k].value / self._excess[k], noise_df=self._df[k]))
+            for k in chosen
+        ])  # fmt: skip
+        return pvalues, dfs, correlation[np.ix_(chosen, chosen)]
+
+    def of_branches(self) -> np.ndarray:
+        """Each branch's p-value. It was chosen for its luck, so it gets the larger variance."""
+        from scipy.special import chdtrc, fdtrc
+
+        pvalues, first = np.ones(len(self.branches)), len(self.scales)
+        for k, view in enumerate(self.branches):
+            sums, own = view(self.sums), self.covariance[view.part, view.part]
+            if self.survives(view) and np.trace(own) > 0:
+                even = self._row_variance * np.trace(self.gram[view.part, view.part])
+                excess, df = max(even / np.trace(own), self._excess[first + k]), self._df[first + k]
+                value = sums @ np.linalg.lstsq(own, sums, rcond=1e-8)[0] / excess
+                n_links = self.n_links
+                is_known = np.isinf(df)
+                pvalues[k] = chdtrc(n_links, value) if is_known else fdtrc(n_links, df, value / n_links)
+        return pvalues
 
 
-def orthogonal_scores(
-    null: Null,
-    samples: Samples,
-    shapes: Shapes,
-    in_sample: np.ndarray,
-    views_of: Callable[[np.ndarray], list[View]],
-    runner: Runner,
-) -> Scores:
-    """`in_sample` holds the weighted shapes at the learning sample, which may be all rows."""
-    n_rows, clusters = len(samples.all.rows), samples.all.response.clusters
-    if samples.is_scored_in_one_go:
-        psi, squares = null.basis.off(in_sample), np.einsum("ij,ij->i", in_sample, in_sample)
-        gram = psi @ psi.T
-        views = views_of(gram)
-        totals = _totals(
-            psi,
-            null.basis.off(null.residuals),
-            null.basis.vectors,
-            clusters,
-            samples.leverage_power,
-            views,
-        )
-    else:
-        rows = Rows(samples.all, samples.whitener, null.fit, null.basis.terms, shapes)
-        blocks = rows.blocks(len(null.basis) + len(in_sample))
-        null_null, null_rest, rest_rest = added(runner.map(rows.crosses, blocks, "Projecting"))
-        to_basis = orthonormaliser(null_null)[0]
-        on_basis = to_basis @ null_rest
-        gram, squares = (rest_rest - on_basis.T @ on_basis)[1:, 1:], np.diag(rest_rest)[1:]
-        views = views_of(gram)
-        task = partial(
-            _block_totals, rows, to_basis, on_basis.T @ to_basis, samples.leverage_power, views
-        )
-        totals = added(runner.map(task, blocks, "Scoring"))
-    sums, covariance, residual_squares, within_squares, within_df, *own = totals
-    row_variance = float(within_squares / max(within_df, 1))
-    return Scores(
-        sums, covariance, gram, squares, views, own, float(residual_squares / n_rows), row_variance
-    )
+def _own_terms(
+    views: Sequence[View], _: Working, __: np.ndarray, scores: np.ndarray, copies: np.ndarray
+) -> Tally:
+    return own_terms(scores, views, copies) if views else {}
 
 
-def _block_totals(
-    rows: Rows,
-    to_basis: np.ndarray,
-    slopes: np.ndarray,
-    power: float,
-    views: list[View],
-    block: np.ndarray,
-) -> list:
-    null, rest, clusters = rows.evaluate(block)
-    rest -= slopes @ null
-    # The basis itself is needed only for leverages, where single precision is ample.
-    basis = to_basis.astype(np.float32) @ null.astype(np.float32)
-    return _totals(rest[1:], rest[0], basis, clusters, power, views)
-
-
-def _totals(
-    psi: np.ndarray,
-    residuals: np.ndarray,
-    basis: np.ndarray,
-    clusters: np.ndarray | None,
-    power: float,
-    views: list[View],
-) -> list:
-    adjusted = within = unshrunk(residuals, basis, clusters, power)
-    within_df = len(residuals)
-    if clusters is not None:
-        _, labels, sizes = np.unique(clusters, return_inverse=True, return_counts=True)
-        within = adjusted - (np.bincount(labels, adjusted) / sizes)[labels]
-        within_df -= len(sizes)
-    contributions = by_cluster(psi * adjusted, clusters)
-    totals = [psi @ residuals, contributions @ contributions.T, residuals @ residuals]
-    return [*totals, within @ within, within_df, *own_terms(contributions, views)]
+def _thirds(working: Working, influence: np.ndarray, *_: np.ndarray) -> Tally:
+    return {"thirds": np.array([working.third_moment(own) for own in influence.swapaxes(0, 1)])}

@@ -1,51 +1,65 @@
-"""From the looks to an outcome: the last p-value, its description, and any doubts."""
+"""From the last look to an outcome: the p-value, its description, and any doubts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..adjustment import Adjuster
+from ..families import Multinomial
 from ..grid import Design, Grid
 from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
 from ..trees.branches import Split
 from . import departure
 from .look import Look, Looker
-from .null_model import NullModel
+from .redundancy import redundancy
 
 _ROUNDING_ERROR = 1e-7  # of the response's standard deviation
 _REJECTS = 0.05
 _MOSTLY_KEPT = 0.6  # of the evidence, as -log p
 DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features are adjusted for"
 _EXACT_FIT_NOTE = "The null model fits the response exactly, so there is nothing to reject."
+_NEIGHBOURS_NOTE = (
+    "Each row is compared with its neighbours, so the null also says that the tested features of "
+    "nearby rows do not matter. An effect that comes with a lag or spills over can reject it."
+)
 
 
 @dataclass(frozen=True)
 class Verdict:
-    model: NullModel
+    adjuster: Adjuster
     looker: Looker
-    looks: list[Look]
+    first_pvalue: float
+    look: Look
 
     def outcome(self, grid: Grid, design: Design) -> Outcome:
-        samples, null, look = self.model.samples, self.looker.null, self.looks[-1]
+        samples, look, fit = self.adjuster.samples, self.look, self.look.fit
         rounding = _ROUNDING_ERROR + 10 * np.finfo(float).eps * abs(samples.centre) / samples.scale
-        is_exact = np.sqrt(look.scores.residual_variance) < rounding
+        is_exact = bool(np.sqrt(np.mean(fit.working.residuals**2)) < rounding)
         pvalue, law = 1.0 if is_exact else look.pvalue, ChiSquare(look.df)
 
-        at_grid = samples.locate(grid.points)
-        found = departure.estimate(self.looker, look, design, at_grid, self.model.precisions)
+        at_grid, (reading, classes) = samples.locate(grid.points), self._reading()
+        found = departure.estimate(
+            self.looker, look, design, at_grid, self.adjuster.precisions, reading
+        )
+        share, imitators = redundancy(self.looker, fit)
+        notes = [_EXACT_FIT_NOTE] * is_exact + [_NEIGHBOURS_NOTE] * (samples.whitener is not None)
         return Outcome(
             statistic=law.critical_value(pvalue),
             pvalue=pvalue,
             df=law.df,
             law=law,
             effect_size=float(samples.scale * np.sqrt(found.mean_square)),
-            null_fit=samples.centre + samples.scale * null.fit.link(at_grid),
+            null_fit=samples.centre + samples.scale * reading @ fit.links(at_grid),
             departure=samples.scale * found.values,
             standard_error=samples.scale * found.standard_errors,
             scales=tuple(test._replace(pvalue=1.0) if is_exact else test for test in look.tests),
-            notes=(_EXACT_FIT_NOTE,) if is_exact else (),
+            notes=tuple(notes),
             doubts=() if is_exact else self._doubts(),
             found_in=() if is_exact else tuple(map(self._names, self._found)),
+            redundancy=share,
+            entangled=tuple(self.adjuster.data.features[column].name for column in imitators),
+            classes=classes,
         )
 
     @property
@@ -55,19 +69,28 @@ class Verdict:
     @property
     def _found(self) -> tuple[tuple[Split, ...], ...]:
         """The lead and the modifiers of the branch that gave a rejection, if one did."""
-        look = self.looks[-1]
-        if look.found is None or look.pvalue > _REJECTS:
+        if self.look.found is None or self.look.pvalue > _REJECTS:
             return ()
-        branch = look.branches[look.found - len(self.looker.blind)]
-        return branch.lead, branch.modifiers
+        return self.look.found.lead, self.look.found.modifiers
 
     def _names(self, splits: tuple[Split, ...]) -> tuple[str, ...]:
-        return tuple(
-            dict.fromkeys(self.model.data.features[split.feature].name for split in splits)
-        )
+        features = self.adjuster.data.features
+        return tuple(dict.fromkeys(features[split.feature].name for split in splits))
+
+    def _reading(self) -> tuple[np.ndarray, tuple[str, ...]]:
+        """With several classes, the log odds of the two that the departure sets furthest apart."""
+        response = self.adjuster.samples.all.response
+        if not isinstance(response, Multinomial):
+            return np.ones(1), ()
+        contrasts = np.nan_to_num(response.contrasts)
+        counts = np.bincount(response.y.astype(np.intp), response.weights, len(contrasts))
+        pulls = np.sqrt(counts) * (contrasts @ self.look.departure[1])
+        first, second = sorted([int(pulls.argmax()), int(pulls.argmin())], reverse=True)
+        labels = self.adjuster.data.response_labels
+        return contrasts[first] - contrasts[second], (str(labels[first]), str(labels[second]))
 
     def _doubts(self) -> tuple[str, ...]:
-        doubts, (first, last) = [], (self.looks[0].pvalue, self.looks[-1].pvalue)
+        doubts, first, last = [], self.first_pvalue, self.look.pvalue
         kept = np.log(last) / np.log(first) if first < _REJECTS else 1
         # Much of the evidence went, and as much again would leave little.
         if last <= _REJECTS and kept < _MOSTLY_KEPT and last**kept > _REJECTS**2:
@@ -76,5 +99,5 @@ class Verdict:
                 f"p-value rose from {first:.1g} to {last:.1g} as the adjustment grew, and a "
                 "richer one still might remove it. Treat this rejection as tentative."
             )
-        lead = self.looker.null.basis.off(self.looker.blind[0])
-        return (*doubts, *self.model.doubts_about_order(lead))
+        lead = self.look.fit.off(self.look.in_sample[0])
+        return (*doubts, *self.adjuster.doubts_about_order(lead))

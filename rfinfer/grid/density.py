@@ -79,7 +79,8 @@ def rows_in_category_cells(grid: Grid, ranks: Ranks) -> np.ndarray:
         return np.full(len(grid.index), ranks.n_rows)
     cells = row_labels(np.vstack([grid.points[:, columns], ranks.values[:, columns]]))
     n_points = len(grid.index)
-    return np.bincount(cells[n_points:], minlength=cells.max() + 1)[cells[:n_points]]
+    counts = np.bincount(cells[n_points:], ranks.frequencies, cells.max() + 1)
+    return counts.astype(np.int64)[cells[:n_points]]
 
 
 def _shares(

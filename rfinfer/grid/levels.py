@@ -50,7 +50,8 @@ def zipped_levels(
 def commonest_levels(ranks: Ranks, columns: Sequence[int], count: int) -> np.ndarray:
     """The most frequent combinations of values, with ties going to the first seen."""
     values = ranks.values[:, columns]
-    _, first, counts = np.unique(row_labels(values), return_index=True, return_counts=True)
+    labels = row_labels(values)
+    first, counts = np.unique(labels, return_index=True)[1], np.bincount(labels, ranks.frequencies)
     return values[first[np.lexsort((first, -counts))[:count]]]
 
 

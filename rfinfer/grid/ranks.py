@@ -13,20 +13,22 @@ class Ranks:
     """Positions in (0, 1) for ordered features. Unordered categories keep their codes.
 
     A position averages a value's rank among rows and among distinct values, so that
-    a feature of mostly zeros leaves room to tell its other values apart.
+    a feature of mostly zeros leaves room to tell its other values apart. A row counts as
+    often as its frequency, in `n_rows` and `counts` too.
     """
 
-    def __init__(self, values: np.ndarray, n_categories: np.ndarray):
-        self.values, self.n_categories = values, n_categories
-        self.n_rows = len(values)
+    def __init__(
+        self, values: np.ndarray, n_categories: np.ndarray, frequencies: np.ndarray | None = None
+    ):
+        self.values, self.n_categories, self.frequencies = values, n_categories, frequencies
+        self.n_rows = len(values) if frequencies is None else int(frequencies.sum())
         self.distinct: list[np.ndarray] = []
         self.counts: list[np.ndarray] = []
         self._mid_ranks: list[np.ndarray] = []
         self.positions = np.array(values, order="F")
         for column, unordered in enumerate(n_categories):
-            distinct, place, counts = np.unique(
-                values[:, column], return_inverse=True, return_counts=True
-            )
+            distinct, place = np.unique(values[:, column], return_inverse=True)
+            counts = np.bincount(place, frequencies).astype(np.int64)
             self.distinct.append(distinct)
             self.counts.append(counts)
             among_rows = (counts.cumsum() - counts / 2) / self.n_rows
@@ -45,10 +47,13 @@ class Ranks:
         return np.column_stack([self.locate(c, v) for c, v in zip(columns, values.T, strict=True)])
 
     def some_rows(self, most: int = SAMPLE_ROWS) -> np.ndarray:
-        """All rows, or a fixed random sample of them, which does not depend on the seed."""
-        if self.n_rows <= most:
-            return np.arange(self.n_rows)
-        return np.sort(np.random.default_rng(0).choice(self.n_rows, most, replace=False))
+        """All rows, or a sample that does not depend on the seed. Frequent rows recur."""
+        rows = np.arange(min(self.n_rows, most))
+        if self.n_rows > most:
+            rows = np.sort(np.random.default_rng(0).choice(self.n_rows, most, replace=False))
+        if self.frequencies is None:
+            return rows
+        return np.searchsorted(self.frequencies.cumsum(), rows, "right")
 
     def embed(self, columns: Sequence[int], positions: np.ndarray) -> np.ndarray:
         """Coordinates in which distance is meaningful, with categories as corners."""

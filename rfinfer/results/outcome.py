@@ -36,3 +36,6 @@ class Outcome:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     found_in: tuple[tuple[str, ...], ...] = ()  # the search's tested features, and its modifiers
+    redundancy: float = np.nan
+    entangled: tuple[str, ...] = ()
+    classes: tuple[str, ...] = ()  # the estimates are log odds of the first against the second

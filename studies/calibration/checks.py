@@ -9,7 +9,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import rfinfer as rfi
-from rfinfer.calibrated.dependence import SERIES_WARNING
+from rfinfer.uncertainty import SERIES_WARNING
 from studies.calibration import benchmarks, designs, peers, real
 from studies.calibration.catalogue import BY_NAME
 from studies.calibration.problems import MATTERS, blurred, lettered, random_field

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import rfinfer as rfi
-from rfinfer.calibrated.dependence import SERIES_WARNING
+from rfinfer.uncertainty import SERIES_WARNING
 from rfinfer.calibrated.verdict import DEPENDS_ON_ADJUSTMENT
 from rfinfer.errors import DataError
 from studies import harness

@@ -1,0 +1,173 @@
+"""All that the tests or estimates of one data set share, and the adjustment for each null."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..data import Dataset
+from ..errors import DataError
+from ..grid import Ranks
+from ..grid.levels import row_labels
+from ..uncertainty import SERIES_WARNING, looks_like_a_series
+from . import design, noise
+from .fit import Adjustment, Fit
+from .samples import Samples
+from .smooth import Smooth
+from .strict import Strict
+from .terms import Atom, Term, shapes
+
+_MOST_PREDICTED = 4
+_OBSERVATIONS_PER_CELL, _MOST_CELLS = 20, 200
+_MOST_PARAMETERS = 0.8  # a row
+
+
+class Adjuster:
+    """`assume` is None for the strict adjustment, or "smooth".
+
+    For tests, rows are weighted by their noise and compared with their neighbours. That gains
+    power, but it would change what an estimate means.
+    """
+
+    def __init__(self, data: Dataset, ranks: Ranks, assume: str | None, for_tests: bool):
+        self.data, self.ranks, self.assume = data, ranks, assume
+        self.samples = samples = Samples(data, ranks)
+        start = Fit(samples.learning, self._additive_curves())
+        self.reach, self.precisions = None, None
+        if data.coordinates is not None:
+            self.reach = design.declare_dependence(data, samples, start, for_tests)
+        self._kind = (Strict if assume is None else Smooth)(samples, start)
+
+        fit = Fit(samples.learning, self._kind.unrestricted, start)
+        dispersion, self._variance = design.dispersion(data, fit)
+        samples.revise(units=replace(samples.all.units, dispersion=dispersion))
+        response = samples.all.response
+        if for_tests and dispersion is None and response.has_free_variance:
+            self.precisions = noise.precisions(samples, fit.working.residuals[0])
+        if self.precisions is not None:
+            samples.revise(response=replace(response, weights=response.weights * self.precisions))
+
+    def __getstate__(self) -> dict[str, object]:
+        """Fits hold every term at every row, and are quicker to redo than to send."""
+        return {name: value for name, value in vars(self).items() if not isinstance(value, Fit)}
+
+    @cached_property
+    def unrestricted(self) -> Fit:
+        """The response's fit with no null."""
+        return Fit(self.samples.learning, self._kind.unrestricted)
+
+    def within(
+        self,
+        membership: np.ndarray,
+        tested: Sequence[int],
+        lines: Sequence[int] = (),
+    ) -> Adjustment:
+        """Terms of the null class whose components are the rows of `membership`.
+
+        They predict the response and the `tested` features. The `lines` are features that the
+        null holds as straight lines.
+        """
+        whole = not membership[:, list(tested)].any()
+        adjustment = self._kind.within(membership, self._to_predict(membership, tested), whole)
+        free = [(Atom(column, "power", 1),) for column in lines]
+        adjustment = adjustment.joined(dict.fromkeys([*free, *self._cells(membership)], 0.0))
+        n_free = len(self._additive_curves().narrowed(membership)) + len(lines)
+        n_free -= sum(len(self.samples.axes[c].levels) > 2 for c in np.flatnonzero(membership.any(0)))
+        if n_free > _MOST_PARAMETERS * self._n_observations:
+            widest = max(self.data.features, key=lambda feature: feature.n_categories)
+            merge = f", or merge the {widest.n_categories} categories of {widest.name!r}"
+            raise DataError(
+                f"Too few rows: the null model needs {n_free} parameters, and there are "
+                f"{self.data.n_observations} rows. "
+                f"Use fewer features{merge * (widest.n_categories > 2)}."
+            )
+        return adjustment
+
+    def fitted(self, adjustment: Adjustment, like: Fit | None = None) -> Fit:
+        return Fit(self.samples.learning, adjustment, like or self.unrestricted)
+
+    def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:
+        """The fit's terms, and any more in the class that predict its residuals or the `shapes`.
+
+        Those are (shape, row), and weighted as the fit is. A smooth adjustment does not grow.
+        """
+        return self._kind.enlarged(fit, membership, shapes)
+
+    def describe(self, n_terms: float) -> dict[str, str]:
+        """The settings that were chosen from the data, for a summary."""
+        settings, units = {}, self.samples.all.units
+        if self.reach is not None:
+            chosen = "chosen from the data" if self.data.reach is None else "as given"
+            counts = [codes.max() + 1 for codes in (units.clusters, units.crossed) if codes is not None]
+            n_blocks = sum(counts) - (len(counts) - 1) * self.data.n_units
+            blocks = f"{n_blocks:,} blocks of neighbours"
+            settings["Reach"] = f"{self.data.format_reach(self.reach)} ({chosen}), in {blocks}"
+        if self._variance:
+            settings["Variance"] = self._variance
+        evened = "" if self.precisions is None else "; noisier rows count for less"
+        kind = "strict" if self.assume is None else "smooth"
+        return {**settings, "Adjustment": f"{kind}, worth {n_terms:,.0f} terms{evened}"}
+
+    def doubts_about_order(self, lead: np.ndarray | int) -> list[str]:
+        """A warning if the rows look like a series. `lead` is a tested shape, or a feature."""
+        learning, data = self.samples.learning, self.data
+        if learning.units.clusters is not None or data.frequencies is not None:
+            return []
+        if isinstance(lead, int):
+            atom = shapes(lead, self.samples.axes[lead], 1)[0]
+            lead = learning.points.evaluate([(atom,)])[0]
+            lead = lead - lead.mean()
+        response = data.y if data.spells is None else data.spells[:, 1]
+        order, residuals = data.source_rows[learning.rows], self.unrestricted.working.residuals[0]
+        table = np.column_stack([response, data.values])[learning.rows]
+        return [SERIES_WARNING] * looks_like_a_series(order, table, lead, residuals)
+
+    @cached_property
+    def _n_observations(self) -> float:
+        """A table of counts holds more than its rows."""
+        data, response = self.data, self.samples.all.response
+        if self.samples.all.units.dispersion is None:
+            return data.n_observations
+        held = response.weights @ (response.y if data.family == "poisson" else response.y**0)
+        return max(data.n_observations, float(held))
+
+    def _additive_curves(self) -> Adjustment:
+        axes, n_rows = self.samples.axes, len(self.samples.learning.rows)
+        degree = max(1, min(round(n_rows ** (1 / 3) / 2.6), n_rows // (12 * len(axes))))
+        terms: list[Term] = [()]
+        for column, axis in enumerate(axes):
+            atoms = shapes(column, axis, len(axis.levels) or degree)
+            if not axis.levels:
+                atoms[:1] = [Atom(column, "power", 1)]
+            terms += [(atom,) for atom in atoms]
+        return Adjustment(dict.fromkeys(terms, 0.0))
+
+    def _cells(self, membership: np.ndarray) -> list[Term]:
+        """An indicator for each cell of a component that has few, which spans it exactly."""
+        most = min(self._n_observations / _OBSERVATIONS_PER_CELL, _MOST_CELLS)
+        terms: list[Term] = []
+        for columns in (np.flatnonzero(row).tolist() for row in membership):
+            sizes = [self.samples.axes[column].n_distinct for column in columns]
+            if not columns or max(sizes) > most or np.prod(sizes, dtype=float) > 2 * most:
+                continue
+            positions = self.ranks.positions[:, columns]
+            cells = positions[np.unique(row_labels(positions), return_index=True)[1]].tolist()
+            if len(cells) <= most:
+                terms += [tuple(map(Atom, columns, ["level"] * len(cell), cell)) for cell in cells]
+        return terms
+
+    def _to_predict(
+        self, membership: np.ndarray, tested: Sequence[int]
+    ) -> list[tuple[int, np.ndarray]]:
+        """Pairs of a feature and a component that lacks it: the most predictable, if many."""
+        if len(membership) > _MOST_PREDICTED:
+            return []
+        pairs = [
+            (c, inside) for inside in membership if inside.any() for c in tested if not inside[c]
+        ]
+        if len(pairs) > _MOST_PREDICTED:
+            pairs.sort(
+                key=lambda p: -self.ranks.share_explained(p[0], np.flatnonzero(p[1]).tolist())
+            )
+        return sorted(pairs[:_MOST_PREDICTED], key=lambda pair: (pair[0], pair[1].tobytes()))

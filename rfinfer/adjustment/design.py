@@ -1,0 +1,76 @@
+"""Settle which rows are independent, and whose variance to trust, from a first fit."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ..data import Dataset
+from ..grid.levels import row_labels
+from ..uncertainty import Units, neighbourhoods, whitener
+from .fit import Adjustment, Fit
+from .samples import Samples
+from .terms import columns_of
+
+_DF_TO_SHOW_DISPERSION = 10
+_CLEAR = 2.0  # standard deviations
+
+
+def declare_dependence(data: Dataset, samples: Samples, start: Fit, whiten: bool) -> float:
+    """Make blocks of neighbours in time or space into clusters. Gives the reach."""
+    assert data.coordinates is not None
+    # Curves in the coordinates themselves would hide the dependence that a test of them suffers.
+    places = {c for c, f in enumerate(data.features) if _follows(data.values[:, c], data.coordinates)}
+    plain = {t: 0.0 for t in start.terms if not (columns_of(t) & places and t[0].kind == "curve")}
+    fit = Fit(samples.learning, Adjustment(plain), start)
+    blocks, reach = neighbourhoods(data, samples.learning.rows, fit.working.residuals[0])
+    units = Units.of(samples.all.response.counts, blocks, data.clusters)
+    if data.clusters is not None and data.clusters.max() == 0:
+        units = Units.of(units.counts, blocks)
+    if reach and units.crossed is None:
+        units = replace(units, leverage_power=1.0)  # the jackknife's caution offsets the borders
+        if whiten and fit.working.is_plain:
+            residuals = samples.all.response.at(fit.links(samples.all.points)).residuals[0]
+            samples.whitener = whitener(data.coordinates, blocks, reach, residuals)
+    samples.revise(units=units)
+    return reach
+
+
+def _follows(values: np.ndarray, coordinates: np.ndarray) -> bool:
+    """Whether a feature rises or falls with a coordinate."""
+    steps = (np.diff(values[np.lexsort((values, along))]) for along in coordinates.T)
+    return any((own >= 0).all() or (own <= 0).all() for own in steps)
+
+
+def dispersion(data: Dataset, fit: Fit) -> tuple[float | None, str]:
+    """The multiple of the family's own variance to use, if any, and that choice in words.
+
+    `fit` is unrestricted. None leaves the variance to the residuals.
+    """
+    units = fit.sample.units
+    is_counted = data.family in ("binomial", "poisson", "multinomial")
+    if not is_counted or data.weights is not None or units.clusters is not None:
+        return None, ""
+    if units.strata is not None:
+        return None, ""
+    own = f"the {data.family} law's own"
+    if data.family != "poisson" and (data.trials is None or data.trials.max() == 1):
+        return 1.0, own
+    if data.n_observations - _parameters(data, fit) < _DF_TO_SHOW_DISPERSION:
+        return 1.0, f"{own}, since so few cells cannot show overdispersion"
+    df = max(fit.points.n_rows - fit.df, 1)
+    pearson = float(np.sum(fit.working.residuals**2) / df)
+    if abs(pearson - 1) > _CLEAR * np.sqrt(2 / df):
+        return None, f"from the residuals, which vary {pearson:.2g} times as much as {own}"
+    return max(pearson, 1.0), f"{own}, times {max(pearson, 1):.2f} for overdispersion"
+
+
+def _parameters(data: Dataset, fit: Fit) -> float:
+    """Those that a table must spend before what is left can be called noise.
+
+    In a cross-classification, interactions of pairs are effects, and not overdispersion.
+    """
+    sizes = [len(np.unique(column)) for column in data.values.T]
+    if np.prod(sizes, dtype=float) > 2 * (row_labels(data.values).max() + 1) or len(sizes) < 2:
+        return fit.df
+    return 1 + sum(size - 1 for size in sizes) + sum((a - 1) * (b - 1) for a, b in combinations(sizes, 2))

@@ -1,0 +1,187 @@
+"""A penalised fit of some terms to a sample, for any family."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..families import Working
+from .samples import Sample
+from .terms import Index, Points, Term, in_null
+
+_ROUNDING = 1e-11  # of a term's squares: a ridge that lets terms be redundant
+_ROUGHLY = 1e-6  # the same, for work in single precision
+_MOST_STEPS = 40
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """Terms, starting with the constant, and how strongly each is shrunk towards zero.
+
+    A term's shrinkage is the number of average rows that its prior is worth, and zero leaves it
+    free. `indices` predict the tested features.
+    """
+
+    shrinkage: dict[Term, float]
+    indices: Sequence[Index] = field(default=())
+
+    @property
+    def terms(self) -> list[Term]:
+        return list(self.shrinkage)
+
+    def __len__(self) -> int:
+        return len(self.shrinkage)
+
+    def narrowed(self, membership: np.ndarray) -> "Adjustment":
+        """The terms that lie in a null class."""
+        return Adjustment({term: self.shrinkage[term] for term in in_null(self.terms, membership)})
+
+    def joined(self, terms: dict[Term, float], indices: Sequence[Index] = ()) -> "Adjustment":
+        """With more terms. One that is here already is shrunk by the lesser amount."""
+        least = {term: min(own, self.shrinkage.get(term, own)) for term, own in terms.items()}
+        return Adjustment(self.shrinkage | least, (*self.indices, *indices))
+
+
+class Fit:
+    """Maximises the penalised likelihood. `coefficients` is (link, term).
+
+    `functions` (term, row) are the terms times the `working` root weights. `roughness` is a
+    further penalty matrix over the terms. A fit that this one is `like` saves work.
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        adjustment: Adjustment,
+        like: "Fit | None" = None,
+        roughness: np.ndarray | None = None,
+    ):
+        self.sample, self.adjustment, self.terms = sample, adjustment, adjustment.terms
+        self.points, response = sample.points.scratch(), sample.response
+        places = {} if like is None else {term: place for place, term in enumerate(like.terms)}
+        theirs = np.array([places.get(term, -1) for term in self.terms])
+
+        self.coefficients = np.zeros((response.n_links, len(self.terms)))
+        self.coefficients[:, 0] = response.start()
+        self.working = response.at(self.coefficients[:, :1].repeat(self.points.n_rows, axis=1))
+        self.functions = self.points.evaluate(self.terms, root=self.working.root)
+        self.penalty = np.diag(self._penalties()) + (0 if roughness is None else roughness)
+        if response.is_linear:
+            is_alike = like is not None and like.sample is sample
+            self.gram = self._gram(theirs, like.gram) if like and is_alike else self._gram()
+            self.information = self.gram
+            self.coefficients = self.coefficients + self._step()[0]
+            self.working = response.at(self.coefficients @ self.functions / self.working.root)
+            return
+        warm = self.coefficients if like is None else like.coefficients[:, theirs] * (theirs >= 0)
+        self._maximise(self.functions / self.working.root, [self.coefficients, warm])
+        self.gram = self.information if self.working.is_plain else self._gram()
+
+    def moved_to(self, sample: Sample) -> "Fit":
+        """The same terms and penalties, fitted to other rows."""
+        free = Adjustment(dict.fromkeys(self.terms, 0.0), self.adjustment.indices)
+        return Fit(sample, free, self, self.penalty - np.diag(self._floor))
+
+    def links(self, points: Points) -> np.ndarray:
+        """(link, row), without the offset."""
+        return np.hstack([self.coefficients @ part.evaluate(self.terms) for part in points.parts()])
+
+    @property
+    def targets(self) -> np.ndarray:
+        """The weighted working response, (link, row)."""
+        return self.working.residuals + self.coefficients @ self.functions
+
+    def slopes(self, values: np.ndarray) -> np.ndarray:
+        """The terms' coefficients for weighted `values`, with the fit's weights and penalty."""
+        return (values @ self.functions.T) @ self._whitener.T @ self._whitener
+
+    def off(self, values: np.ndarray) -> np.ndarray:
+        """What the terms leave of weighted `values`."""
+        return values - self.slopes(values) @ self.functions
+
+    @property
+    def df(self) -> float:
+        """The effective number of terms."""
+        return float(np.vdot(self._whitener @ self.gram, self._whitener))
+
+    @cached_property
+    def _whitener(self) -> np.ndarray:
+        return inverse_root(self.gram + self.penalty)
+
+    def _penalties(self) -> np.ndarray:
+        functions, root = self.functions, self.working.root
+        squares, mass = np.einsum("ij,ij->i", functions, functions), root @ root
+        spreads = np.maximum(squares - (functions @ root) ** 2 / mass, 0)
+        shrinkage = np.array(list(self.adjustment.shrinkage.values())) / len(root)
+        self._floor = _ROUNDING * np.where(squares > 0, squares, mass)
+        self._floor += spreads * self.sample.response.ridge / mass
+        return spreads * shrinkage + self._floor
+
+    def _gram(
+        self, places: np.ndarray | None = None, known: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Terms with a place in a `known` Gram matrix are copied from it."""
+        if places is None or known is None or np.mean(places < 0) > 0.5:
+            return self.functions @ self.functions.T
+        gram, new = known[np.ix_(places, places)], np.flatnonzero(places < 0)
+        gram[new] = self.functions[new] @ self.functions.T
+        gram[:, new] = gram[new].T
+        return gram
+
+    def _step(self) -> tuple[np.ndarray, float]:
+        gradient = self.working.residuals @ self.functions.T - self.coefficients @ self.penalty
+        step = solved(self.information, self.penalty, gradient.ravel()).reshape(gradient.shape)
+        return step, float(np.vdot(step, gradient))
+
+    def _maximise(self, values: np.ndarray, starts: list[np.ndarray]) -> None:
+        """Newton's method from the better start, halving any step that goes too far."""
+
+        def tried(coefficients: np.ndarray) -> tuple[float, np.ndarray, Working]:
+            working = self.sample.response.at(coefficients @ values)
+            loss = working.deviance + np.vdot(coefficients @ self.penalty, coefficients)
+            return loss, coefficients, working
+
+        best = min(map(tried, starts), key=lambda trial: trial[0])
+        for _ in range(_MOST_STEPS):
+            loss, self.coefficients, self.working = best
+            np.multiply(values, self.working.root, out=self.functions)
+            self.information = self.working.information(self.functions, self.functions)
+            step, gain = self._step()
+            close = 1e-4 * min(loss / self.points.n_rows, 1)  # of a standard error, squared
+            while gain > close and not (best := tried(self.coefficients + step))[0] < loss:
+                step, gain = step / 2, gain / 2
+            if gain <= close:
+                break
+
+
+def inverse_root(matrix: np.ndarray, ridge: float = 0.0) -> np.ndarray:
+    """A lower triangular W with W matrix W' = I, after adding `ridge` times the diagonal."""
+    from scipy.linalg.lapack import dtrtri
+
+    return dtrtri(_cholesky(matrix, ridge), lower=True)[0]
+
+
+def rough_basis(gram: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+    """Turns weighted terms into a root of their hat matrix, in single precision."""
+    return inverse_root(gram + penalty, _ROUGHLY).astype(np.float32)
+
+
+def solved(information: np.ndarray, penalty: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Solve with the information, and the penalty on each link."""
+    from scipy.linalg import cho_solve
+
+    whole = information + np.kron(np.eye(len(information) // len(penalty)), penalty)
+    return cho_solve((_cholesky(whole), True), right, check_finite=False)
+
+
+def _cholesky(matrix: np.ndarray, ridge: float = 0.0) -> np.ndarray:
+    """The ridge grows if rounding has left the matrix indefinite."""
+    from scipy.linalg.lapack import dpotrf
+
+    sizes = np.maximum(np.diag(matrix), 1e-14 * np.abs(np.diag(matrix)).max() + 1e-300)
+    while True:
+        lower, failed = dpotrf(matrix + np.diag(ridge * sizes), lower=True, clean=True)
+        if not failed or ridge > 1e12:
+            return lower
+        ridge = max(10 * ridge, _ROUNDING)

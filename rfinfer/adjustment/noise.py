@@ -1,0 +1,46 @@
+"""Weights that make noisy rows count for less."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..families import Gaussian
+from .fit import Adjustment, Fit, inverse_root
+from .samples import Samples
+from .smooth import tuned
+from .terms import shapes
+
+_DEGREE = 3
+_FLOOR = 0.2  # of the mean variance: quiet rows must not rule, since misfit is all they hold
+_CAUTION = 1.0
+_POOLING = 0.3
+_LEAST_GAIN = 0.0
+
+
+def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
+    """For all rows, from the learning sample's `residuals`. None if the noise looks even.
+
+    Their sizes get a penalised additive fit. Each row's weight leaves its own residual out.
+    """
+    learning, sizes = samples.learning, np.abs(residuals)
+    sizes = np.minimum(sizes, np.quantile(sizes, 0.99))
+    if len(np.unique(learning.response.y)) < 3 or sizes.mean() < 1e-6:
+        return None
+    sizes, ones = sizes / sizes.mean(), np.ones(len(sizes))
+    sample = replace(learning, response=Gaussian(sizes, ones, 0 * ones, ones))
+    curves = {
+        (atom,): 100.0 * (atom.value**3 if atom.kind == "curve" else 1)
+        for column, axis in enumerate(samples.axes)
+        for atom in shapes(column, axis, 10 if axis.levels else _DEGREE)
+    }
+    constant = Fit(sample, Adjustment({(): 0.0}))
+    fit = Fit(sample, tuned(constant.adjustment.joined(curves), constant, _POOLING, _CAUTION))
+    leverages = np.sum((inverse_root(fit.gram + fit.penalty) @ fit.functions) ** 2, axis=0)
+    left_out = sizes - fit.working.residuals[0] / (1 - leverages)
+    if np.sum((sizes - left_out) ** 2) >= (len(sizes) - _LEAST_GAIN) * sizes.var():
+        return None
+    spreads = fit.links(samples.all.points)[0]
+    spreads[learning.rows] = left_out
+    variances = np.clip(spreads, 0, left_out.max()) ** 2
+    precision = 1 / (variances + _FLOOR * np.mean(variances[learning.rows]))
+    return precision / precision[learning.rows].mean()

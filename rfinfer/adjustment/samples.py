@@ -1,0 +1,95 @@
+"""A data set as an adjustment sees it: all rows, and the sample that it learns from."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..data import Dataset
+from ..families import Response, response_of
+from ..grid import Ranks
+from ..grid.ranks import SAMPLE_ROWS
+from ..uncertainty import Units
+from .terms import Axis, Points
+
+_MOST_CODES = 1_000
+_ROWS_PER_CODE = 3
+_VALUES_PER_BLOCK = 4_000_000
+
+
+@dataclass(frozen=True)
+class Sample:
+    rows: np.ndarray
+    points: Points
+    response: Response
+    units: Units
+
+    def take(self, rows: np.ndarray) -> "Sample":
+        return Sample(rows, self.points.take(rows), self.response.take(rows), self.units.take(rows))
+
+    def singly(self) -> "Sample":
+        """With each row standing for itself alone."""
+        response, ones = self.response, np.ones(len(self.rows))
+        response = replace(response, weights=response.weights / response.counts, counts=ones)
+        return Sample(self.rows, self.points, response, replace(self.units, counts=ones))
+
+
+class Samples:
+    """`learning` is `all` up to 20,000 rows, and grows on as its fourth root.
+
+    A Gaussian response is standardised: it is `centre` plus `scale` times the one here.
+    """
+
+    def __init__(self, data: Dataset, ranks: Ranks):
+        self.ranks = ranks
+        self.whitener: Any = None
+        self.axes = [_axis(ranks, column) for column in range(len(data.features))]
+        self._means, self._spreads = data.values.mean(axis=0), np.ptp(data.values, axis=0)
+        self._spreads[self._spreads == 0] = 1
+
+        response, self.centre, self.scale = response_of(data), 0.0, 1.0
+        if response.is_linear:
+            y = response.y - response.offset
+            self.centre, self.scale = replace(data, y=y).y_mean_and_sd if np.ptp(y) else (y[0], 1.0)
+            response = replace(response, y=(y - self.centre) / self.scale, offset=0 * y)
+        units = Units.of(response.counts, data.clusters, data.crossed, data.strata)
+        points = self._points(ranks.positions, data.values)
+        self.all = Sample(np.arange(data.n_rows), points, response, units)
+        self.revise()
+
+    def revise(self, **changes: Any) -> None:
+        """Replace the `response` or the `units` of all rows."""
+        self.all = self.learning = replace(self.all, **changes)
+        if self.ranks.n_rows > SAMPLE_ROWS or self.ranks.frequencies is not None:
+            size = SAMPLE_ROWS * max(len(self.all.rows) / SAMPLE_ROWS, 1) ** (1 / 4)
+            self.learning = self.all.take(self.ranks.some_rows(int(size))).singly()
+
+    def blocks(self, width: int) -> list[np.ndarray]:
+        """All rows in parts that `width` values a row fit into, with clusters kept whole.
+
+        Each part is spread over the table, so that a family can fit its own parameters there.
+        """
+        n_rows, clusters = len(self.all.rows), self.all.units.clusters
+        count = -(-n_rows // max(_VALUES_PER_BLOCK // width, self.all.response.fewest_rows))
+        parts = (self.all.response.sets() if clusters is None else clusters) % count
+        order = parts.argsort(kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(parts[order])) + 1)
+
+    def locate(self, values: np.ndarray) -> Points:
+        return self._points(self.ranks.locate_all(range(len(self.axes)), values), values)
+
+    def _points(self, positions: np.ndarray, values: np.ndarray) -> Points:
+        standardised = (values - self._means) / self._spreads
+        return Points(np.ascontiguousarray(positions.T), np.ascontiguousarray(standardised.T))
+
+
+def _axis(ranks: Ranks, column: int) -> Axis:
+    counts = ranks.counts[column]
+    is_unordered = ranks.n_categories[column] > 0
+    if not is_unordered and not 6 < len(counts) <= min(_MOST_CODES, ranks.n_rows / _ROWS_PER_CODE):
+        return Axis(len(counts))
+    commonest = ranks.distinct[column][np.argsort(-counts, kind="stable")]
+    positions = tuple(ranks.locate(column, commonest).tolist())
+    return (
+        Axis(len(counts), levels=positions) if is_unordered else Axis(len(counts), codes=positions)
+    )

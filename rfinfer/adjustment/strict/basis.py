@@ -1,0 +1,90 @@
+"""The terms that the learner has chosen so far, and what further ones would add to them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..fit import inverse_root
+from ..terms import Points, Term
+
+RIDGE = 1e-4  # of a term's squares: keeps single precision stable, however the terms overlap
+_SPARE_ROOM = 400
+
+
+class Basis:
+    """`functions` (term, row) are the `terms` times the `root` weights, in single precision.
+
+    All the algebra is on their products, so a new term costs one pass over the rows.
+    """
+
+    def __init__(
+        self,
+        points: Points,
+        root: np.ndarray,
+        terms: Sequence[Term] = ((),),
+        gram: np.ndarray | None = None,
+    ):
+        self.points, self.root, self.terms = points, root.astype(np.float32), list(terms)
+        self._room = np.empty((len(terms) + _SPARE_ROOM, points.n_rows), np.float32)
+        self.functions = points.evaluate(terms, self._room[: len(terms)], self.root)
+        gram = (self.functions @ self.functions.T).astype(float) if gram is None else gram
+        self._whitener = inverse_root(gram, RIDGE)
+        self._overlaps: dict[Term, np.ndarray] = {}
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def off(self, values: np.ndarray, passes: int = 2) -> np.ndarray:
+        """What the basis leaves of weighted `values`. A second pass undoes the ridge."""
+        values = values.astype(np.float32)
+        for _ in range(passes):
+            slopes = (values @ self.functions.T) @ self._whitener.T @ self._whitener
+            values = values - slopes.astype(np.float32) @ self.functions
+        return values
+
+    def shrunk_fit(self, target: np.ndarray, shrinkage: Sequence[float]) -> tuple[np.ndarray, float]:
+        """Coefficients with each term shrunk by so many rows' worth, and the squares explained."""
+        gram = (self.functions @ self.functions.T).astype(float)
+        spreads = np.maximum(np.diag(gram) - gram[0] ** 2 / gram[0, 0], 0)
+        whitener = inverse_root(gram + np.diag(spreads * shrinkage / len(target)), RIDGE)
+        along = whitener @ (self.functions @ target.astype(np.float32))
+        return along @ whitener, float(along @ along)
+
+    def trial(self, terms: Sequence[Term]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The weighted terms, their squares, and the products of what the basis leaves of them."""
+        functions = np.empty((len(terms), len(self.root)), np.float32)
+        self.points.evaluate(terms, functions, self.root)
+        if new := [place for place, term in enumerate(terms) if term not in self._overlaps]:
+            fresh = functions if len(new) == len(terms) else functions[new]
+            overlaps = (fresh @ self.functions.T) @ self._whitener.T
+            self._overlaps |= {terms[place]: own for place, own in zip(new, overlaps, strict=True)}
+        gram = (functions @ functions.T).astype(float)
+        squares, overlaps = np.diag(gram) + 1e-30, self._overlaps_of(terms)
+        return functions, squares, gram - overlaps @ overlaps.T + np.diag(RIDGE * squares)
+
+    def add(self, terms: Sequence[Term]) -> None:
+        """Those that are all but redundant are left out."""
+        known, first = set(self.terms), len(self)
+        if not (terms := [term for term in dict.fromkeys(terms) if term not in known]):
+            return
+        functions, squares, gram = self.trial(terms)
+        kept = np.flatnonzero(is_novel(inverse_root(gram), squares))
+        if not len(kept):
+            return
+        own, terms = inverse_root(gram[np.ix_(kept, kept)]), [terms[place] for place in kept]
+        below = -own @ self._overlaps_of(terms) @ self._whitener
+        self._whitener = np.block([[self._whitener, np.zeros((first, len(own)))], [below, own]])
+        if first + len(kept) > len(self._room):
+            self._room = np.empty((first + len(kept) + _SPARE_ROOM, len(self.root)), np.float32)
+            self._room[:first] = self.functions
+        self._room[first : first + len(kept)] = functions[kept]
+        self.terms += terms
+        self.functions, self._overlaps = self._room[: len(self)], {}
+
+    def _overlaps_of(self, terms: Sequence[Term]) -> np.ndarray:
+        return np.reshape([self._overlaps[term] for term in terms], (len(terms), len(self)))
+
+
+def is_novel(whitener: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """Whether each term adds more to those before it than the ridge alone would seem to."""
+    return np.diag(whitener) ** 2 * squares < 1 / (5 * RIDGE)

@@ -1,0 +1,171 @@
+"""The nodes of regression trees, for sharp structure."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...trees.shallow import grow_paths
+from ..terms import Atom, Axis, Points, Term, bin_edges
+from .basis import RIDGE, Basis
+from .blocks import Block, Task
+
+_TREES, _BINS = 5, 64
+_WITH_MARGINS, _SHIFTS = 5, np.array([-3, -1, 1, 3])
+_BESIDE, _SHARP = 15, 4.0  # rows on each side of a cut, and the squared z-score of a jump there
+_POLISHES, _POLISHED = 2, 10
+_MOST_ROWS = 20_000
+_PLAUSIBLE = 6.0  # a squared z-score
+_LEAST_LEFT = 0.1  # of the squares: fainter nodes wait for trees that see the improved fit
+_FAINT = 0.35  # of a clear score: enough, once some node is clear
+
+
+class Binned(NamedTuple):
+    """The features as trees see them. `edges` divide positions, and a category keeps its code."""
+
+    bins: np.ndarray  # (feature, row)
+    edges: list[np.ndarray]
+    is_unordered: np.ndarray
+
+    @classmethod
+    def of(cls, points: Points, axes: Sequence[Axis]) -> "Binned":
+        edges = [
+            np.arange(max(axis.levels)) if axis.levels else bin_edges(positions, _BINS)
+            for axis, positions in zip(axes, points.positions, strict=True)
+        ]
+        bins = np.array(list(map(np.searchsorted, edges, points.positions)))
+        return cls(bins, edges, np.array([bool(axis.levels) for axis in axes]))
+
+
+def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
+    """The nodes that predict, of trees on these features. None unless one clearly does."""
+    nodes, gain, _ = _best_of(task, _nodes(task, binned, columns))
+    return Block(nodes, gain, partial(_polished, task, nodes)) if gain > 0 else None
+
+
+def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> list[Term]:
+    """The nodes that predict best, though none need be clear."""
+    nodes = [node for columns in components for node in _nodes(task, binned, columns)]
+    return _best_of(task, list(dict.fromkeys(nodes)), _PLAUSIBLE)[0]
+
+
+def _best_of(
+    task: Task, nodes: list[Term], bar: float | None = None
+) -> tuple[list[Term], float, np.ndarray]:
+    """Forward selection: the nodes, the share that the clear ones explain, and their joint fit."""
+    functions, squares, gram = task.basis.trial(nodes)
+    noise, n_rows = task.noise(functions, squares), len(task.residuals)
+    # The best of all nodes with so many cuts scores a little less than `clear` by chance.
+    cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
+    clear = 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
+    bars = (_FAINT * clear if bar is None else bar) * noise
+    bars *= 1 + 1e-5 * np.arange(len(nodes))  # ties go to the first, despite rounding
+    pulls, free = (functions @ task.residuals).astype(float), np.diag(gram).copy()
+    chosen: list[int] = []
+    parts, left, beyond_chance = np.empty((len(nodes), len(nodes))), float(n_rows), 0.0
+    while len(chosen) < min(task.room, len(nodes)):
+        gains = np.where(free > 5 * RIDGE * squares, pulls**2 / np.maximum(free, 1e-30), 0)
+        best, count = int(np.argmax(gains / bars)), len(chosen)
+        if gains[best] <= bars[best] * max(left / n_rows, _LEAST_LEFT):
+            break
+        beyond_chance += max(gains[best] - clear[best] * noise[best] * left / n_rows, 0)
+        parts[count] = (gram[best] - parts[:count, best] @ parts[:count]) / np.sqrt(free[best])
+        pulls -= parts[count] * pulls[best] / np.sqrt(free[best])
+        free -= parts[count] ** 2
+        left -= gains[best]
+        chosen.append(best)
+    own = functions[chosen]
+    fitted = np.linalg.solve(gram[np.ix_(chosen, chosen)], own @ task.residuals) @ own
+    return [nodes[place] for place in chosen], beyond_chance / n_rows, fitted
+
+
+def _polished(task: Task, nodes: list[Term]) -> list[Term]:
+    """The nodes with their cuts moved to the best rows, and with margins at the sharp ones."""
+    nodes, _, fitted = _best_of(task, nodes)
+    for _ in range(_POLISHES):
+        left = task.residuals - task.basis.off(fitted)
+        moved = _neighbours(nodes[:_POLISHED], task.basis, left)
+        nodes, _, fitted = _best_of(task, list(dict.fromkeys([*nodes, *moved])))
+    margins = _margins(nodes[:_WITH_MARGINS], task.basis.points, task.residuals)
+    return [*nodes, *margins][: task.room]
+
+
+def _cuts(nodes: Sequence[Term], points: Points) -> Iterator[tuple[Term, Atom, np.ndarray, int]]:
+    """Each ordered cut: the rest of its node, its rows in order, and the first row above it."""
+    for node in nodes:
+        for place, atom in enumerate(node):
+            if atom.kind != "among":
+                rest, positions = node[:place] + node[place + 1 :], points.positions[atom.axis]
+                rows = np.flatnonzero(
+                    points.evaluate([rest], np.empty((1, points.n_rows), bool))[0]
+                )
+                rows = rows[positions[rows].argsort(kind="stable")]
+                yield rest, atom, rows, int(np.searchsorted(positions[rows], atom.value, "right"))
+
+
+def _moved(rest: Term, atom: Atom, cut: float) -> Term:
+    return tuple(sorted((*rest, atom._replace(value=float(cut)))))
+
+
+def _neighbours(nodes: Sequence[Term], basis: Basis, residuals: np.ndarray) -> Iterator[Term]:
+    """Each node without a cut, and with it moved past the sliver that the residuals most want.
+
+    A tree places a cut before it knows the cuts below, and so a little wrongly.
+    """
+    for rest, atom, rows, first in _cuts(nodes, basis.points):
+        yield from filter(None, [rest])
+        positions, root = basis.points.positions[atom.axis, rows], basis.root[rows]
+        totals = np.cumsum([root * residuals[rows], root**2], axis=1)
+        pull, mass = totals - (totals[:, first - 1 : first] if first else 0)
+        scores = (pull**2 / (np.abs(mass) + 1e-30))[:-1] * (np.diff(positions) > 0)
+        if scores.any():
+            yield _moved(rest, atom, positions[scores.argmax()])
+
+
+def _margins(nodes: Sequence[Term], points: Points, residuals: np.ndarray) -> Iterator[Term]:
+    """Free the rows beside each sharp cut, since noise decides on which side they fall."""
+    for rest, atom, rows, first in _cuts(nodes, points):
+        sides = residuals[rows[:first][-_BESIDE:]], residuals[rows[first:][:_BESIDE]]
+        if min(map(len, sides)) < _BESIDE:
+            continue
+        if (sides[0].mean() - sides[1].mean()) ** 2 < _SHARP * sum(
+            s.var() for s in sides
+        ) / _BESIDE:
+            continue
+        for last in first - 1 + _SHIFTS:
+            if 0 <= last < len(rows):
+                yield _moved(rest, atom, points.positions[atom.axis, rows[last]])
+
+
+def _nodes(task: Task, binned: Binned, columns: Sequence[int]) -> list[Term]:
+    """Grow the trees, and give each node's indicator, and each cut's alone."""
+    root, n_rows = task.basis.root, len(task.residuals)
+    rng = np.random.default_rng(len(task.basis))  # the basis does not depend on the user's seed
+    size = min(2 * n_rows // 3, _MOST_ROWS)
+    paths = grow_paths(
+        binned.bins[list(columns)],
+        binned.is_unordered[list(columns)],
+        root * task.residuals,
+        root**2,
+        np.array([rng.choice(n_rows, size, replace=False) for _ in range(_TREES)]),
+        depth=3 if n_rows < 1_000 else 4,
+        least_share=max(5 / size, 0.002),
+        rng=rng,
+    )
+
+    @cache
+    def atom(feature: int, mask: bytes) -> Atom:
+        column, bins = columns[feature], np.frombuffer(mask, bool)
+        if binned.is_unordered[column]:
+            return Atom(
+                column,
+                "among",
+                tuple(np.flatnonzero(bins[: len(binned.edges[column]) + 1]).tolist()),
+            )
+        last = np.count_nonzero(bins == bins[0]) - 1
+        return Atom(column, "below" if bins[0] else "step", float(binned.edges[column][last]))
+
+    nodes = [[atom(cut.feature, cut.bins.tobytes()) for cut in path] for path in paths]
+    lone: list[Term] = [(node[-1],) for node in nodes[1::2]]
+    return list(dict.fromkeys([*lone, *(tuple(sorted(node)) for node in nodes)]))

@@ -1,0 +1,130 @@
+"""Grow a basis by the best block in turn, until none predicts the target."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..terms import Axis, Index, Points, columns_of
+from . import boxes, ridges
+from .basis import Basis
+from .blocks import Block, Task
+from .tensors import Probes, Tensors
+
+_MOST_ROUNDS = 8
+_SHARE = 0.6
+_SURPLUS = 1.8
+_MOST_COMPONENTS = 6
+_BOOSTED_AT_ONCE = 35
+_EXACT_FIT = 1e-9  # of the target's squares
+_LONG_BLOCK = 500
+_WORTH_RETRYING = 0.8
+
+
+class Learner:
+    """Learns at fixed points, which are a sample of `n_rows` if those are many."""
+
+    def __init__(
+        self,
+        points: Points,
+        axes: Sequence[Axis],
+        clusters: np.ndarray | None,
+        n_rows: int,
+        n_links: int = 1,
+    ):
+        self.points, self.axes, self.clusters, self.n_rows = points, axes, clusters, n_rows
+        self.largest_basis = int(min(0.4 * n_rows, 300 + 3 * points.n_rows**0.5) / n_links**0.5)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_probes"}
+
+    def grow(
+        self,
+        basis: Basis,
+        target: np.ndarray,
+        membership: np.ndarray,
+        indices: Sequence[Index] = (),
+        clusters: np.ndarray | None = None,
+    ) -> None:
+        """Add what predicts `target`, which is weighted as the basis is."""
+        first_size, clusters = len(basis), self.clusters if clusters is None else clusters
+        # One target takes only a share of the room, so that others find some left.
+        most = first_size + int(_SHARE * (self.largest_basis - first_size))
+        surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 5)
+        tensors = Tensors(*self._probes, basis.points, membership)
+        for index in indices:
+            tensors.add_axis(index)
+        families = [tensors.propose, *self._within_components(membership)]
+        spent_at = [np.inf] * len(families)  # the squares left when each last found nothing
+        for _ in range(_MOST_ROUNDS):
+            residuals = basis.off(target)
+            left = np.mean(residuals**2)
+            if len(basis) >= most or left <= _EXACT_FIT * np.mean(target**2):
+                break
+            task = Task(basis, residuals / left**0.5, clusters, membership, most - len(basis), surplus)
+            blocks = []
+            for place, propose in enumerate(families):
+                if left < _WORTH_RETRYING * spent_at[place]:
+                    blocks.append(propose(task))
+                    spent_at[place] = np.inf if blocks[-1] else left
+            if spent_at[0] == np.inf and blocks[0]:
+                blocks.append(self._chessboard(task, blocks[0]))
+            best = max(filter(None, blocks), key=_merit, default=None)
+            if best is None:
+                break
+            basis.add(best.polished() if best.polished else best.terms)
+            axis = best.terms[-1][-1].axis if best.terms[-1] else None
+            if isinstance(axis, Index) and axis not in indices:
+                indices = [*indices, axis]
+                tensors.add_axis(axis)
+
+    def boost(self, basis: Basis, target: np.ndarray, membership: np.ndarray, total: int) -> None:
+        """Add up to `total` tree nodes, though they only faintly predict `target`.
+
+        Hundreds of steps that are each too small to detect can add up to a bias.
+        """
+        components = [columns for columns in _widest(membership) if columns]
+        rounds = -(-total // _BOOSTED_AT_ONCE) if components else 0
+        for _ in range(rounds):
+            residuals = basis.off(target)
+            residuals /= np.sqrt(np.mean(residuals**2)) or 1
+            task = Task(basis, residuals, self.clusters, membership, total // rounds, 1)
+            basis.add(boxes.faint(task, self._binned, components))
+
+    def _chessboard(self, task: Task, curves: Block) -> Block | None:
+        """Trees miss a chessboard, whose features the curves can name for them."""
+        named = sorted(set().union(*map(columns_of, curves.terms)))
+        is_few = 1 < len(named) < min(4, task.membership.sum(axis=1).max())
+        return boxes.propose(task, self._binned, named) if is_few else None
+
+    def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
+        """Trees and ridges for the widest components."""
+        components = _widest(membership)
+        families: list[Callable[[Task], Block | None]] = []
+        for columns in components:
+            if columns:
+                families.append(partial(boxes.propose, binned=self._binned, columns=columns))
+            ordered = [
+                c for c in columns if not self.axes[c].levels and self.axes[c].n_distinct > 2
+            ]
+            if len(ordered) > 1:
+                families.append(partial(ridges.propose, columns=ordered))
+        return families
+
+    @cached_property
+    def _binned(self) -> boxes.Binned:
+        return boxes.Binned.of(self.points, self.axes)
+
+    @cached_property
+    def _probes(self) -> tuple[Probes, Probes]:
+        return Probes.of_features(self.points, self.axes)
+
+
+def _widest(membership: np.ndarray) -> list[list[int]]:
+    components = (np.flatnonzero(row).tolist() for row in membership)
+    return sorted(components, key=lambda columns: -len(columns))[:_MOST_COMPONENTS]
+
+
+def _merit(block: Block) -> float:
+    """A long block must explain more, since it takes room that several short ones could use."""
+    return block.gain / (1 + len(block.terms) / _LONG_BLOCK)

@@ -1,0 +1,102 @@
+"""Curves along a direction that is oblique to the axes."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..terms import Atom, Index, Term
+from .blocks import CLEAR, Block, Task, leading_part
+from .tensors import curves_in
+
+_MOST_ROWS = 4_000
+_CLIMBERS, _CLIMBS = 12, 5
+_REFINEMENTS = 5
+_DEGREE = 9
+
+
+def propose(task: Task, columns: Sequence[int]) -> Block | None:
+    """Find the strongest plane wave in these ordered features, and free its shape."""
+    values = task.basis.points.values[list(columns)]
+    spreads = values.std(axis=1) + 1e-300
+    values = values / spreads[:, None]
+    stride = -(-values.shape[1] // _MOST_ROWS)
+    pull = task.basis.root * task.residuals
+    direction = _strongest_wave(values[:, ::stride], pull[::stride])
+    if direction is None:
+        return None
+    direction = _refined(direction, values, task)
+    used = np.flatnonzero(direction)
+    if len(used) < 2:
+        return None
+    lines: list[Term] = [(Atom(columns[place], "power", 1),) for place in used.tolist()]
+    index = Index.of(lines, (direction / spreads)[used], task.basis.points)
+    curves: list[Term] = [(atom,) for atom in curves_in(index).atoms]
+    return leading_part(task, curves, CLEAR, fitted_parameters=len(columns))
+
+
+def _strongest_wave(values: np.ndarray, pull: np.ndarray) -> np.ndarray | None:
+    """Climb the periodogram from many starts. None if its peak could be chance."""
+    covariance = np.cov(values) + 0.02 * np.eye(len(values))
+    steps = np.linalg.inv(covariance).astype(np.float32)
+    values, pull = (
+        values.astype(np.float32),
+        (pull / (np.linalg.norm(pull) or 1)).astype(np.float32),
+    )
+    # Smooth ridges bend the target most along their own direction.
+    bends = np.linalg.eig(steps @ ((values * pull) @ values.T))
+    leading = bends.eigenvectors.real.T[np.argsort(-np.abs(bends.eigenvalues))[:2]]
+    guesses = np.vstack([leading, np.linalg.eigh(covariance).eigenvectors[:, -1]])
+    guesses /= np.sqrt(np.einsum("ij,jk,ik->i", guesses, covariance, guesses))[:, None]
+    waves = np.vstack([*(guesses * k for k in (1, 2, 3)), _sparse_waves(len(values))])
+    waves = waves.astype(np.float32)
+    for climbs_left in range(_CLIMBS, -1, -1):
+        phases = waves @ values
+        cosines, sines = np.cos(phases), np.sin(phases)
+        even, odd = cosines @ pull, sines @ pull
+        heights = even**2 + odd**2 + 1e-30
+        best = np.argsort(-heights, kind="stable")[:_CLIMBERS]
+        waves = waves[best]
+        if climbs_left:
+            slopes = (odd[best, None] * cosines[best] - even[best, None] * sines[best]) * pull
+            waves = waves + (slopes @ values.T / heights[best, None]) @ steps
+    return waves[0].astype(float) if heights.max() > 7 + 1.2 * len(values) else None
+
+
+@cache
+def _sparse_waves(n_axes: int) -> np.ndarray:
+    """Fixed starting frequencies, each in a few axes."""
+    rng, count = np.random.default_rng(0), min(12 * n_axes**2, 1_000)
+    used = rng.random((count, n_axes)).argsort(axis=1) < rng.integers(2, 6, (count, 1))
+    return used * rng.normal(size=used.shape) * rng.choice([1.0, 1.5, 2.5], (count, 1))
+
+
+def _refined(direction: np.ndarray, values: np.ndarray, task: Task) -> np.ndarray:
+    """Gauss-Newton steps for the direction of a polynomial ridge, less its idle features."""
+    basis, residuals = task.basis, task.residuals
+    for refinement in range(_REFINEMENTS):
+        along = direction @ values
+        low, high = np.quantile(along, [0.001, 0.999])
+        scaled = np.clip(2 * (along - low) / (high - low or 1) - 1, -1, 1)
+        curves = basis.off(legendre.legvander(scaled, _DEGREE).T * basis.root, passes=1)
+        shape = _least_squares(curves, residuals)[0]
+        slope = legendre.legval(scaled, legendre.legder(shape)) * 2 / (high - low or 1)
+        free = np.flatnonzero(direction)
+        free = np.delete(free, np.abs(direction[free]).argmax())
+        turns = basis.off(values[free] * (slope * basis.root), passes=1)
+        change, errors = _least_squares(np.vstack([turns, curves]), residuals)
+        direction[free] += change[: len(free)]
+        # A ridge that names fewer features belongs to more null classes.
+        if refinement == _REFINEMENTS - 3:
+            direction[free[np.abs(direction[free]) < 2 * errors[: len(free)]]] = 0
+    return direction
+
+
+def _least_squares(functions: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    functions = functions.astype(float)
+    gram = functions @ functions.T
+    inverse = np.linalg.inv(gram + (1e-7 * np.trace(gram) + 1e-300) * np.eye(len(gram)))
+    coefficients = inverse @ (functions @ target)
+    variance = np.mean((target - coefficients @ functions) ** 2)
+    return coefficients, np.sqrt(np.abs(np.diag(inverse)) * variance)

@@ -1,0 +1,79 @@
+"""A second clustering, such as the years of a panel, which may have few levels.
+
+Summing scores by level, as two-way clustering does, caps a null-based z at the root of the number
+of levels. So the levels' own effects are taken as random intercepts, and only what their totals
+vary by beyond that comes from such sums.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..families import Working
+from .sums import by_cluster, by_level
+
+
+def split(
+    codes: np.ndarray,
+    n_levels: int,
+    working: Working,
+    residuals: np.ndarray,
+    influence: np.ndarray,
+    basis: np.ndarray,
+    counts: np.ndarray,
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """The residuals less the levels' intercepts, and sums that estimate those's variance."""
+    root = working.root
+    masses = np.bincount(codes, root**2, n_levels)
+    occur, masses = masses > 0, np.maximum(masses, 1e-300)
+    means = by_level(working.residuals * root, codes, n_levels) / masses
+    fitted = np.sum(by_level(basis * root, codes, n_levels) ** 2, axis=0) / masses
+    free = np.clip(1 - fitted, 0, 1) * occur  # of each level's mean, after the fit
+    within = np.sum((residuals - means[:, codes] * root) ** 2) / len(residuals)
+    within /= max(counts.sum() - occur.sum(), 1)
+    excess = np.mean(means**2, axis=0) @ masses - within * free.sum()
+    variance = max(excess, 0) / (masses @ free + 1e-6 * masses.sum())
+    # This share of each mean leaves residuals that covary as the noise alone does.
+    share = 1 - np.sqrt(within / (within + variance * masses + 1e-300))
+    return residuals - (share * means)[:, codes] * root, {
+        "exposure": by_level(influence * root, codes, n_levels),
+        "intercepts": np.array([excess, masses @ free + 1e-6 * masses.sum()]),
+        "free": free * masses,
+        "masses": masses,
+    }
+
+
+def totals(
+    codes: np.ndarray, n_levels: int, clusters: np.ndarray, scores: np.ndarray, masses: np.ndarray
+) -> dict[str, Any]:
+    by_cell = by_cluster(scores, clusters * n_levels + codes)
+    return {
+        "by level": by_level(np.array([scores, masses]), codes, n_levels),
+        "within cells": by_cell @ by_cell.T,
+    }
+
+
+def joined(
+    covariance: np.ndarray, df: np.ndarray, total: dict[str, Any]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first clustering's covariance and df, with the second's parts added."""
+    excess, mass = total["intercepts"]
+    second = max(excess, 0) / mass * sum(link @ link.T for link in total["exposure"])
+
+    # What the levels' totals vary by beyond their cells, as when each has a slope of its own.
+    scores, masses = total["by level"]
+    shares = masses / (masses.sum(axis=1, keepdims=True) + 1e-300)
+    spread = scores - shares * scores.sum(axis=1, keepdims=True)
+    spread /= np.sqrt(np.maximum(1 - shares, 0.1))
+    scale = np.sqrt(np.diag(total["within cells"]) + np.diag(second)) + 1e-150
+    beyond = (spread @ spread.T - total["within cells"] - second) / np.outer(scale, scale)
+    sizes, axes = np.linalg.eigh(beyond)
+    kept = (axes * np.maximum(sizes, 0)) @ axes.T * np.outer(scale, scale)
+    # Each score keeps just its own excess, which does not depend on the others that are asked for.
+    own = np.sqrt(np.maximum(np.diag(beyond), 0) * scale**2 / (np.diag(kept) + 1e-300))
+    second = second + kept * np.outer(own, own)
+
+    second_df = np.minimum(np.sum(total["free"] / total["masses"]), 1 / np.sum(shares**2 + 1e-300, 1))
+    first, added = np.diag(covariance), np.diag(second)
+    doubt = first**2 / np.maximum(df, 1) + added**2 / np.maximum(second_df, 1)  # Satterthwaite
+    return covariance + second, (first + added) ** 2 / (doubt + 1e-300)

@@ -83,6 +83,9 @@ class Forest(Reported):
         """
         session, checked, runner, free = self._prepare(options)
         null = hypothesis_for(self._data, hypothesis_text(hypothesis), free)
+        if (derived := with_derived(session.data, null, caller_namespace())) is not session.data:
+            session = Session(derived, session.forest, session.seed)
+            return session.announced(session.test(null, checked, runner))
         ensemble = self._ensemble_for(checked, runner)
         return session.announced(session.test(null, checked, runner, ensemble))
 
@@ -264,7 +267,7 @@ class Forest(Reported):
             options.pop("n_jobs", self._runner.n_jobs),
             options.pop("progress", self._runner.progress),
         )
-        checked = options_for_a_model(options)
+        checked = options_for_a_model(options, self._options.assume)
         checked.refuse_unhonoured(
             learner=self._options.learner, family=family, **data.design_options()
         )

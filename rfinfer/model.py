@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from . import effects, prediction, screens
-from .data import Dataset
+from .data import Dataset, with_derived
 from .errors import OptionError
 from .formula import Variable
 from .formula.transforms import caller_namespace

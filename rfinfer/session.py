@@ -10,7 +10,7 @@ import numpy as np
 from .adjustment import Adjuster
 from .calibrated.method import CalibratedMethod
 from .calibrated.shapes import BlindForest
-from .data import Dataset
+from .data import Dataset, split_by_time
 from .errors import DataError, listed, warn
 from .formula import Hypothesis
 from .grid import Ranks, build_grid
@@ -86,6 +86,9 @@ class Session:
             if held and options.method == "calibrated":
                 rows, scope["Rows near at"] = rows_near(held, session.data, session.ranks)
                 session = Session(session.data.subset(rows), self.forest, self.seed)
+            described = session.data
+            if hypothesis.is_proportional:  # an interaction with time, on spells cut into periods
+                session = Session(split_by_time(session.data), self.forest, self.seed)
             data, ranks = session.data, session.ranks
 
             grid = build_grid(hypothesis, data, ranks, options, held, doubts)
@@ -103,7 +106,8 @@ class Session:
             hypothesis=hypothesis,
             method=options.method,
             seed=self.seed,
-            data=data,
+            data=described,
+            features=data.features,
             shown_values=session.shown_values,
             grid=grid,
             design=copy(design),  # which leaves its large bases behind

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data import Dataset
+from ..data import Dataset, Feature
 from ..formula import Hypothesis
 from ..grid import Design, Grid
 from ..options import probability
@@ -65,6 +65,7 @@ class TestResult(Reported):
         method: str,
         seed: int,
         data: Dataset,
+        features: tuple[Feature, ...],
         shown_values: np.ndarray,
         grid: Grid,
         design: Design,
@@ -76,10 +77,10 @@ class TestResult(Reported):
         self.hypothesis, self.method, self.seed, self.design = hypothesis, method, seed, design
         self.statistic, self.pvalue, self.df = outcome.statistic, outcome.pvalue, outcome.df
         self.effect_size = outcome.effect_size
-        self.nobs = data.n_rows
+        self.nobs = data.n_observations
         self.warnings = tuple(doubts)
         self._grid, self._outcome, self._settings = grid, outcome, settings
-        self._features, self._shown_values = data.features, shown_values
+        self._features, self._shown_values = features, shown_values
         self._data_facts = describe_data(data)
         self._units = _LINK_UNITS.get(data.family, data.response.name)
 

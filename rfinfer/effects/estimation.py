@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..calibrated.families import mean_and_variance
 from ..errors import DataError, OptionError, listed, warn
+from ..families import inverse_link
 from ..options import probability
 from ..parallel import Runner, one_blas_thread
 from ..results import Estimate
@@ -52,12 +52,14 @@ def _estimate(
 
     level, data, is_contrast = probability("level", level), session.data, kind == "contrast"
     with one_blas_thread():
-        model = session.model_for_effects
+        model = session.adjuster_for_estimates(session.forest.assume)
         fit = fit_for(model, question, is_contrast)
         targets_of = partial(
-            targets.differences if is_contrast else targets.means, model.samples, question=question
+            targets.differences if is_contrast else partial(targets.means, data.family),
+            model.samples,
+            question=question,
         )
-        found = uncertainty.estimates(model, fit, question, targets_of, runner)
+        found = uncertainty.estimates(model, fit, targets_of, runner)
         is_known, doubts = _known(
             session,
             question,
@@ -79,7 +81,7 @@ def _estimate(
                 found.correlation[np.ix_(is_known, is_known)], level
             )
             columns["band_lower"], columns["band_upper"] = _interval(
-                values, scale * found.band_errors, found.df, wider, family
+                values, errors, found.df, wider, family
             )
 
     if question.asked or all(is_discrete(data, column) for column in question.columns):
@@ -153,4 +155,4 @@ def _interval(
     if family == "gaussian":
         return values + margins
     links = logit(values) if family == "binomial" else np.log(values)
-    return mean_and_variance(family, links + margins / mean_and_variance(family, links)[1])[0]
+    return inverse_link(family, links + margins / inverse_link(family, links)[1])[0]

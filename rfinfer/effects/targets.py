@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..calibrated.centring import Fit
-from ..calibrated.families import mean_and_variance
-from ..calibrated.samples import Samples
-from ..calibrated.selection import by_cluster
-from ..calibrated.terms import Points, columns_of
+from ..adjustment import Points, Samples, Term, columns_of
+from ..families import inverse_link
+from ..uncertainty import by_cluster
 from .question import Question
 
 
@@ -20,7 +18,9 @@ class Targets(NamedTuple):
     covariance: np.ndarray
 
 
-def differences(samples: Samples, fit: Fit, question: Question) -> Targets:
+def differences(
+    samples: Samples, terms: list[Term], coefficients: np.ndarray, question: Question
+) -> Targets:
     """Each value less the reference on the link scale, or the slope per unit."""
     points, base = question.points, question.points
     if question.values is None:
@@ -28,23 +28,24 @@ def differences(samples: Samples, fit: Fit, question: Question) -> Targets:
         points[:, 0], base[:, 0], span = high, low, high - low
     else:
         base[:, 0], span = question.reference, 1.0
-    at, at_base = (_located(samples, question, p).evaluate(fit.terms) for p in (points, base))
+    at, at_base = (_located(samples, question, p).evaluate(terms) for p in (points, base))
     gradients = (at - at_base).T / span
-    return Targets(gradients @ fit.coefficients, gradients, np.zeros((len(points), len(points))))
+    return Targets(gradients @ coefficients, gradients, np.zeros((len(points), len(points))))
 
 
-def means(samples: Samples, fit: Fit, question: Question) -> Targets:
+def means(
+    family: str, samples: Samples, terms: list[Term], coefficients: np.ndarray, question: Question
+) -> Targets:
     """The mean response when every row is given the feature's value, and that of `by`."""
     sample, points = samples.learning, question.points
     shares = sample.response.weights / sample.response.weights.sum()
-    is_own = np.array([columns_of(term) <= set(question.columns) for term in fit.terms])
+    is_own = np.array([columns_of(term) <= set(question.columns) for term in terms])
     own_terms, other_terms = (
-        [t for t, own in zip(fit.terms, is_own, strict=True) if own == side]
-        for side in (True, False)
+        [t for t, own in zip(terms, is_own, strict=True) if own == side] for side in (True, False)
     )
     own = _located(samples, question, points).evaluate(own_terms).T
 
-    values, gradients = np.empty(len(points)), np.empty((len(points), len(fit.terms)))
+    values, gradients = np.empty(len(points)), np.empty((len(points), len(terms)))
     influences = []
     for estimates in np.split(
         np.arange(len(points)), 1 if question.by_values is None else len(question.by_values)
@@ -58,15 +59,13 @@ def means(samples: Samples, fit: Fit, question: Question) -> Targets:
                 at.values[question.by],
             )
         others = rows.evaluate(other_terms)
-        links = (own[estimates] @ fit.coefficients[is_own])[:, None] + fit.coefficients[
-            ~is_own
-        ] @ others
-        mean, slope = mean_and_variance(sample.response.family, links)
+        links = (own[estimates] @ coefficients[is_own])[:, None] + coefficients[~is_own] @ others
+        mean, slope = inverse_link(family, links)
         slope = slope * shares
         values[estimates] = mean @ shares
         gradients[np.ix_(estimates, is_own)] = own[estimates] * slope.sum(axis=1, keepdims=True)
         gradients[np.ix_(estimates, ~is_own)] = slope @ others.T
-        influence = by_cluster((mean - values[estimates, None]) * shares, sample.response.clusters)
+        influence = by_cluster((mean - values[estimates, None]) * shares, sample.units.clusters)
         influences.append(influence.astype(np.float32))
     stacked = np.vstack(influences)
     n_units = stacked.shape[1]

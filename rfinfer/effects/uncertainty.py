@@ -1,25 +1,14 @@
-"""Sandwich covariances of estimates, with their degrees of freedom, and simultaneous bands."""
+"""Covariances of estimates, with their degrees of freedom, and simultaneous bands."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..calibrated.basis import orthonormaliser
-from ..calibrated.centring import Fit
-from ..calibrated.null_model import NullModel
-from ..calibrated.rows import Rows, added
-from ..calibrated.sandwich import unshrunk
-from ..calibrated.selection import by_cluster
+from ..adjustment import Adjuster, Fit, Scoring, Term
 from ..parallel import Runner
-from . import jumps
-from .question import Question
 from .targets import Targets
 
-_FITS_ITSELF = 0.98  # a row's leverage
-_BAND_DOUBT = (
-    4  # more times: a jump is seldom misplaced, but far when it is, and a band must allow it
-)
 _DRAWS = 20_000
 
 
@@ -28,71 +17,32 @@ class Estimates(NamedTuple):
 
     values: np.ndarray
     errors: np.ndarray
-    band_errors: np.ndarray
     correlation: np.ndarray
     df: np.ndarray
     is_determined: np.ndarray
 
 
 def estimates(
-    model: NullModel,
+    model: Adjuster,
     fit: Fit,
-    question: Question,
-    targets_of: Callable[[Fit], Targets],
+    targets_of: Callable[[list[Term], np.ndarray], Targets],
     runner: Runner,
 ) -> Estimates:
-    samples = model.samples
-    rows = Rows(samples.all, samples.whitener, fit, fit.terms)
-    blocks = rows.blocks(len(fit.terms) + len(question.points))
-    gram, pulls, squares = added(runner.map(rows.crosses, blocks, "Estimating"))
-    to_basis, kept = orthonormaliser(gram)
-    along = to_basis @ pulls[:, 0]
-    variance = max(squares[0, 0] - along @ along, 0) / max(len(samples.all.rows) - len(kept), 1)
-    if samples.whitener is not None:
-        fit = Fit(fit.terms, 0, fit.coefficients + along @ to_basis)
-    targets = targets_of(fit)
-    loadings = targets.gradients @ to_basis.T
-
-    def totals(block: np.ndarray) -> list[np.ndarray]:
-        terms, rest, clusters = rows.evaluate(block)
-        basis = to_basis @ terms
-        influence = loadings @ basis
-        residuals = unshrunk(rest[0] - along @ basis, basis, clusters, samples.leverage_power)
-        contributions, weights = by_cluster(influence * residuals, clusters), influence**2
-        # A row that fits itself shows no noise, so it is given the others'.
-        alone = influence[:, np.einsum("ij,ij->j", basis, basis) > _FITS_ITSELF]
-        by_unit = by_cluster(weights, clusters)
-        given = 1 if model.data.weights is None else model.data.weights[block]
-        covariance = contributions @ contributions.T + variance * alone @ alone.T
-        return [
-            covariance,
-            by_unit.sum(axis=1),
-            (by_unit**2).sum(axis=1),
-            (weights * given).sum(axis=1),
-        ]
-
-    covariance, total, total_squares, nominal = added(map(totals, blocks))
-    variances = np.diag(covariance)
-    if model.data.family != "gaussian":  # with no events in a cell, its residuals all vanish
-        variances = np.maximum(variances, min(variance, 1) * nominal)
-    df = np.maximum(total**2 / (total_squares + 1e-300) - 1, 1)
-    doubt = jumps.doubt(model, fit, question, targets)
-    whole = variances + np.diag(targets.covariance) + doubt
-    df = np.minimum(df * (whole / (variances + 1e-300)) ** 2, np.maximum(df, _n_units(model) - 1))
-
-    covariance = covariance + targets.covariance
+    scoring = Scoring(model.samples, fit, runner)
+    targets = targets_of(fit.terms, scoring.coefficients[0])
+    noise, loadings = (
+        scoring.noise_of_estimates(targets.gradients),
+        scoring.inverse(targets.gradients),
+    )
+    seen = np.sum(loadings @ scoring.information * loadings, axis=1)
+    covariance = noise.covariance + targets.covariance
     spread = np.sqrt(np.diag(covariance)) + 1e-150
-    sizes = np.sqrt(np.diag(gram) / gram[0, 0])
-    unexplained = np.abs(targets.gradients - loadings @ (to_basis @ gram))
-    reach = np.max(np.abs(targets.gradients) / np.maximum(sizes, 0.01), axis=1, keepdims=True)
-    is_determined = (unexplained <= 0.02 * reach * np.maximum(sizes, 0.01)).all(axis=1)
     return Estimates(
         targets.values,
-        np.sqrt(whole),
-        np.sqrt(whole + _BAND_DOUBT * doubt),
+        np.sqrt(noise.variances + np.diag(targets.covariance)),
         covariance / spread / spread[:, None],
-        df,
-        is_determined,
+        noise.df,
+        seen > 0.1 * np.sum(loadings * targets.gradients, axis=1),
     )
 
 
@@ -112,8 +62,3 @@ def simultaneous_level(correlation: np.ndarray, level: float) -> float:
         [np.abs(part @ root).max(axis=1) for part in normals.transpose(1, 0, 2)]
     )
     return max(float(2 * ndtr(float(np.quantile(largest, level))) - 1), level)
-
-
-def _n_units(model: NullModel) -> int:
-    clusters = model.samples.all.response.clusters
-    return model.data.n_rows if clusters is None else int(clusters.max()) + 1

@@ -7,8 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import rfinfer as rfi
-from rfinfer.calibrated import rows
-from rfinfer.calibrated.learning import Learner
+from rfinfer.adjustment import samples
 from studies.effects import run as study
 from studies.effects.cases import CASES
 from tests.helpers import fit, refused, simulate, warned
@@ -21,18 +20,24 @@ def factorial():
     return table.assign(y=rng.normal((table.a == "q") * (1 + (table.b == "v"))))
 
 
+def assert_agrees(table, estimates, errors):
+    """An error that is below the pooled one is raised part of the way to it."""
+    np.testing.assert_allclose(table.estimate, estimates, rtol=1e-5)
+    ratios = table.se.to_numpy() / np.asarray(errors)
+    assert ratios.min() == pytest.approx(1, abs=1e-4)
+    assert ratios.max() < 1.1
+
+
 def test_a_factorials_cells_and_contrasts_match_statsmodels(factorial):
     model = fit("y ~ a + b", factorial)
     cells = smf.ols("y ~ 0 + a:b", factorial).fit(cov_type="HC2")
     means = model.effect("a", by="b").tidy()
     assert list(means.a) == list("pqrpqr")
-    np.testing.assert_allclose(means[["estimate", "se"]].T, [cells.params, cells.bse], rtol=1e-6)
+    assert_agrees(means, cells.params, cells.bse)
     nested = smf.ols("y ~ a + a:b", factorial).fit(cov_type="HC2")
     gaps = model.contrast("b", by="a").tidy()
     assert set(gaps.contrast) == {"v - u"}
-    np.testing.assert_allclose(
-        gaps[["estimate", "se"]].T, [nested.params[3:], nested.bse[3:]], rtol=1e-6
-    )
+    assert_agrees(gaps, nested.params[3:], nested.bse[3:])
 
 
 def test_another_reference_changes_the_comparisons(factorial):
@@ -67,13 +72,6 @@ def test_a_slope_with_weights_and_an_offset_matches_a_glm(family):
 def test_intervals_cover_the_truth(name):
     (case,) = (case for case in CASES if case.name == name)
     assert 0.88 < study.measured(case, 500, study.rfinfer, 7, 12, 1)["pointwise"] < 1
-
-
-def test_boosted_nodes_stay_out_of_an_effect(monkeypatch):
-    table = simulate(6000)
-    boosted = fit("y ~ .", table).effect("a", by="b").tidy()
-    monkeypatch.setattr(Learner, "boost", lambda *_: None)
-    pd.testing.assert_frame_equal(fit("y ~ .", table).effect("a", by="b").tidy(), boosted)
 
 
 def test_a_number_is_compared_along_its_curve_when_given_values(frame):
@@ -127,7 +125,7 @@ def test_the_band_is_wider_and_both_follow_the_level(frame):
 def test_an_estimate_pickles_and_does_not_depend_on_blocks_of_rows(monkeypatch):
     table = simulate(4500).assign(site=np.arange(4500) % 90)
     whole = fit("y ~ a + b + kind", table, groups="site").contrast("kind", by="a")
-    monkeypatch.setattr(rows, "_VALUES_PER_BLOCK", 1)
+    monkeypatch.setattr(samples, "_VALUES_PER_BLOCK", 1)
     in_blocks = fit("y ~ a + b + kind", table, groups="site").contrast("kind", by="a")
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(whole)).tidy(), in_blocks.tidy())
 

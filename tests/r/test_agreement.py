@@ -44,7 +44,7 @@ DESIGNS = [
     ),
     ("y ~ a + b", "space = c(east, north)", {"space": ("east", "north")}),
     ("y ~ a + b", "groups = c(site, batch)", {"groups": ("site", "batch")}),
-    ("y ~ a + b", "frequencies = tries", {"frequencies": "tries"}),
+    ("hits ~ significance(kind | c)", "frequencies = tries", {"frequencies": "tries"}),
     ("y ~ linear(log(tries)) + b", "assume = 'smooth'", {"assume": "smooth"}),
     ("tries ~ a + b", "family = Gamma(link = 'log')", {"family": "gamma"}),
     ("Surv(east, hits > 2) ~ significance(a | b) + strata(kind)", "", {}),
@@ -71,6 +71,10 @@ QUESTIONS = [
     (
         "forest_result(forest_interactions(model, 'a:b'), 'b:a')$statistic",
         lambda model: [model.interactions("a:b")["b:a"].statistic],
+    ),
+    (
+        "forest_hypothesis(model, ~ linear(I(-(a + 1)^2 / 2)), assume = 'smooth')$statistic",
+        lambda model: [model.test("linear(I(-(a + 1)**2 / 2))", assume="smooth").statistic],
     ),
     ("head(fitted(model))", lambda model: model._out_of_bag().fitted[:6]),
 ]

@@ -27,6 +27,7 @@ def test_a_model_with_an_r_formula_keeps_its_transforms(r, frame):
     np.testing.assert_allclose(model.predict(frame[:1]), model.predict()[:1])
     result = model.test(r("~ plogis(a) + b"))
     assert result.hypothesis.factors == (("plogis(a)",), ("b",), ("kind",))
+    assert_same(model.test(r("~ linear(exp(b))")), model.test("linear(exp(b))"))
 
 
 @pytest.mark.r

@@ -41,3 +41,10 @@ test_that("other kinds of design are refused by name", {
     expect_error(sent(api00 ~ ell, design = designs[[place]]), names(designs)[place])
   }
 })
+
+test_that("a design's slope and standard error agree with svyglm's", {
+  ours <- forest_contrast(fit(api00 ~ meals + yr.rnd, stratified), meals)
+  theirs <- coef(summary(survey::svyglm(api00 ~ meals + yr.rnd, stratified)))["meals", ]
+  expect_lt(abs(ours$estimate - theirs[[1]]), theirs[[2]])
+  expect_lt(abs(log(ours$std.error / theirs[[2]])), log(1.3))
+})

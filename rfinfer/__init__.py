@@ -4,12 +4,13 @@ from . import datasets
 from .api import forest, forest_test
 from .errors import RFInferError, RFInferWarning
 from .model import Forest
-from .results import Estimate, Screen, TestResult
+from .results import Estimate, Importance, Screen, TestResult
 from .version import __version__
 
 __all__ = [
     "Estimate",
     "Forest",
+    "Importance",
     "RFInferError",
     "RFInferWarning",
     "Screen",

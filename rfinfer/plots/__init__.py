@@ -9,6 +9,7 @@ if find_spec("matplotlib") is None:
 
 from .departure import plot_departure
 from .estimate import plot_estimate
+from .importance import plot_importance
 from .screen import plot_screen
 
-__all__ = ["plot_departure", "plot_estimate", "plot_screen"]
+__all__ = ["plot_departure", "plot_estimate", "plot_importance", "plot_screen"]

@@ -1,7 +1,8 @@
 """What users get back. Summaries and plots are views of finished results."""
 
 from .estimate import Estimate
+from .importance import Importance
 from .result import TestResult
 from .screen import Screen
 
-__all__ = ["Estimate", "Screen", "TestResult"]
+__all__ = ["Estimate", "Importance", "Screen", "TestResult"]

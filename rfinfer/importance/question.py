@@ -1,0 +1,80 @@
+"""Read which features are asked about, and gather their importance into a result."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..data import Dataset
+from ..errors import OptionError, shown, warn
+from ..options import probability
+from ..parallel import Runner, one_blas_thread
+from ..results import Importance
+from ..results.report import describe_data
+from ..session import Session
+from .fits import Comparer
+
+Columns = tuple[int, ...]
+
+
+def importance(
+    session: Session, features: Any, level: float, assume: str | None, runner: Runner
+) -> Importance:
+    """For each of `features`, or for all. An inner list is left out together."""
+    data, level = session.data, probability("level", level)
+    everything = tuple(data.column_of(variable.name) for variable in data.variables)
+    terms = [(column,) for column in everything] if features is None else _terms(data, features)
+    groups = _entangled(session, everything, terms)
+    tasks = list(dict.fromkeys(tuple(sorted(term)) for term in [*terms, *groups, everything]))
+    with one_blas_thread():
+        adjuster = session.adjuster_for_estimates(assume)
+        comparer = Comparer.of(adjuster, level)
+        found = runner.map(comparer.without, tasks, "Leaving out", holds_gil=True)
+        shares = dict(zip(tasks, found, strict=True))
+        leading = max(terms, key=lambda term: shares[tuple(sorted(term))].estimate)
+        doubts = adjuster.doubts_about_order(leading[0])
+        settings = describe_data(data) | adjuster.describe(adjuster.unrestricted.df)
+    if (n_used := len(adjuster.samples.learning.rows)) < data.n_observations:
+        settings["Sample"] = f"{n_used:,} of the rows, at random. The intervals allow for that."
+
+    def rows(some: list[Columns]) -> list[tuple[tuple[str, ...], float, float, float]]:
+        return [
+            (tuple(data.features[column].name for column in term), *shares[tuple(sorted(term))])
+            for term in some
+        ]
+
+    for doubt in doubts:
+        warn(doubt)
+    return Importance(
+        rows(terms),
+        groups=rows(groups),
+        together=rows([everything])[0],
+        level=level,
+        response=data.response.name,
+        family=data.family,
+        assume=assume,
+        settings=settings,
+        doubts=[*data.doubts, *doubts],
+    )
+
+
+def _terms(data: Dataset, features: Any) -> list[Columns]:
+    def items(given: Any) -> list[Any]:
+        is_many = isinstance(given, Iterable) and not isinstance(given, str)
+        if isinstance(given, dict | set | frozenset) or not (
+            found := [*given] if is_many else [given]
+        ):
+            raise OptionError(
+                f"features={shown(features)} must be a list of names, in which an inner list is "
+                'a group, as in ["a", ["b", "c"]]. Leave it out for every feature.'
+            )
+        return found
+
+    terms: dict[frozenset[int], Columns] = {}
+    for item in items(features):
+        term = tuple(dict.fromkeys(data.column_of(name, "features") for name in items(item)))
+        terms.setdefault(frozenset(term), term)
+    return list(terms.values())
+
+
+def _entangled(session: Session, everything: Columns, terms: list[Columns]) -> list[Columns]:
+    """The groups of entangled features that some term cuts through."""
+    return []

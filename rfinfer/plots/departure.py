@@ -24,7 +24,8 @@ def plot_departure(view: DepartureView, ax: Any) -> Any:
     axes = axes[: len(view.panels)]
     figure = axes[0].figure
     if view.kind == "surface":
-        reach = max(np.nanmax(np.abs(panel.departure)) for panel in view.panels) or 1.0
+        sizes = (np.nanmax(np.abs(panel.departure)) for panel in view.panels)
+        reach = max(view.least_reach, *sizes) or 1.0
         for one, panel in zip(axes, view.panels, strict=True):
             mesh = _draw_surface(one, view, panel, reach)
         label = literal(view.value_label, letters_in(inches_of(axes[0])[1] * 0.8, 9))
@@ -80,6 +81,7 @@ def _draw_lines(ax: Any, view: DepartureView, panel: Panel) -> list[Any]:
             handles += ax.plot(x, values, color=colour, **marks)
         else:
             handles.append(ax.bar(dodged(x, level, count, 0.7), values, 0.7 / count, color=colour))
+    ax.update_datalim([(0, -view.least_reach), (0, view.least_reach)], updatex=False)
     ax.margins(y=0.2)
     n_rugs = count if view.x.continuous else 0
     style = {"transform": ax.transAxes, "size": SMALL - 1, "color": "0.3", "style": "italic"}

@@ -1,6 +1,5 @@
 """Lay out a test's departure from its null."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data import Feature
-from ..formula import Hypothesis
+from ..formula import FOLLOW_UP, Hypothesis
 from ..grid import Grid
 from .axes import MOST_LINES, NO_AXIS, AxisView
-from .margins import Margin
+from .margins import Margin, cells, most_telling
 from .words import in_words, null_in_brief
 
 _MOST_PANELS = 12
-_RANGES = 8  # for a feature that stands for its group
+_REJECTS = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,7 @@ class DepartureView:
 
     Where x is not continuous, "lines" are bars from zero: joined points would read as
     the response itself. The two sides of zero are marked with `above_label` and `below_label`.
+    The scale of values must span at least `least_reach` on both sides, which keeps noise faint.
     """
 
     kind: str
@@ -51,6 +51,7 @@ class DepartureView:
     features: tuple[str, ...]  # those along x and y
     above_label: str = "more than the null predicts"
     below_label: str = "less than the null predicts"
+    least_reach: float = 0.0
 
 
 def departure_view(
@@ -64,34 +65,27 @@ def departure_view(
     units: str,
     faceted: bool,
     modifiers: Sequence[str] = (),
+    pvalue: float = math.nan,
 ) -> DepartureView:
     """`modifiers` are the features with which the departure was found to vary."""
-    points = grid.points
-
-    def margins(factor: int) -> list[Margin]:
-        columns = grid.columns[factor]
-        most = _RANGES if len(columns) > 1 else None
-        return [Margin(features[c], points[:, c], rows[:, c], most) for c in columns]
-
-    tested = {factor: margins(factor) for factor in hypothesis.tested_factors}
-    choices = [
-        dict(zip(factors, chosen, strict=True))
-        for factors in itertools.combinations(tested, min(2, len(tested)))
-        for chosen in itertools.product(*map(tested.__getitem__, factors))
-    ]
-    chosen = max(choices, key=lambda choice: _explained([*choice.values()], departure, weights))
-    shown = sorted(chosen.values(), key=lambda margin: (not margin.is_continuous, -margin.size))
+    margins = [Margin.of_a_factor(columns, features, grid.points, rows) for columns in grid.columns]
+    if (given := hypothesis.conditioning_factor) is not None and len(margins[given]) > 1:
+        # A group's few levels would make any of its features look telling.
+        margins[given] = [margin for margin in margins[given] if margin.feature.name in modifiers]
+    is_noise = pvalue > _REJECTS
+    chosen = most_telling(hypothesis, margins, departure, weights, is_noise)
+    shown = sorted(chosen.values(), key=lambda margin: _place(margin, hypothesis))
 
     others = [factor for factor in range(len(grid.columns)) if factor not in chosen]
-    across = others[0] if len(others) == 1 else hypothesis.conditioning_factor
+    across = [factor for factor in others if len(others) == 1 or factor == given]
     facet = None
     # A group's few levels differ in all its features at once, so no title would be true of one.
-    if faceted and len(shown) > 1 and across is not None and len(grid.columns[across]) == 1:
-        facet = margins(across)[0] if grid.shape[across] <= _MOST_PANELS else None
+    if faceted and len(shown) > 1 and across and len(grid.columns[across[0]]) == 1:
+        facet = margins[across[0]][0] if grid.shape[across[0]] <= _MOST_PANELS else None
 
     x, rows_x = shown[0].axis()
     y, rows_y = shown[1].axis() if len(shown) > 1 else (NO_AXIS, np.zeros(len(rows)))
-    shape, cell = (len(x.positions), len(y.positions)), _cells(shown)
+    shape, cell = (len(x.positions), len(y.positions)), cells(shown)
     as_lines = shape[1] <= (2 if y.continuous else MOST_LINES)
     if as_lines and y.continuous:  # each row joins the rug of its nearest line
         rows_y = y.positions[shown[1].level_of_row]
@@ -118,24 +112,30 @@ def departure_view(
     drawn = [margin.feature.name for margin in (*shown, facet) if margin is not None]
     caption = _reading(as_lines, x, shape[1] > 1) + _left_out(hypothesis, drawn, modifiers)
     title = f"Departure from the null that {null_in_brief(hypothesis)}"
+    if not math.isnan(pvalue):
+        title += "\n(p < 1e-16)" if pvalue < 1e-16 else f"\n(p = {_short(pvalue)})"
+    least_reach = 0.0
+    if is_noise:
+        caption.insert(0, "The null is not rejected, so the scale is widened to keep noise faint.")
+        largest = max(np.nanmax(np.abs(panel.departure)) for panel in panels)
+        least_reach = float(largest * pvalue / _REJECTS)
     kind, label = "lines" if as_lines else "surface", f"Left after the null ({units})"
+    names = tuple(drawn[: len(shown)])
     return DepartureView(
-        kind, title, label, x, y, panels, " ".join(caption), tuple(drawn[: len(shown)])
+        kind, title, label, x, y, panels, " ".join(caption), names, least_reach=least_reach
     )
 
 
-def _cells(margins: Sequence[Margin]) -> np.ndarray:
-    levels = tuple(margin.level_of_point for margin in margins)
-    return np.asarray(np.ravel_multi_index(levels, [margin.size for margin in margins]))
+def _place(margin: Margin, hypothesis: Hypothesis) -> tuple[bool, bool, bool, int]:
+    """The first goes along x: time, a straight line, or else the finer feature."""
+    name, lines = margin.feature.name, [feature.name for feature in hypothesis.linear]
+    is_a_line = name in lines and margin.is_continuous
+    return name != FOLLOW_UP.name, not is_a_line, not margin.is_continuous, -margin.size
 
 
-def _explained(margins: Sequence[Margin], departure: np.ndarray, weights: np.ndarray) -> float:
-    """How much of the departure the margins' cells hold, less what any cells would by chance."""
-    cell = np.unique(_cells(margins), return_inverse=True)[1]
-    total, sums = np.bincount(cell, weights), np.bincount(cell, weights * departure)
-    held = np.sum(sums[total > 0] ** 2 / total[total > 0])
-    spare = np.count_nonzero(weights) - np.count_nonzero(total)
-    return float((held - weights @ departure**2) / max(spare, 1))
+def _short(pvalue: float) -> str:
+    """Two digits, or more if those would hide which side of 0.05 it is."""
+    return f"{pvalue:.2g}" if float(f"{pvalue:.2g}") != _REJECTS else f"{pvalue:.4g}"
 
 
 def _reading(as_lines: bool, x: AxisView, has_several: bool) -> list[str]:
@@ -153,8 +153,7 @@ def _reading(as_lines: bool, x: AxisView, has_several: bool) -> list[str]:
 
 def _left_out(hypothesis: Hypothesis, drawn: list[str], modifiers: Sequence[str]) -> list[str]:
     sentences = []
-    for factor in hypothesis.tested_factors:
-        group = hypothesis.factors[factor]
+    for group in hypothesis.factors:
         if len(group) > 1 and (own := [name for name in group if name in drawn]):
             sentences.append(f"Of {in_words(group)}, it varies most along {own[0]}.")
     averaged = [name for group in hypothesis.factors for name in group if name not in drawn]

@@ -1,9 +1,16 @@
-"""Read a factor of the grid along one of its features, so that no label is a tuple."""
+"""Read a factor of the grid along one of its features, and choose those to draw along."""
+
+import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..data import Feature
+from ..formula import FOLLOW_UP, Hypothesis
 from .axes import MOST_VALUES_AS_POINTS, AxisView, continuous_axis, labelled_axis
+
+_RANGES = 8  # for a feature that stands for its group
+_A_BEND = 0.4  # of what two features hold: with less, the slope's changes matter more
 
 
 class Margin:
@@ -29,8 +36,21 @@ class Margin:
         self.level_of_point = np.repeat(np.arange(self.size), sizes)[place]
         self._codes = codes
 
+    @classmethod
+    def of_a_factor(
+        cls,
+        columns: Sequence[int],
+        features: Sequence[Feature],
+        points: np.ndarray,
+        rows: np.ndarray,
+    ) -> list["Margin"]:
+        most = _RANGES if len(columns) > 1 else None
+        return [cls(features[c], points[:, c], rows[:, c], most) for c in columns]
+
     @property
     def is_continuous(self) -> bool:
+        if self.feature.name == FOLLOW_UP.name:  # periods hold like numbers of events
+            return False
         has_few_values = len(np.unique(self._rows)) <= MOST_VALUES_AS_POINTS
         return not self.feature.labels and (self._is_pooled or not has_few_values)
 
@@ -51,5 +71,49 @@ class Margin:
         if self.is_continuous:
             centres = np.array([pool.mean() for pool in self._pools])
             return continuous_axis(self.feature, centres, self._rows)
-        levels = self.level_of_row
-        return labelled_axis(self.feature.name, self.labels), np.where(levels < 0, np.nan, levels)
+        levels, name = self.level_of_row, self.feature.name
+        title = "Period of follow-up, by its median event time" if name == FOLLOW_UP.name else name
+        return labelled_axis(title, self.labels), np.where(levels < 0, np.nan, levels)
+
+
+def most_telling(
+    hypothesis: Hypothesis,
+    margins: Sequence[Sequence[Margin]],
+    departure: np.ndarray,
+    weights: np.ndarray,
+    is_noise: bool,
+) -> dict[int, Margin]:
+    """One or two of the factors' `margins`, by factor, along which most of the departure shows.
+
+    A straight line's own bend is drawn, unless its slope mainly changes with another feature.
+    """
+
+    def held(choice: dict[int, Margin]) -> tuple[float, int]:
+        cell = np.unique(cells([*choice.values()]), return_inverse=True)[1]
+        total, sums = np.bincount(cell, weights), np.bincount(cell, weights * departure)
+        return np.sum(sums[total > 0] ** 2 / total[total > 0]), int(np.count_nonzero(total))
+
+    def beyond_chance(choice: dict[int, Margin]) -> float:
+        squares, n_cells = held(choice)
+        return (squares - weights @ departure**2) / max(np.count_nonzero(weights) - n_cells, 1)
+
+    def best(among: Sequence[int], count: int) -> dict[int, Margin]:
+        choices = (
+            dict(zip(factors, chosen, strict=True))
+            for factors in itertools.combinations(among, min(count, len(among)))
+            for chosen in itertools.product(*map(margins.__getitem__, factors))
+        )
+        return max(choices, key=beyond_chance)
+
+    tested = hypothesis.tested_factors
+    lines = [factor for factor in tested if hypothesis.groups[factor][0] in hypothesis.linear]
+    if not lines:
+        return best(tested, 2)
+    partners = tested if len(tested) > 1 else [f for f, own in enumerate(margins) if own]
+    bend, pair = best(lines, 1), best(partners, 2)
+    return bend if is_noise or held(bend)[0] >= _A_BEND * held(pair)[0] else pair
+
+
+def cells(margins: Sequence[Margin]) -> np.ndarray:
+    levels = tuple(margin.level_of_point for margin in margins)
+    return np.asarray(np.ravel_multi_index(levels, [margin.size for margin in margins]))

@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rfinfer.plots import plot_departure
+from rfinfer.views.departure import departure_view
 from tests.helpers import run
 
 
@@ -50,3 +52,42 @@ def test_dates_may_lie_beyond_the_range_of_nanoseconds(frame):
     days = 110_000 + np.arange(200)
     view = run("y ~ a + b", frame.assign(a=days.astype("datetime64[D]")))._view(faceted=True)
     np.testing.assert_allclose(np.sort(view.panels[0].rows_x), days)
+
+
+def view_at(result, pvalue):
+    outcome = result._outcome
+    return departure_view(
+        result.hypothesis, result._grid, result._features, result._shown_values, outcome.departure,
+        outcome.standard_error, result.design.weights, "y", False, pvalue=pvalue,
+    )  # fmt: skip
+
+
+def test_noise_keeps_its_values_and_is_drawn_faint(frame):
+    surface, line = run("y ~ a + b", frame), run("y ~ significance(a | b)", frame)
+    strong, weak = view_at(surface, 0.003), view_at(surface, 0.79)
+    assert "(p = 0.003)" in strong.title
+    assert "(p = 0.79)" in weak.title
+    np.testing.assert_array_equal(strong.panels[0].departure, weak.panels[0].departure)
+    largest = np.nanmax(np.abs(weak.panels[0].departure))
+    assert plot_departure(strong, None).collections[0].get_clim()[1] == largest
+    assert plot_departure(weak, None).collections[0].get_clim()[1] > 10 * largest
+    heights = [np.ptp(plot_departure(view_at(line, p), None).get_ylim()) for p in (0.003, 0.79)]
+    assert heights[1] > 10 * heights[0]
+
+
+@pytest.mark.parametrize("null", ["linear(a) + (b + c)", "linear(b) + linear(a) + linear(c)"])
+def test_a_bend_is_drawn_along_its_feature(frame, null):
+    noise = np.random.default_rng(0).normal(size=len(frame))
+    data = frame.assign(y=2 * ((frame.a - frame.a.mean()) / frame.a.std()) ** 2 + frame.b + noise)
+    view = run(f"y ~ {null}", data)._view(faceted=True)
+    assert (view.kind, view.features) == ("lines", ("a",))
+    (bend,) = view.panels[0].departure.T
+    assert min(bend[0], bend[-1]) > 0 > bend[len(bend) // 2]
+
+
+@pytest.mark.parametrize("given", ["c", "(b + c)"])
+def test_a_slope_that_changes_is_drawn_against_what_changes_it(frame, given):
+    a, c = ((column - column.mean()) / column.std() for column in (frame.a, frame.c))
+    data = frame.assign(y=2 * a * c + np.random.default_rng(0).normal(size=len(frame)))
+    view = run(f"y ~ linear(a) + {given}", data)._view(faceted=True)
+    assert (view.features, len(view.panels)) == (("a", "c"), 1)

@@ -116,6 +116,8 @@ class Fit:
         shrinkage = np.array(list(self.adjustment.shrinkage.values())) / len(root)
         self._floor = _ROUNDING * np.where(squares > 0, squares, mass)
         self._floor += spreads * self.sample.response.ridge / mass
+        if not self.working.is_plain and len(self.coefficients) == 1:
+            self._floor[0] += mass  # thresholds or baseline hazards stand for the constant
         return spreads * shrinkage + self._floor
 
     def _gram(

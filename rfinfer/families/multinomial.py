@@ -26,7 +26,7 @@ class _Classes(Working):
             products = (self.contrasts[:, one] * self.contrasts[:, other]) @ self.chances
             covariance = (products - means[one] * means[other]) * scale
             blocks[one, :, other] = blocks[other, :, one] = left @ (right * covariance).T
-        return blocks.reshape(n_links * len(left), -1)
+        return blocks.reshape(n_links * len(left), n_links * len(right))
 
     def third_moment(self, shape: np.ndarray) -> float:
         by_class = self.contrasts @ shape / self.root

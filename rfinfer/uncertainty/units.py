@@ -94,7 +94,10 @@ class Units:
         residuals = unshrunk(working.residuals, basis, clusters, self.leverage_power, counts)
         masses = np.einsum("lki,lki->ki", influence, influence)
         alone = np.einsum("ij,ij->j", basis, basis) > _FITS_ITSELF * counts
-        tally = self._spread_within(residuals) | {"unseen": masses[:, alone].sum(axis=1)}
+        evened = residuals
+        if not working.is_plain:  # a row's observed information can be tiny beside its score
+            evened = residuals * working.root * np.sqrt(counts.sum() / counts / np.sum(working.root**2))
+        tally = self._spread_within(evened) | {"unseen": masses[:, alone].sum(axis=1)}
         if self.crossed is not None:
             residuals, between = crossing.split(
                 self.crossed, self.n_crossed, working, residuals, influence, basis, counts

@@ -1,5 +1,6 @@
 """A fitted forest, and the questions that can be put to it."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ from .errors import OptionError
 from .formula import Variable
 from .formula.transforms import caller_namespace
 from .grid.held import held_values
+from .importance import importance
 from .inputs import RTransforms, hypothesis_text, read_table
 from .model_hypothesis import hypothesis_for
 from .options import (
@@ -26,10 +28,12 @@ from .options import (
 )
 from .paper.ensemble import Ensemble
 from .parallel import Runner
-from .results import Estimate, Screen, TestResult
+from .results import Estimate, Importance, Screen, TestResult
 from .results.report import Report, as_warnings, describe_data
 from .results.reported import Reported
 from .session import Session
+
+_AS_FITTED: Any = "as fitted"  # None cannot say this, since it asks for the strict adjustment
 
 
 class Forest(Reported):
@@ -117,17 +121,30 @@ class Forest(Reported):
         return self._screen(pairs, whole_number("order", order, 2), adjust, options, top)
 
     def effect(
-        self, feature: str, *, by: str | None = None, values: Any = None, level: float = 0.95
+        self,
+        feature: str,
+        *,
+        by: str | Sequence[str] | None = None,
+        values: Any = None,
+        times: Any = None,
+        assume: str | None = _AS_FITTED,
+        level: float = 0.95,
     ) -> Estimate:
         """The mean response at each value of a feature, adjusted for the others.
 
+        With classes it is the chance of each, and with `Surv` the chance of survival.
+
         Parameters
         ----------
-        by : str, optional
-            A second feature, at whose values the effect may differ.
+        by : str or list of str, optional
+            One or two more features, at whose values the effect may differ.
         values : list or dict, optional
             The feature's values, or a dict that gives those of the feature or of `by`. The
             default is each value of a discrete feature, or points across a number's bulk.
+        times : number or list, optional
+            With `Surv`, the times of the survival curves. The default spans the follow-up.
+        assume : {"smooth", None}, optional
+            As for `forest_test`. The default is the model's own.
         level : float
             Of the pointwise intervals, and of the band that covers all values at once.
 
@@ -138,34 +155,56 @@ class Forest(Reported):
         >>> model.effect("sex").tidy().estimate.round(-2).tolist()
         [3900.0, 4500.0]
         """
-        return effects.effect(self._session, feature, by, values, level, self._runner)
+        call = self._call(level, assume, caller_namespace())
+        return effects.effect(call, feature, by, values, times)
 
     def contrast(
         self,
-        feature: str,
+        feature: str | None = None,
         *,
-        by: str | None = None,
+        by: str | Sequence[str] | None = None,
         values: Any = None,
         reference: Any = None,
+        scale: str = "link",
+        times: Any = None,
+        assume: str | None = _AS_FITTED,
         level: float = 0.95,
     ) -> Estimate:
-        """Each level minus a reference, or a number's average slope, adjusted for the others.
+        """Each level against a reference, or a number's average slope, adjusted for the others.
 
-        With `family`, contrasts are on the link scale.
+        With no feature, every feature's contrasts are in one table.
 
         Parameters
         ----------
-        by : str, optional
-            A second feature, at whose values the contrast may differ.
+        by : str or list of str, optional
+            One or two more features, at whose values the contrast may differ.
         values : list or dict, optional
             The values of `by`, or of the feature if there is no `by`, or a dict by name.
         reference : optional
             The default is the first level. Given a reference or values of its own, a number
             is compared at those values, and not by its slope.
+        scale : {"link", "difference", "ratio"}
+            The family's link, such as log odds, or else means or risks, averaged over the
+            rows. With `Surv`, "ratio" gives hazard ratios.
+        times : number or list, optional
+            With `Surv` and ``scale="difference"``, the times at which to compare survival.
+        assume : {"smooth", None}, optional
+            As for `forest_test`. The default is the model's own.
         level : float
             Of the intervals.
         """
-        return effects.contrast(self._session, feature, by, values, reference, level, self._runner)
+        call = self._call(level, assume, caller_namespace())
+        return effects.contrast(call, feature, by, values, reference, scale, times)
+
+    def importance(
+        self, features: Any = None, level: float = 0.95, *, assume: str | None = _AS_FITTED
+    ) -> Importance:
+        """The share of the response's variance, or deviance, that is lost without each feature.
+
+        An inner list of `features` is left out as one group. `assume` is as for `effect`.
+        """
+        call = self._call(level, assume, {})
+        return importance(call.session, features, call.level, call.assume, call.runner)
 
     def predict(
         self,
@@ -255,6 +294,10 @@ class Forest(Reported):
     @cached_property
     def _session(self) -> Session:
         return Session(self._data, self._options, self.seed)
+
+    def _call(self, level: float, assume: Any, namespace: Mapping[str, Any]) -> effects.Call:
+        assume = self._options.assume if assume is _AS_FITTED else assume
+        return effects.Call(self._session, level, assume, self._runner, namespace)
 
     def _prepare(
         self, options: dict[str, Any]

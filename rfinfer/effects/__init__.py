@@ -1,5 +1,5 @@
 """Adjusted curves and contrasts, with intervals. docs/effects.md gives the method."""
 
-from .estimation import contrast, effect
+from .estimation import Call, contrast, effect
 
-__all__ = ["contrast", "effect"]
+__all__ = ["Call", "contrast", "effect"]

@@ -1,121 +1,206 @@
-"""Read what is asked: which features, at which values, and whether the data reach them."""
+"""Read what is asked: which features, at which values, and on which scale."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..data import Dataset
+from ..data import Dataset, Feature
 from ..errors import OptionError, listed, shown
 from ..grid.given import read_values
+from ..options import choice
+from .follow_up import times_for
 
+_MOST_LEVELS = 5  # of a number, which then gets no curve
 _MOST_DISCRETE = 30
 _ROWS_PER_VALUE = 4
-_BULK = (0.025, 0.975)
+BULK = (0.025, 0.975)
 _POINTS_ON_A_CURVE = 30
-_CURVES = (0.1, 0.5, 0.9)  # the quantiles of a numeric `by` that get a curve each
-_NEARBY = 0.1, 0.25  # of a feature's bulk, alone and beside another number
+_CURVES = (0.1, 0.5, 0.9)  # the quantiles of a number that get a curve each
+_MOST_ESTIMATES = 20_000
+
+
+def has_levels(data: Dataset, column: int) -> bool:
+    """Whether each value gets a free parameter of its own."""
+    values = data.values[:, column]
+    is_few = len(set(values[:200].tolist())) <= _MOST_LEVELS
+    return bool(data.features[column].labels) or (is_few and len(set(values)) <= _MOST_LEVELS)
 
 
 def is_discrete(data: Dataset, column: int) -> bool:
-    """Whether each value gets a parameter of its own, which takes some rows at each."""
-    count = len(np.unique(data.values[:, column]))
-    repeats = count <= max(4, min(_MOST_DISCRETE, data.n_rows / _ROWS_PER_VALUE))
-    return bool(data.features[column].labels) or repeats
+    """Whether the values are few, with some rows at each."""
+    most = min(_MOST_DISCRETE, data.n_rows / _ROWS_PER_VALUE)
+    return has_levels(data, column) or len(np.unique(data.values[:, column])) <= most
 
 
 @dataclass(frozen=True)
 class Question:
-    """Coded values. A slope has no `values`, and an effect no `reference`."""
+    """Coded values. A slope has no `values`, and an effect no `reference` or `scale`.
+
+    Each point has an estimate for each of the `outcomes`, which code the classes or the times.
+    """
 
     column: int
-    by: int | None
+    by: tuple[int, ...]
     values: np.ndarray | None
-    by_values: np.ndarray | None
+    by_values: tuple[np.ndarray, ...]
     reference: float | None
     asked: frozenset[int]  # the columns whose values the user chose
+    scale: str | None
+    is_on_link: bool
+    is_one_comparison: bool  # of links, so that no other level can leak into it
+    outcome: Feature | None
+    outcomes: np.ndarray
 
     @classmethod
-    def of_effect(cls, data: Dataset, column: int, by: int | None, values: Any) -> "Question":
-        given = _given(data, values, [column, by], column)
-        own = given.get(column, _spread(data, column))
-        by_values = None
-        if by is not None:
-            quantiles = np.unique(np.quantile(data.values[:, by], _CURVES, method="nearest"))
-            has_many = (
-                not data.features[by].labels and len(np.unique(data.values[:, by])) > _MOST_DISCRETE
-            )
-            is_surface = has_many and not is_discrete(data, column)
-            by_values = given.get(by, quantiles if is_surface else _spread(data, by))
-        return cls(column, by, own, by_values, None, frozenset(given))
+    def of_effect(
+        cls, data: Dataset, columns: Sequence[int], values: Any, times: Any
+    ) -> "Question":
+        (column, *by), given = columns, _given(data, values, columns, columns[0])
+        outcome, outcomes = _outcomes(data, False, times)
+        is_over_time = data.family == "cox" and len(outcomes) > _MOST_LEVELS
+        own = given.get(column, (_some if is_over_time else _spread)(data, column))
+        is_curve = is_over_time or not is_discrete(data, column)
+        by_values = _by_values(data, by, given, is_curve, outcome is not None)
+        asked = frozenset(given)
+        return cls(
+            column, tuple(by), own, by_values, None, asked, None, False, False, outcome, outcomes
+        )
 
     @classmethod
     def of_contrast(
-        cls, data: Dataset, column: int, by: int | None, values: Any, reference: Any
+        cls,
+        data: Dataset,
+        columns: Sequence[int],
+        values: Any,
+        reference: Any,
+        scale: Any,
+        times: Any,
     ) -> "Question":
-        given, feature = (
-            _given(data, values, [column, by], column if by is None else by),
-            data.features[column],
-        )
-        by_values = None if by is None else given.get(by, _spread(data, by))
-        has_levels = feature.labels or len(np.unique(data.values[:, column])) == 2
-        if not has_levels and reference is None and column not in given:
-            return cls(column, by, None, by_values, None, frozenset(given))
-
-        own = given.get(column, _spread(data, column))
-        base = _spread(data, column)[0] if has_levels else own[0]
-        if reference is not None:
-            coded = read_values("reference", {feature.name: reference}, data, [])[column]
-            if len(coded) != 1:
-                raise OptionError(
-                    f"reference={shown(reference)} must be one value of {feature.name!r}."
-                )
-            base = coded[0]
-        if not (own != base).any():
+        (column, *by), scale = columns, choice("scale", scale, ("link", "difference", "ratio"))
+        given = _given(data, values, columns, by[0] if by else column)
+        is_on_link = scale == "link" or (scale, data.family) in _SAME_AS_LINK
+        if scale == "ratio" and data.family == "gaussian" and data.y.min() < 0:
             raise OptionError(
-                "values= leaves nothing to compare with the reference, "
-                f"{feature.format(own[:1])[0]}. Give another value too."
+                f'scale="ratio" needs a response that is never negative, but {data.response.name} '
+                f'falls to {data.y.min():g}. Use scale="difference".'
             )
-        return cls(column, by, own[own != base], by_values, float(base), frozenset(given))
+        outcome, outcomes = _outcomes(data, is_on_link, times)
+        own, base = _compared(data, column, given, reference)
+        by_values = _by_values(data, by, given, False, len(outcomes) > _MOST_LEVELS)
+        is_one = own is None or len(np.unique(data.values[:, column])) == 2
+        is_one = is_one and is_on_link and not by and scale != "difference"
+        asked = frozenset(given)
+        return cls(
+            column,
+            tuple(by),
+            own,
+            by_values,
+            base,
+            asked,
+            scale,
+            is_on_link,
+            is_one,
+            outcome,
+            outcomes,
+        )
 
     def __post_init__(self) -> None:
-        sizes = [len(values) for values in (self.values, self.by_values) if values is not None]
+        count = math.prod(len(v) for v in (self.values, *self.by_values) if v is not None)
         remedy = "Choose fewer with values=."
-        limits.check(int(np.prod(sizes)), limits.GRID_POINTS, "estimates", remedy)
+        limits.check(count, limits.GRID_POINTS, "estimates", remedy)
+        limits.check(count * self.n_outcomes, _MOST_ESTIMATES, "estimates", remedy)
+
+    @property
+    def is_effect(self) -> bool:
+        return self.scale is None
+
+    @property
+    def is_slope(self) -> bool:
+        return self.values is None
 
     @property
     def columns(self) -> list[int]:
-        return [self.column] if self.by is None else [self.column, self.by]
+        return [self.column, *self.by]
+
+    @property
+    def n_outcomes(self) -> int:
+        return len(self.outcomes)
+
+    @property
+    def times(self) -> np.ndarray | None:
+        return self.outcomes if self.outcome and not self.outcome.labels else None
 
     @property
     def points(self) -> np.ndarray:
-        """(estimate, column), with the feature varying fastest. A slope's feature is NaN."""
+        """(point, column), with the feature varying fastest. A slope's feature is NaN."""
         own = np.array([np.nan]) if self.values is None else self.values
-        if self.by_values is None:
-            return own[:, None].copy()
-        return np.column_stack([np.tile(own, len(self.by_values)), self.by_values.repeat(len(own))])
+        grids = np.meshgrid(*self.by_values[::-1], own, indexing="ij")
+        return np.column_stack([grid.ravel() for grid in grids[::-1]])
 
 
-def has_rows_nearby(data: Dataset, columns: list[int], points: np.ndarray) -> np.ndarray:
-    """Whether rows lie at each point's discrete values, and on both sides of its numbers."""
-    numeric = [place for place, column in enumerate(columns) if not is_discrete(data, column)]
-    values, found = data.values[:, columns], []
-    bulk = np.ptp(np.quantile(values, _BULK, axis=0), axis=0)
-    reach = np.where(bulk > 0, bulk, np.ptp(values, axis=0)) * _NEARBY[len(numeric) > 1]
-    reach[[place for place in range(len(columns)) if place not in numeric]] = 0
-    for point in points:
-        gaps = np.nan_to_num(values - point)
-        is_near = np.abs(gaps) <= reach
-        alike = gaps[is_near[:, reach == 0].all(axis=1)]
-        is_inside = (alike >= 0).any(axis=0).all() and (alike <= 0).any(axis=0).all()
-        found.append(is_inside and is_near.all(axis=1).any())
-    return np.array(found)
+_SAME_AS_LINK = {("difference", "gaussian"), ("ratio", "cox")}
+
+
+def _outcomes(data: Dataset, is_on_link: bool, times: Any) -> tuple[Feature | None, np.ndarray]:
+    if data.family == "cox" and not is_on_link:
+        return Feature("time", "number"), times_for(data, times)
+    if times is not None:
+        remedy = 'Add scale="difference", or leave' if data.family == "cox" else "Leave"
+        raise OptionError(
+            f"times={shown(times)} is for the chance of survival, with a Surv(time, event) "
+            f"response. {remedy} times out."
+        )
+    if data.family == "multinomial" or (data.family == "ordinal" and not is_on_link):
+        labels = data.response_labels
+        kind = "ordinal" if data.family == "ordinal" else "category"
+        classes = Feature("class", kind, labels, tuple(range(len(labels))))
+        return classes, np.unique(data.y)[int(is_on_link) :]
+    return None, np.zeros(1)
+
+
+def _compared(
+    data: Dataset, column: int, given: dict[int, np.ndarray], reference: Any
+) -> tuple[np.ndarray | None, float | None]:
+    """The values and their reference, or neither for a slope."""
+    feature, usual = data.features[column], _spread(data, column)
+    is_category = bool(feature.labels) or len(usual) == 2
+    if not is_category and reference is None and column not in given:
+        return None, None
+    own = given.get(column, usual)
+    base = usual[0] if is_category else own[0]
+    if reference is not None:
+        coded = read_values("reference", {feature.name: reference}, data, [])[column]
+        if len(coded) != 1:
+            raise OptionError(
+                f"reference={shown(reference)} must be one value of {feature.name!r}."
+            )
+        base = coded[0]
+    if not (own != base).any():
+        raise OptionError(
+            "values= leaves nothing to compare with the reference, "
+            f"{feature.format(own[:1])[0]}. Give another value too."
+        )
+    return own[own != base], float(base)
+
+
+def _by_values(
+    data: Dataset, by: list[int], given: dict[int, np.ndarray], is_curve: bool, is_long: bool
+) -> tuple[np.ndarray, ...]:
+    """Beside a curve, a number gets a few values. So does a second `by`."""
+    found = []
+    for place, column in enumerate(by):
+        has_many = is_long or len(np.unique(data.values[:, column])) > _MOST_DISCRETE
+        is_thinned = place > 0 or (is_curve and has_many)
+        found.append(given.get(column, (_some if is_thinned else _spread)(data, column)))
+    return tuple(found)
 
 
 def _given(
-    data: Dataset, values: Any, columns: list[int | None], default: int
+    data: Dataset, values: Any, columns: Sequence[int], default: int
 ) -> dict[int, np.ndarray]:
     if values is None:
         return {}
@@ -129,6 +214,27 @@ def _given(
     return coded
 
 
+def _quantiles(data: Dataset, column: int, shares: Any, method: Any = "linear") -> np.ndarray:
+    values = data.values[:, column]
+    if data.frequencies is None:
+        return np.quantile(values, shares, method=method)
+    order = values.argsort()
+    ends = data.frequencies[order].cumsum()
+    places = np.asarray(shares) * (ends[-1] - 1)
+    places = places.round() if method == "nearest" else places
+    low, high = (
+        values[order[np.searchsorted(ends, f(places), "right")]] for f in (np.floor, np.ceil)
+    )
+    return low + (high - low) * (places % 1)
+
+
+def _some(data: Dataset, column: int) -> np.ndarray:
+    """Every level, or a low, a middle and a high value."""
+    if has_levels(data, column):
+        return _spread(data, column)
+    return np.unique(_quantiles(data, column, _CURVES, "nearest"))
+
+
 def _spread(data: Dataset, column: int) -> np.ndarray:
     """Every value of a discrete feature in order, or else points across its bulk."""
     feature, values = data.features[column], data.values[:, column]
@@ -137,9 +243,9 @@ def _spread(data: Dataset, column: int) -> np.ndarray:
         return order[np.isin(order, values)]
     if len(distinct := np.unique(values)) <= _MOST_DISCRETE:
         return distinct
-    shares = np.linspace(*_BULK, _POINTS_ON_A_CURVE)
-    low, high = np.quantile(values, _BULK)
+    shares = np.linspace(*BULK, _POINTS_ON_A_CURVE)
+    low, high = _quantiles(data, column, BULK)
     if low == high:
         low, high = values.min(), values.max()
     # Even steps would skip a skewed feature's mass, and quantiles its tail.
-    return (np.linspace(low, high, len(shares)) + np.quantile(values, shares)) / 2
+    return (np.linspace(low, high, len(shares)) + _quantiles(data, column, shares)) / 2

@@ -1,79 +1,135 @@
-"""What is estimated, as a function of the working model's coefficients."""
+"""Average what the working model implies over the rows, with the feature set to each value."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ..adjustment import Points, Samples, Term, columns_of
-from ..families import inverse_link
-from ..uncertainty import by_cluster
-from .question import Question
+from ..adjustment import Fit, Points, Samples, Term, columns_of
+from ..data import Dataset
+from ..grid.levels import row_labels
+from .outcomes import Links, Outcome, on_own_scale
+from .question import Question, has_levels
+
+_NUDGE = 1e-4  # of a feature's range: half the step that stands for a derivative
+_NEAREST = 0.1, 30  # the share and the least number of rows that stand for a value of `by`
 
 
-class Targets(NamedTuple):
-    """`gradients` is (estimate, term). `covariance` is what averaging over rows adds."""
+class Target(NamedTuple):
+    """Estimates, their `gradients` (estimate, parameter), and each row's further `influence`."""
 
     values: np.ndarray
     gradients: np.ndarray
-    covariance: np.ndarray
+    influence: np.ndarray
+
+    def mapped(self, values: np.ndarray, slopes: np.ndarray) -> "Target":
+        """A function of the estimates, with these values and derivatives."""
+        return Target(values, self.gradients * slopes[:, None], self.influence * slopes[:, None])
+
+    def less(self, other: "Target", span: float = 1.0) -> "Target":
+        return Target(*((own - theirs) / span for own, theirs in zip(self, other, strict=True)))
 
 
-def differences(
-    samples: Samples, terms: list[Term], coefficients: np.ndarray, question: Question
-) -> Targets:
-    """Each value less the reference on the link scale, or the slope per unit."""
-    points, base = question.points, question.points
-    if question.values is None:
-        low, high = samples.ranks.distinct[question.column][[0, -1]]
-        points[:, 0], base[:, 0], span = high, low, high - low
-    else:
-        base[:, 0], span = question.reference, 1.0
-    at, at_base = (_located(samples, question, p).evaluate(terms) for p in (points, base))
-    gradients = (at - at_base).T / span
-    return Targets(gradients @ coefficients, gradients, np.zeros((len(points), len(points))))
+class Averager:
+    """Each term is a function of the feature times one of the rest, which is evaluated once."""
 
-
-def means(
-    family: str, samples: Samples, terms: list[Term], coefficients: np.ndarray, question: Question
-) -> Targets:
-    """The mean response when every row is given the feature's value, and that of `by`."""
-    sample, points = samples.learning, question.points
-    shares = sample.response.weights / sample.response.weights.sum()
-    is_own = np.array([columns_of(term) <= set(question.columns) for term in terms])
-    own_terms, other_terms = (
-        [t for t, own in zip(terms, is_own, strict=True) if own == side] for side in (True, False)
-    )
-    own = _located(samples, question, points).evaluate(own_terms).T
-
-    values, gradients = np.empty(len(points)), np.empty((len(points), len(terms)))
-    influences = []
-    for estimates in np.split(
-        np.arange(len(points)), 1 if question.by_values is None else len(question.by_values)
+    def __init__(
+        self,
+        data: Dataset,
+        samples: Samples,
+        fit: Fit,
+        coefficients: np.ndarray,
+        question: Question,
     ):
-        rows = sample.points.scratch()
-        if question.by is not None:
-            rows = Points(sample.points.positions.copy(), sample.points.values.copy())
-            at = _located(samples, question, points[estimates[:1]])
-            rows.positions[question.by], rows.values[question.by] = (
-                at.positions[question.by],
-                at.values[question.by],
-            )
-        others = rows.evaluate(other_terms)
-        links = (own[estimates] @ coefficients[is_own])[:, None] + coefficients[~is_own] @ others
-        mean, slope = inverse_link(family, links)
-        slope = slope * shares
-        values[estimates] = mean @ shares
-        gradients[np.ix_(estimates, is_own)] = own[estimates] * slope.sum(axis=1, keepdims=True)
-        gradients[np.ix_(estimates, ~is_own)] = slope @ others.T
-        influence = by_cluster((mean - values[estimates, None]) * shares, sample.units.clusters)
-        influences.append(influence.astype(np.float32))
-    stacked = np.vstack(influences)
-    n_units = stacked.shape[1]
-    return Targets(values, gradients, (stacked @ stacked.T).astype(float) * n_units / (n_units - 1))
+        self._data, self._samples, self._question = data, samples, question
+        self._sample, self._coefficients = fit.sample, coefficients
+        self._fitted = fit.functions / fit.working.root
+        self._outcome: Outcome = Links(fit.sample)
+        if not question.is_on_link:
+            links = coefficients @ self._fitted
+            self._outcome = on_own_scale(data.family, fit.sample, links, question.times)
+        self._weights = fit.sample.response.weights * _is_first_spell(data)[fit.sample.rows]
+
+        def part(term: Term, is_own: bool) -> Term:
+            return tuple(a for a in term if (columns_of((a,)) == {question.column}) == is_own)
+
+        self._own = [part(term, True) for term in fit.terms]
+        # The adjustment cancels from a difference of links.
+        self._used = [p for p, own in enumerate(self._own) if own or not question.is_on_link]
+        self._own = [self._own[place] for place in self._used]
+        rests = [part(fit.terms[place], False) for place in self._used]
+        rests += [fit.terms[place] for place in self._used if question.is_slope]
+        numbers: dict[Term, int] = {}
+        self._rest_of = np.array([numbers.setdefault(rest, len(numbers)) for rest in rests])
+        self._rests = list(numbers)
+
+    def means(self, points: np.ndarray) -> Iterator[tuple[Target, Target | None]]:
+        """For each point, the average there, and any that it is compared with.
+
+        Points with the same `by` are adjacent. A slope's two averages lie `span` apart.
+        """
+        question = self._question
+        cells = row_labels(points[:, 1:]) if question.by else np.zeros(len(points))
+        for cell in np.split(points, np.flatnonzero(np.diff(cells)) + 1):
+            values = cell[:, 0] if question.reference is None else [*cell[:, 0], question.reference]
+            at = self._located(np.nan_to_num(values), cell[0, 1:])
+            rows, rests = self._rows_at(at)
+            if question.is_slope:
+                nudges = _NUDGE * np.array([bool(own) for own in self._own])
+                factors = [np.append(sign * nudges, np.ones(len(nudges))) for sign in (1, -1)]
+            else:
+                factors = list(at.evaluate(self._own).T)
+            base = None if question.is_effect else self._mean(factors.pop(), rows, rests)
+            yield from ((self._mean(own, rows, rests), base) for own in factors)
+
+    @property
+    def span(self) -> float:
+        values = self._data.values[:, self._question.column]
+        return 2 * _NUDGE * float(np.ptp(values)) if self._question.is_slope else 1.0
+
+    def _mean(self, factors: np.ndarray, rows: np.ndarray, rests: np.ndarray) -> Target:
+        from scipy.sparse import csr_array
+
+        terms = np.resize(self._used, len(factors))
+        shape = self._coefficients.shape[1], len(rests)
+        to_terms: Any = csr_array((factors, (terms, self._rest_of)), shape)
+        shares = self._weights[rows] / self._weights[rows].sum()
+        implied = self._outcome(self._coefficients @ to_terms @ rests, rows, shares)
+        values = implied.values @ shares
+        by_rest = (implied.slopes * shares).reshape(-1, len(rows)) @ rests.T
+        gradients = (by_rest @ to_terms.T).reshape(len(values), -1)
+        influence = np.zeros((len(values), len(self._weights)))
+        influence[:, rows] = (implied.values - values[:, None]) * shares
+        if implied.refitted is not None:
+            gradients += implied.refitted @ self._fitted.T
+            influence += implied.influence
+        return Target(values, gradients, influence)
+
+    def _rows_at(self, at: Points) -> tuple[np.ndarray, np.ndarray]:
+        """The rows to average over, and the rest of each term there, with `by` set as in `at`."""
+        points, by = self._sample.points, list(self._question.by)
+        rows = np.flatnonzero(self._weights)
+        if by and not self._question.is_effect:
+            gaps = np.abs(points.positions[by][:, rows] - at.positions[by, :1])
+            is_level = np.array([has_levels(self._data, column) for column in by])
+            distances = np.where(is_level[:, None], 1e3 * (gaps > 0), gaps).max(axis=0)
+            count = max(int(_NEAREST[0] * np.sum(distances < 1)), _NEAREST[1])
+            reach = np.sort(distances)[:count].max()
+            rows = rows[distances <= max(min(reach, 1), distances.min())]
+        moved = Points(points.positions[:, rows], points.values[:, rows])
+        moved.positions[by], moved.values[by] = at.positions[by, :1], at.values[by, :1]
+        return rows, moved.evaluate(self._rests)
+
+    def _located(self, values: np.ndarray, by_values: np.ndarray) -> Points:
+        table = self._data.values[:1].repeat(len(values), axis=0)
+        table[:, self._question.column], table[:, list(self._question.by)] = values, by_values
+        return self._samples.locate(table)
 
 
-def _located(samples: Samples, question: Question, points: np.ndarray) -> Points:
-    """The points, with the other features as in the first row."""
-    values = samples.ranks.values[:1].repeat(len(points), axis=0)
-    values[:, question.columns] = points
-    return samples.locate(values)
+def _is_first_spell(data: Dataset) -> np.ndarray:
+    """A person whose follow-up is cut into spells counts once, as they were at first."""
+    if data.spells is None or data.clusters is None:
+        return np.ones(data.n_rows, dtype=bool)
+    starts, stops = (pd.MultiIndex.from_arrays([data.clusters, ends]) for ends in data.spells.T)
+    return ~starts.isin(stops)

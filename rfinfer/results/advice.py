@@ -5,10 +5,13 @@ import json
 from ..errors import spelt
 
 
-def call_to_plot(verb: str, feature: str, by: str | None = None) -> str:
+def call_to_plot(verb: str, feature: str, *by: str | None) -> str:
     """`verb` is "effect" or "contrast"."""
-    name, other = (json.dumps(text, ensure_ascii=False) for text in (feature, by))
-    in_python, in_r = ("", "") if by is None else (f", by={other}", f", by = {other}")
+    name, *others = (json.dumps(t, ensure_ascii=False) for t in (feature, *by) if t is not None)
+    both = ", ".join(others)
+    in_python, in_r = (f", by={both}", f", by = {both}") if others else ("", "")
+    if len(others) > 1:
+        in_python, in_r = f", by=[{both}]", f", by = c({both})"
     return spelt(
         python=f"model.{verb}({name}{in_python}).plot()",
         r=f"plot(forest_{verb}(model, {name}{in_r}))",

@@ -8,11 +8,20 @@ import pandas as pd
 
 from ..data import Dataset
 from ..views.estimate import EstimateView, estimate_view
+from ..views.forest_plot import forest_view
 from ..views.quantity import Quantity
-from .estimate_table import estimate_table, rows_shown
-from .estimate_words import lead, reading
+from . import estimate_words as words
+from .estimate_part import Part
+from .estimate_table import every_contrast, one_feature
 from .report import Report, as_warnings, describe_data
 from .reported import Reported
+
+# What release 0.2 saved in the place of parts, in the order of the fields that it fills.
+_OLD_QUANTITY = (
+    "_features", "_reference", "_response", "_modelled_class", "_family", "_has_offset",
+    "_adjusted_for",
+)  # fmt: skip
+_OLD_PART = ("_points", "_estimates", "_discrete", "_shown_values")
 
 
 class Estimate(Reported):
@@ -30,102 +39,81 @@ class Estimate(Reported):
     """
 
     __module__ = "rfinfer"
-    ROWS_KEPT_FOR_PLOTS = 1_000
 
     def __init__(
         self,
         *,
-        kind: str,
+        parts: Sequence[Part],
+        is_table: bool,
         data: Dataset,
-        columns: Sequence[int],
-        discrete: Sequence[bool],
-        shown_rows: np.ndarray,
-        points: np.ndarray,
-        reference: float | None,
-        estimates: dict[str, np.ndarray],
         level: float,
+        assume: str | None,
         seed: int,
         settings: dict[str, str],
         doubts: Sequence[str],
         notes: Sequence[str],
     ):
-        """`columns` are the feature and any `by`, and `points` their codes for each estimate.
-
-        A contrast with no `reference` is a slope: per unit, or per day for times.
-        """
+        """There is one part, unless this `is_table` of every feature's contrasts."""
         super().__init__()
-        self.kind, self.level, self.nobs, self.seed = kind, level, data.n_rows, seed
-        self.warnings = tuple(doubts)
-        self._features = tuple(data.features[column] for column in columns)
-        self._discrete, self._shown_values = (
-            tuple(discrete),
-            data.values[shown_rows][:, columns],
-        )
-        self._points, self._reference, self._estimates = points, reference, estimates
-        self._response, self._family = data.response.name, data.family
-        self._modelled_class = data.response_labels[1] if data.response_labels else None
-        self._has_offset = data.offset is not None
-        self._adjusted_for = tuple(
-            v.name for v in data.variables if v.name not in {f.name for f in self._features}
-        )
+        self.kind, self.level, self.seed = parts[0].quantity.kind, level, seed
+        self.nobs, self.warnings = data.n_observations, tuple(doubts)
+        self._parts, self._is_table, self._assume = tuple(parts), is_table, assume
         self._data_facts, self._settings, self._notes = describe_data(data), settings, list(notes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_parts" not in (saved := vars(self)):
+            quantity = Quantity(self.kind, *map(saved.pop, _OLD_QUANTITY))
+            self._parts = (Part(quantity, *map(saved.pop, _OLD_PART)),)
+            self._is_table, self._assume = False, None
 
     def tidy(self) -> pd.DataFrame:
         """One row per estimate. One that the data cannot support is NaN.
 
-        If a feature has the name of an estimate's column, that column gains an underscore.
+        A feature that has the name of one of the other columns gains an underscore.
         """
-        pairs = zip(self._features, self._points.T, strict=True)
-        frame = {}
-        if self.kind == "contrast":
-            labels = self._quantity.contrasts(next(pairs)[1])
-            by_names = [feature.name for feature in self._features[1:]]
-            frame["contrast" + "_" * ("contrast" in by_names)] = pd.Series(labels)
-        frame |= {feature.name: feature.decode(codes) for feature, codes in pairs}
-        for name, values in self._estimates.items():
-            while name in frame:
-                name += "_"
-            frame[name] = pd.Series(values, copy=True)
-        return pd.DataFrame(frame)
+        return pd.concat([part.tidy(self._is_table) for part in self._parts], ignore_index=True)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw curves with bands and a rug, or points with intervals, and return the axes."""
+        """Draw curves with bands and a rug, points with intervals, or a forest plot.
+
+        Returns the axes, or an array of them if there are several panels.
+        """
         from ..plots import plot_estimate
 
         return plot_estimate(self._view(), ax)
 
     @property
-    def _quantity(self) -> Quantity:
-        return Quantity(
-            self.kind,
-            self._features,
-            self._reference,
-            self._response,
-            self._modelled_class,
-            self._family,
-            self._has_offset,
-            self._adjusted_for,
-        )
+    def _family(self) -> str:
+        return self._parts[0].quantity.family
+
+    @property
+    def _estimates(self) -> dict[str, np.ndarray]:
+        names = self._parts[0].estimates
+        return {name: np.hstack([part.estimates[name] for part in self._parts]) for name in names}
 
     def _view(self) -> EstimateView:
-        return estimate_view(
-            self._quantity, self._points, self._estimates, self._shown_values, self.level
-        )
+        drawn = [(part.quantity, part.points, part.estimates, part.rows) for part in self._parts]
+        if self._is_table:
+            return forest_view(drawn, self.level)
+        return estimate_view(*drawn[0], self.level)
 
     def _report(self) -> Report:
-        quantity, points, level = self._quantity, self._points, self.level
-        shown = rows_shown(quantity, points, self._discrete)
-        estimates = {name: values[shown] for name, values in self._estimates.items()}
+        parts, first, level = self._parts, self._parts[0], self.level
+        if self._is_table:
+            title, table = "Adjusted contrasts", every_contrast(parts, level)
+            facts = words.lead_of_a_table(parts)
+        else:
+            title = f"Adjusted {self.kind} of {first.quantity.features[0].name}"
+            facts, table = words.lead(first, level), one_feature(first, level)
         notes = [*as_warnings(self.warnings), *self._notes]
-        if len(shown) < len(points):
+        if (count := sum(len(part.points) for part in parts)) >= len(table):
             notes.append(
-                f"The table shows {len(shown)} of {len(points):,} estimates, and may miss a peak. "
-                "tidy() has them all."
+                f"The table shows {len(table) - 1} of {count:,} estimates"
+                f"{', and may miss a peak' * (not self._is_table)}. tidy() has them all."
             )
-        return Report(
-            f"Adjusted {self.kind} of {self._features[0].name}",
-            lead(quantity, points, self._estimates, level),
-            estimate_table(quantity, points[shown], self._discrete, estimates, level),
-            [*notes, *reading(quantity, level)],
-            {**self._data_facts, **self._settings, "Seed": str(self.seed)},
-        )
+        if self._assume is not None:
+            facts["Assumed"] = "that the other features act smoothly"
+        notes += words.overlap(parts, self._assume) + words.reading(first, self._is_table, level)
+        settings = {**self._data_facts, **self._settings, "Seed": str(self.seed)}
+        return Report(title, facts, table, notes, settings)

@@ -7,48 +7,54 @@ import numpy as np
 from ..data import Feature
 from ..views.quantity import Quantity
 from ..views.words import percent
+from .estimate_part import Part
 from .report import format_pvalue
 
-RATIOS = {"binomial": "odds ratio", "poisson": "rate ratio"}
-
 _MOST_ROWS = 60
+_MOST_CONTRASTS = 200
 _VALUES_OF_A_CURVE = 10
 _YEAR = 365 * 86_400
 
 
-def rows_shown(quantity: Quantity, points: np.ndarray, discrete: Sequence[bool]) -> np.ndarray:
+def one_feature(part: Part, level: float) -> list[list[str]]:
+    """A header, and a row for each point that is shown."""
+    header, *rows = _table(part, _rows_shown(part), level)
+    is_alike = len(part.quantity.axes) > 1 and len({row[0] for row in rows}) == 1
+    first = int(part.quantity.kind == "contrast" and is_alike)  # the lead names the only contrast
+    return [row[first:] for row in (header, *rows)]
+
+
+def every_contrast(parts: Sequence[Part], level: float) -> list[list[str]]:
+    rows = []
+    for part in parts:
+        header, *own = _table(part, np.arange(len(part.points)), level)
+        rows += [[header[0], *row] for row in own]
+    return [["term", "contrast", *header[1:]], *rows[:_MOST_CONTRASTS]]
+
+
+def _rows_shown(part: Part) -> np.ndarray:
     """Evenly spaced values of a curve. Discrete numbers are thinned only if the table is long."""
-    is_shown = np.ones(len(points), dtype=bool)
-    for column in np.argsort(discrete, kind="stable"):
+    points, is_shown = part.points, np.ones(len(part.points), dtype=bool)
+    for column in np.argsort(part.discrete, kind="stable"):
         values = np.unique(points[:, column])
-        is_long = is_shown.sum() > (_MOST_ROWS if discrete[column] else 2 * _VALUES_OF_A_CURVE)
-        if is_long and not quantity.features[column].labels and len(values) > _VALUES_OF_A_CURVE:
+        is_long = is_shown.sum() > (_MOST_ROWS if part.discrete[column] else 2 * _VALUES_OF_A_CURVE)
+        if is_long and not part.quantity.axes[column].labels and len(values) > _VALUES_OF_A_CURVE:
             places = np.linspace(0, len(values) - 1, _VALUES_OF_A_CURVE).round().astype(int)
             is_shown &= np.isin(points[:, column], values[places])
     return np.flatnonzero(is_shown)[:_MOST_ROWS]
 
 
-def estimate_table(
-    quantity: Quantity,
-    points: np.ndarray,
-    discrete: Sequence[bool],
-    estimates: Mapping[str, np.ndarray],
-    level: float,
-) -> list[list[str]]:
-    """A header, and a row for each point."""
+def _table(part: Part, shown: np.ndarray, level: float) -> list[list[str]]:
+    quantity, sides = part.quantity, zip(part.points[shown].T, part.discrete, strict=True)
     columns = [
-        [feature.name, *_values(feature, codes, is_discrete)]
+        [feature.name, *_values(feature, *side)]
         if column or quantity.kind == "effect"
-        else [feature.name, *quantity.contrasts(codes)]
-        for column, (feature, codes, is_discrete) in enumerate(
-            zip(quantity.features, points.T, discrete, strict=True)
-        )
+        else [feature.name, *quantity.contrasts(side[0])]
+        for column, (feature, side) in enumerate(zip(quantity.axes, sides, strict=True))
     ]
-    rows = [{name: values[row] for name, values in estimates.items()} for row in range(len(points))]
-    if quantity.kind == "contrast" and len(columns) > 1 and len(set(columns[0][1:])) == 1:
-        del columns[0]  # the summary's lead names the only contrast
-    errors = estimates["se"][~np.isnan(estimates["se"])]
-    typical = float(np.median(errors)) if len(errors) else 1.0  # so that decimals line up
+    rows = [{name: values[row] for name, values in part.estimates.items()} for row in shown]
+    errors = [row["se"] for row in rows if not np.isnan(row["se"])]
+    typical = float(np.median(errors)) if errors else 1.0  # so that decimals line up
     cells = [cells_of(quantity, row, level, typical) for row in rows]
     columns += [[name, *(row[name] for row in cells)] for name in cells[0]]
     return [list(row) for row in zip(*columns, strict=True)]
@@ -64,18 +70,18 @@ def cells_of(
         return f"{_rounded(low, error)} to {_rounded(high, error)}"
 
     cells = {
-        "estimate": _rounded(row["estimate"], error),
+        "ratio" if quantity.is_ratio else "estimate": _rounded(row["estimate"], error),
         f"{percent(level)} interval": span(row["lower"], row["upper"], error),
     }
     if quantity.kind == "effect":
         cells["all at once"] = span(row["band_lower"], row["band_upper"], error)
     else:
         cells["p-value"] = format_pvalue(row["pvalue"])
-        if quantity.family in RATIOS:
+        if quantity.link_ratio:
             with np.errstate(over="ignore"):
                 ratio, low, high = np.exp([row["estimate"], row["lower"], row["upper"]])
-            fine = low * min(3 * error, 1)  # so that the lower end keeps its digits
-            cells[RATIOS[quantity.family]] = f"{_rounded(ratio, fine)} ({span(low, high, fine)})"
+            fine = ratio * min(3 * error, 1)
+            cells[quantity.link_ratio] = f"{_rounded(ratio, fine)} ({span(low, high, fine)})"
     return dict.fromkeys(cells, "-") if np.isnan(row["estimate"]) else cells
 
 

@@ -5,12 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data import Feature
+from ..saving import saved_as
 from .words import in_words
 
+_LINK_RATIOS = {
+    "binomial": "odds ratio",
+    "multinomial": "odds ratio",
+    "ordinal": "odds ratio",
+    "poisson": "rate ratio",
+    "gamma": "ratio of means",
+    "cox": "hazard ratio",
+}
 
+
+@saved_as("quantity")
 @dataclass(frozen=True)
 class Quantity:
-    """`features` are the one asked about and any `by`. A slope has no `reference`."""
+    """`features` are the one asked about and any `by`. A slope has no `reference`.
+
+    With an `outcome`, there is an estimate for each class or time. `modelled_class` is the one
+    whose chance is modelled, or for multinomial log odds the one that the others are set against.
+    """
 
     kind: str
     features: tuple[Feature, ...]
@@ -20,10 +35,26 @@ class Quantity:
     family: str
     has_offset: bool
     adjusted_for: tuple[str, ...]
+    scale: str = "link"
+    outcome: Feature | None = None
+
+    @property
+    def axes(self) -> tuple[Feature, ...]:
+        return self.features if self.outcome is None else (*self.features, self.outcome)
 
     @property
     def is_slope(self) -> bool:
         return self.kind == "contrast" and self.reference is None
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.scale == "ratio"
+
+    @property
+    def link_ratio(self) -> str:
+        """What exp(estimate) is called, if the estimates are differences of logs."""
+        is_link = self.kind == "contrast" and self.scale == "link"
+        return _LINK_RATIOS.get(self.family, "") if is_link else ""
 
     @property
     def step(self) -> str:
@@ -34,7 +65,7 @@ class Quantity:
         if self.reference is None:
             return [f"per {self.step}"] * len(codes)
         *labels, reference = self.features[0].format(np.append(codes, self.reference))
-        return [f"{label} - {reference}" for label in labels]
+        return [f"{label} {'/' if self.is_ratio else '-'} {reference}" for label in labels]
 
     @property
     def baseline(self) -> str:
@@ -43,36 +74,50 @@ class Quantity:
     @property
     def measure(self) -> str:
         """The response on the estimates' scale. Only contrasts are on the link's."""
-        is_contrast, outcome = self.kind == "contrast", self.response
+        return f"log {self.unlogged}" if self.link_ratio else self.unlogged
+
+    @property
+    def unlogged(self) -> str:
+        """The measure, or that of which it is the log."""
+        name, is_link = self.response, bool(self.link_ratio)
+        if self.family == "cox":
+            return "probability of survival" if self.outcome else "hazard"
+        if self.family == "multinomial" and is_link:
+            return f"odds of each class of {name} against {self.modelled_class}"
+        if self.family == "ordinal" and is_link:
+            return f"odds of a higher {name}"
+        if self.outcome is not None:
+            return f"probability of each class of {name}"
         if self.modelled_class is not None:
-            outcome += f" = {self.modelled_class}"
-        if self.family == "binomial" and is_contrast:
-            return f"log odds of {outcome}"
+            name += f" = {self.modelled_class}"
         if self.family == "binomial" or self.modelled_class is not None:
-            return f"probability of {outcome}"
-        if self.family == "poisson" and self.has_offset:
-            return f"log rate of {outcome}" if is_contrast else f"{outcome} per unit of exposure"
-        return (
-            f"log mean of {outcome}"
-            if self.family == "poisson" and is_contrast
-            else (f"mean {outcome}")
-        )
+            return f"odds of {name}" if is_link else f"probability of {name}"
+        if self.family in ("poisson", "gamma") and self.has_offset:
+            return f"rate of {name}" if is_link else f"{name} per unit of exposure"
+        return f"mean of {name}" if is_link else f"mean {name}"
+
+    @property
+    def ratio_label(self) -> str:
+        if self.family == "cox":
+            return "Hazard ratio"
+        return f"Ratio of the {self.unlogged}"
 
     @property
     def label(self) -> str:
-        if self.is_slope:
-            return f"Change in {self.measure} per {self.step}"
+        per = f" per {self.step}" * self.is_slope
+        if self.is_ratio:
+            return self.ratio_label + per
         if self.kind == "contrast":
-            return f"Difference in {self.measure}"
-        is_a_rate = self.family == "poisson" and self.has_offset
-        return self.measure if is_a_rate else self.measure[0].upper() + self.measure[1:]
+            return f"{'Change' if self.is_slope else 'Difference'} in {self.measure}{per}"
+        starts_with_a_name = self.measure.endswith("exposure")
+        return self.measure if starts_with_a_name else self.measure[0].upper() + self.measure[1:]
 
     def comparison(self, codes: np.ndarray) -> str:
         """Which values are compared with the reference, as in "sex: male minus female"."""
         feature = self.features[0]
         compared = feature.format(np.unique(codes))
         each = compared[0] if len(compared) == 1 else "each value"
-        return f"{feature.name}: {each} minus {self.baseline}"
+        return f"{feature.name}: {each} {'over' if self.is_ratio else 'minus'} {self.baseline}"
 
     def title(self, codes: np.ndarray) -> str:
         """`codes` are the feature's values at the estimates."""
@@ -80,7 +125,7 @@ class Quantity:
         subject = f"Average slope of {name}" if self.is_slope else f"Effect of {name}"
         if self.reference is not None:
             subject = self.comparison(codes)
-        return subject + "".join(f", by {other}" for other in by)
+        return subject + f", by {in_words(by)}" * bool(by)
 
     @property
     def adjustment(self) -> str:

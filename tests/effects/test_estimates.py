@@ -110,7 +110,8 @@ def test_a_lone_row_and_a_cell_without_events_get_wide_intervals(factorial):
     lone = fit("y ~ a + b", factorial).effect("a").tidy().iloc[-1]
     assert lone.upper - lone.lower > 4
     events = factorial[1:].assign(y=lambda d: (d.y > 0.5) & (d.a != "r"))
-    empty = fit("y ~ a + b", events, family="binomial").effect("a").tidy().iloc[-1]
+    with warned("1 of 3 estimates rest on a cell with no events.*a = r"):
+        empty = fit("y ~ a + b", events, family="binomial").effect("a").tidy().iloc[-1]
     assert 0 <= empty.lower <= empty.estimate < 0.03 < empty.upper <= 1
 
 

@@ -1,0 +1,116 @@
+"""The terms in the features that are asked about: free lines and cells, and penalised bends."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..adjustment import Atom, Index, Points, Samples, Term
+from ..grid.levels import row_labels
+
+_MOST_REPEATED = 30  # values, which then get a knot each
+_KNOTS = 5, 24
+_ROWS_PER_KNOT = 4
+_LOCAL = 2  # a bend costs more by this power of the gap between knots, so sparse tails are stiff
+_MOST_TERMS = 240  # in a block with one bend
+_MOST_CELLS = 1_200
+
+
+class Block(NamedTuple):
+    """Terms whose penalties are one number times their `roughness`. With none, they are free."""
+
+    terms: list[Term]
+    roughness: np.ndarray | None = None
+
+    def smoothest(self, most: int) -> "Block":
+        """At most so many terms, with equally rough ones kept or dropped together."""
+        if self.roughness is None or len(self.terms) <= most:
+            return self
+        kept = np.flatnonzero(self.roughness < np.sort(self.roughness)[most])
+        return Block([self.terms[place] for place in kept], self.roughness[kept])
+
+    def times(self, other: "Block") -> "Block":
+        terms = [left + right for left, right in product(self.terms, other.terms)]
+        if self.roughness is None and other.roughness is None:
+            return Block(terms)
+        own, theirs = (
+            np.ones(len(b.terms)) if b.roughness is None else b.roughness for b in (self, other)
+        )
+        return Block(terms, np.outer(own, theirs).ravel())
+
+
+CONSTANT = Block([()])
+
+
+class _Bend(Index):
+    """A fixed function of one feature's value, as an axis whose first curve is that function."""
+
+    def __init__(self, column: int, function: Callable[[np.ndarray], np.ndarray]):
+        vars(self).update(columns=frozenset([column]), function=function)
+
+    function: Callable[[np.ndarray], np.ndarray]
+
+    def positions(self, points: Points) -> np.ndarray:
+        return (self.function(points.values[min(self.columns)]) + 1) / 2
+
+
+def line(column: int) -> Block:
+    return Block([(Atom(column, "power", 1),)])
+
+
+def bends(samples: Samples, column: int) -> Block:
+    """Natural cubic splines, from smooth to rough, that are orthogonal to lines at their knots."""
+    from scipy.interpolate import CubicSpline
+
+    knots = _knots(samples, column)
+    if len(knots) < 3:
+        return Block([], np.empty(0))
+    beyond_lines = np.linalg.qr(np.vander(knots, 2), mode="complete")[0][:, 2:]
+    curvature = CubicSpline(knots, beyond_lines, bc_type="natural")(knots, 2)
+    sums, gaps = curvature[1:] + curvature[:-1], np.diff(knots)[:, None] ** ((1 + _LOCAL) / 2)
+    # Its squares integrate the squared curvature, which is linear between knots.
+    root = np.vstack([sums * gaps, np.diff(curvature, axis=0) * gaps / np.sqrt(3)])
+    _, sizes, axes = np.linalg.svd(root, full_matrices=False)
+    heights = axes[::-1] @ beyond_lines.T * np.sqrt(len(knots))
+    splines = (CubicSpline(knots, own, bc_type="natural") for own in heights)
+    terms: list[Term] = [(Atom(_Bend(column, spline), "curve", 1),) for spline in splines]
+    return Block(terms, (sizes[::-1] / sizes[-1]) ** 2)
+
+
+def has_a_knot_at_each_value(samples: Samples, column: int) -> bool:
+    count = samples.axes[column].n_distinct
+    return count <= min(_MOST_REPEATED, samples.ranks.n_rows / 2)
+
+
+def _knots(samples: Samples, column: int) -> np.ndarray:
+    points = samples.all.points
+    values, first = np.unique(points.values[column], return_index=True)
+    if not has_a_knot_at_each_value(samples, column):
+        count = int(np.clip(samples.ranks.n_rows // _ROWS_PER_KNOT, *_KNOTS))
+        positions = points.positions[column, first]
+        values = np.interp(np.linspace(positions[0], positions[-1], count), positions, values)
+    return values[np.diff(values, prepend=-np.inf) > 1e-7]
+
+
+def cells(samples: Samples, columns: Sequence[int]) -> Block:
+    """An indicator for each combination of these features' values that occurs."""
+    if not columns:
+        return CONSTANT
+    positions = samples.ranks.positions[:, columns]
+    found = positions[np.unique(row_labels(positions), return_index=True)[1]]
+    remedy = "Merge rare categories, or leave by= out."
+    limits.check(len(found), _MOST_CELLS, "combinations of levels", remedy)
+    return Block([tuple(map(Atom, columns, ["level"] * len(row), row)) for row in found.tolist()])
+
+
+def crossed(blocks: Sequence[Block], n_links: int) -> Block:
+    """The blocks' products, or the smoothest of them if they are many."""
+    n_penalised = sum(block.roughness is not None for block in blocks)
+    most = int(_MOST_TERMS / max(n_penalised, 1) ** 2 / math.sqrt(n_links))
+    found = CONSTANT
+    for block in blocks:
+        found = found.times(block).smoothest(most)
+    return found

@@ -1,0 +1,110 @@
+"""Fit blocks beside an adjustment, with penalties chosen by the marginal likelihood (REML)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..adjustment import Adjustment, Fit, Term
+from ..uncertainty import by_cluster
+from .curves import Block
+
+_STEPS = 25
+_DOUBT = 0.5  # degrees of freedom that a block keeps, since no data show it to be exactly zero
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    """A fit of the `adjustment` and the `blocks`, whose penalties are `strengths` times roughness."""
+
+    adjustment: Adjustment
+    blocks: list[Block]
+    strengths: list[float]
+    fit: Fit
+
+    @property
+    def own_terms(self) -> list[Term]:
+        return [term for block in self.blocks for term in block.terms]
+
+    def joined(self, blocks: list[Block]) -> "Smoothed":
+        """With more blocks, and every penalty chosen afresh."""
+        blocks = [block for block in blocks if block.terms]
+        strengths = [*self.strengths, *map(self._light_strength, blocks)]
+        found = replace(self, blocks=[*self.blocks, *blocks], strengths=strengths)._refitted()
+        if any(strengths):
+            # Other families' weights, and so the evidence, move with the fit.
+            for _ in range(1 if found.fit.sample.response.is_linear else 2):
+                found = replace(found, strengths=found._chosen())._refitted()
+        return found
+
+    def places(self, terms: list[Term]) -> np.ndarray:
+        place_of = {term: place for place, term in enumerate(self.fit.terms)}
+        return np.array([place_of[term] for term in terms], dtype=np.intp)
+
+    def dispersion(self) -> float:
+        """How many times the own terms' scores vary more than their information says."""
+        fit, units = self.fit, self.fit.sample.units
+        if units.dispersion is not None:
+            return units.dispersion
+        functions = fit.functions[self.places(self.own_terms)[:_STEPS]]
+        by_row = functions * fit.working.residuals[:, None]
+        ways = [None, *(codes for codes in (units.clusters, units.crossed) if codes is not None)]
+        squares = max(float(np.sum(by_cluster(by_row, way) ** 2)) for way in ways)
+        spare = max(1 - fit.df / units.counts.sum(), 0.05)
+        return max(squares / len(by_row) / (np.sum(functions**2) + 1e-300) / spare, 1e-12)
+
+    def _light_strength(self, block: Block) -> float:
+        """The smoothest term's prior is worth one row."""
+        if block.roughness is None:
+            return 0.0
+        smoothest = [block.terms[place] for place in np.flatnonzero(block.roughness <= 1)]
+        values = self.fit.points.evaluate(smoothest, root=self.fit.working.root)
+        return float(np.mean(values**2)) + 1e-12
+
+    def _refitted(self) -> "Smoothed":
+        whole = self.adjustment.joined(dict.fromkeys(self.own_terms, 0.0))
+        penalties = dict.fromkeys(whole.terms, 0.0)
+        for block, strength in zip(self.blocks, self.strengths, strict=True):
+            if block.roughness is not None:
+                penalties |= zip(block.terms, strength * block.roughness, strict=True)
+        roughness = np.diag(list(penalties.values()))
+        return replace(self, fit=Fit(self.fit.sample, whole, self.fit, roughness))
+
+    def _chosen(self) -> list[float]:
+        """MacKay's updates, on what the other terms leave of the penalised ones' information."""
+        fit, n_links, dispersion = self.fit, len(self.fit.coefficients), self.dispersion()
+        tuned = [(n, b.terms, b.roughness) for n, b in enumerate(self.blocks) if self.strengths[n]]
+        places = self.places([term for _, terms, _ in tuned for term in terms])
+        own = (places + len(fit.terms) * np.arange(n_links)[:, None]).ravel()
+        owner = np.tile([number for number, terms, _ in tuned for _ in terms], n_links)
+        roughness = np.tile(np.hstack([part for _, _, part in tuned]), n_links)
+
+        whole = fit.information + np.diag(np.tile(np.diag(fit.penalty), n_links))
+        rest = np.setdiff1d(np.arange(len(whole)), own)
+        cross = whole[np.ix_(rest, own)]
+        left = whole[np.ix_(own, own)] - cross.T @ solved(whole[np.ix_(rest, rest)], cross)
+        pulls, strengths = left @ fit.coefficients.ravel()[own], np.array(self.strengths)
+        left -= np.diag(strengths[owner] * roughness)
+        for _ in range(_STEPS):
+            penalties = strengths[owner] * roughness
+            inverse = solved(left + np.diag(penalties), np.eye(len(own)))
+            used, sizes = (
+                np.bincount(owner, part, len(strengths))
+                for part in (1 - penalties * np.diag(inverse), penalties * (inverse @ pulls) ** 2)
+            )
+            # A block that the rows say nothing about keeps the strength that it has.
+            factors = (np.maximum(used, 0) + 0.01) / (
+                sizes / dispersion + _DOUBT * np.tanh(20 * used) + 0.01
+            )
+            strengths = np.maximum(strengths * factors, 1e-4 * np.array(self.strengths))
+            if np.abs(np.log(factors)).max() < 0.01:
+                break
+        return strengths.tolist()
+
+
+def solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Solve with a symmetric matrix that rounding may have left barely indefinite."""
+    scale = np.sqrt(np.abs(np.diag(matrix)) + 1e-300)[:, None]
+    return (
+        np.linalg.solve(matrix / scale / scale.T + 1e-12 * np.eye(len(scale)), right / scale)
+        / scale
+    )

@@ -12,6 +12,7 @@ from .basis import Basis, is_novel
 
 CLEAR = 2.8  # standard deviations above chance, for a choice among few
 _FIRST_TRIAL = 24
+_VERY_SKEWED = 2.0
 
 
 class Task(NamedTuple):
@@ -32,7 +33,9 @@ class Task(NamedTuple):
         """What each function would explain by chance, by a sandwich variance."""
         sums = by_cluster(functions * self.residuals, self.clusters)
         spare = max(1 - len(self.basis) / len(self.residuals), 0.1)
-        return np.einsum("ij,ij->i", sums, sums) / squares / spare + 1e-30
+        # Beside a rare level, a run of rows without it seems to have no noise at all.
+        least = float(abs(np.mean(self.residuals**2 * self.residuals)) > _VERY_SKEWED)
+        return np.maximum(np.einsum("ij,ij->i", sums, sums) / squares, least) / spare + 1e-30
 
 
 class Block(NamedTuple):

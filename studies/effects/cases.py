@@ -13,10 +13,14 @@ import pandas as pd
 from numpy import sin
 from scipy.special import expit
 
+import rfinfer as rfi
 from studies.calibration.problems import blurred, lettered
+from studies.effects import responses
 
 POINTS = np.linspace(0.04, 0.96, 24)
-MEANS = {"gaussian": lambda link: link, "binomial": expit, "poisson": np.exp}
+FEW_POINTS = {"values": POINTS[1::3]}
+TWO_SIZES = {500: 100, 5000: 40}
+ONE_NUMBER = {500: 200}
 
 
 def plain(rng, n):
@@ -50,7 +54,10 @@ def others(x):
 
 @dataclass(frozen=True)
 class Case:
-    """`link` is the true function on the family's scale. `a` is always the feature."""
+    """`link` is the true function on the family's scale. `a` is always the feature.
+
+    `sizes` gives the number of data sets for each number of rows.
+    """
 
     name: str
     features: Callable
@@ -59,47 +66,75 @@ class Case:
     asked: dict = field(default_factory=lambda: {"values": POINTS})
     options: dict = field(default_factory=dict)
     is_even: bool = False
-
-    @property
-    def family(self):
-        return self.options.get("family", "gaussian")
+    family: str = "gaussian"
+    sizes: dict = field(default_factory=lambda: {500: 100})
 
     def draw(self, rng, n):
         x = self.features(rng, n)
-        mean = MEANS[self.family](self.link(x))
+        link = np.asarray(self.link(x))
         if self.family != "gaussian":
-            return x.assign(
-                y=rng.binomial(1, mean) if self.family == "binomial" else rng.poisson(mean)
-            )
+            return x.assign(**responses.draw(self.family, rng, link))
         if "cluster" in x:
-            mean = mean + rng.normal(0, 0.5, n)[x.cluster]
-        return x.assign(y=blurred(rng, mean, 1 if self.is_even else 0.5 + x.b))
+            link = link + rng.normal(0, 0.5, n)[x.cluster]
+        return x.assign(y=blurred(rng, link, 1 if self.is_even else 0.5 + x.b))
+
+    def estimate(self, table, **options):
+        response, family = (
+            ("Surv(y, event)", {}) if "event" in table else ("y", {"family": self.family})
+        )
+        model = rfi.forest(f"{response} ~ .", table, seed=1, **family, **self.options, **options)
+        return getattr(model, self.call)("a", **self.asked).tidy()
 
     @cached_property
     def _population(self):
-        return self.features(np.random.default_rng(0), 200_000).astype(float)
+        return self.features(np.random.default_rng(0), 100_000).astype(float)
 
     def truth(self, table):
         """For each row of an estimate's tidy table."""
-        found, by = [], self.asked.get("by")
-        for row in table.to_dict("records"):
-            x = self._population.assign(**({by: float(row[by])} if by else {}))
-            if self.call == "effect":
-                found.append(MEANS[self.family](self.link(x.assign(a=row["a"]))).mean())
-            else:
-                value = 1.0 if row["contrast"] == "per unit" else float(row["contrast"].split()[0])
-                found.append((self.link(x.assign(a=value)) - self.link(x.assign(a=0.0))).mean())
-        return np.array(found)
+        return np.array([self._truth(row) for row in table.to_dict("records")])
+
+    def _truth(self, row):
+        by, scale = self.asked.get("by"), self.asked.get("scale", "link")
+        x = self._population.assign(**({by: float(row[by])} if by else {}))
+
+        def mean(value):
+            link = np.asarray(self.link(x.assign(a=value)))
+            if self.call == "effect" or scale != "link":
+                return responses.mean(self.family, link, row).mean()
+            return (link[int(row["class"]) - 1] if "class" in row else link).mean()
+
+        if self.call == "effect":
+            return mean(row["a"])
+        value = 1.0 if row["contrast"] == "per unit" else float(row["contrast"].split()[0])
+        own, base = mean(value), mean(self.asked.get("reference", 0.0))
+        return own / base if scale == "ratio" else own - base
 
 
 def linear(x):
     return 0.5 * x.a + x.b - x.c + 2 * x.d
 
 
+def shifted(x):
+    return 0.5 * x.a + others(x) - 1
+
+
+def bent(x):
+    return sin(3 * x.a) + others(x) / 2 - 1
+
+
+def two_links(x):
+    return [shifted(x), x.b - x.a**2]
+
+
 CURVES = [
-    Case("smooth curve", plain, lambda x: 2 * x.a**2 + others(x)),
-    Case("wavy curve", plain, lambda x: 0.7 * sin(14 * x.a) + others(x)),
-    Case("stepped curve", plain, lambda x: (x.a > 0.3) - 1.5 * (x.a > 0.7) + others(x)),
+    Case("smooth curve", plain, lambda x: 2 * x.a**2 + others(x), sizes=TWO_SIZES),
+    Case("wavy curve", plain, lambda x: 0.7 * sin(14 * x.a) + others(x), sizes=TWO_SIZES),
+    Case(
+        "stepped curve",
+        plain,
+        lambda x: (x.a > 0.3) - 1.5 * (x.a > 0.7) + others(x),
+        sizes=TWO_SIZES,
+    ),
 ]
 CASES = [
     *CURVES,
@@ -119,7 +154,7 @@ CASES = [
         "curve, logit scale",
         plain,
         lambda x: sin(4 * x.a) + others(x) - 1,
-        options={"family": "binomial"},
+        family="binomial",
     ),
     Case(
         "curve, clusters",
@@ -127,7 +162,9 @@ CASES = [
         lambda x: sin(4 * x.a) + others(x),
         options={"groups": "cluster"},
     ),
-    Case("0/1 contrast", treated, lambda x: 0.5 * x.a + others(x), "contrast", {}),
+    Case(
+        "0/1 contrast", treated, lambda x: 0.5 * x.a + others(x), "contrast", {}, sizes=ONE_NUMBER
+    ),
     Case(
         "0/1 contrast by a number",
         treated,
@@ -141,7 +178,34 @@ CASES = [
         lambda x: (sin(x.a.astype(float)) + others(x)) / 2,
         "contrast",
         {},
-        {"family": "poisson"},
+        family="poisson",
     ),
-    Case("slope, linear truth", plain, linear, "contrast", {}, is_even=True),
+    Case("slope, linear truth", plain, linear, "contrast", {}, is_even=True, sizes=ONE_NUMBER),
+    Case("curve that varies", plain, lambda x: 3 * (x.a - 0.6).clip(0) * (4 * x.b - 1) + others(x)),
+    *(
+        Case(name, treated, shifted, "contrast", {"scale": scale}, family=family, sizes=ONE_NUMBER)
+        for name, family, scale in [
+            ("log odds ratio", "binomial", "link"),
+            ("risk difference", "binomial", "difference"),
+            ("risk ratio", "binomial", "ratio"),
+            ("gamma contrast", "gamma", "link"),
+            ("ordinal contrast", "ordinal", "link"),
+            ("log hazard ratio", "cox", "link"),
+        ]
+    ),
+    Case("multinomial contrast", treated, two_links, "contrast", {}, family="multinomial"),
+    Case("gamma curve", plain, bent, family="gamma"),
+    Case("ordered classes' curves", plain, bent, asked=FEW_POINTS, family="ordinal"),
+    Case("classes' curves", plain, two_links, asked=FEW_POINTS, family="multinomial"),
+    Case(
+        "survival curves", treated, shifted, asked={"times": [0.1, 0.3, 0.6, 1, 1.5]}, family="cox"
+    ),
+    Case(
+        "log hazard curve",
+        plain,
+        bent,
+        "contrast",
+        {"values": POINTS[1::2], "reference": 0.5},
+        family="cox",
+    ),
 ]

@@ -13,17 +13,22 @@ from joblib import Parallel, delayed
 
 import rfinfer as rfi
 from studies.effects.cases import CASES, CURVES, POINTS
+from studies.effects.designs import DESIGNS
 from studies.harness import REPORTING_SEED, generator
 
 TABLE = Path(__file__).with_name("results.csv")
-SIZES = (500, 5000)
+EVERY_CASE = [*CASES, *DESIGNS]
 _NORMAL = 1.96
 
 
 def rfinfer(case, tables):
     warnings.simplefilter("ignore", rfi.RFInferWarning)
-    models = (rfi.forest("y ~ .", table, seed=1, **case.options) for table in tables)
-    return [getattr(model, case.call)("a", **case.asked).tidy() for model in models]
+    return [case.estimate(table) for table in tables]
+
+
+def smooth(case, tables):
+    warnings.simplefilter("ignore", rfi.RFInferWarning)
+    return [case.estimate(table, assume="smooth") for table in tables]
 
 
 def ols(case, tables):
@@ -50,28 +55,34 @@ def mgcv(case, tables):
 
 
 def jobs():
-    for n in SIZES:
-        for case in CASES:
-            peers = [mgcv] if case in CURVES else [ols] if case.is_even else []
-            yield from ((case, n, method) for method in (rfinfer, *peers))
+    for case in EVERY_CASE:
+        for n in case.sizes:
+            others = [mgcv] * (case in CURVES) + [ols] * (case.name == "slope, linear truth")
+            others += [smooth] * (case.name in ("smooth curve", "0/1 contrast") and n == 500)
+            yield from ((case, n, method) for method in (rfinfer, *others))
 
 
 def _estimates(place, n, method, seed, replicates):
-    case = CASES[place]
+    case = EVERY_CASE[place]
     return method(case, [case.draw(generator(seed, f"{case.name} {n}", r), n) for r in replicates])
 
 
 def measured(case, n, method, seed, count, n_jobs):
     """Estimates that are left empty count as neither covering nor missing."""
-    blocks = np.array_split(np.arange(count), 4)
+    blocks = np.array_split(np.arange(count), 2)
     task = delayed(_estimates)
-    parts = Parallel(n_jobs)(task(CASES.index(case), n, method, seed, block) for block in blocks)
+    parts = Parallel(n_jobs)(
+        task(EVERY_CASE.index(case), n, method, seed, block) for block in blocks
+    )
     tables = [table for part in parts for table in part]
     truth = case.truth(tables[0])
     lower, upper = (np.array([table[end] for table in tables]) for end in ("lower", "upper"))
     given = ~np.isnan(lower)
     row = {"case": case.name, "rows": n, "method": method.__name__, "data_sets": count}
-    row["pointwise"] = ((lower <= truth) & (truth <= upper))[given].mean()
+    covered = (lower <= truth) & (truth <= upper)
+    row["pointwise"] = covered[given].mean()
+    # Data sets are independent, though the estimates of each are not.
+    row["error"] = np.linalg.norm(covered.sum(1) - row["pointwise"] * given.sum(1)) / given.sum()
     if "band_lower" in tables[0]:
         row["band"] = np.mean(
             [not ((t.band_lower > truth) | (t.band_upper < truth)).any() for t in tables]
@@ -82,7 +93,7 @@ def measured(case, n, method, seed, count, n_jobs):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help='a regular expression for "method: case, rows"')
-    parser.add_argument("--data-sets", type=int, default=200)
+    parser.add_argument("--data-sets", type=int, help="for every case, in place of its own number")
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
     parser.add_argument("--seed", type=int, default=REPORTING_SEED)
@@ -94,5 +105,6 @@ if __name__ == "__main__":
     for case, n, method in jobs():
         is_chosen = re.search(args.only, f"{method.__name__}: {case.name}, {n}")
         if is_chosen and (case.name, n, method.__name__) not in done:
-            rows.append(measured(case, n, method, args.seed, args.data_sets, args.n_jobs))
+            count = args.data_sets or case.sizes[n]
+            rows.append(measured(case, n, method, args.seed, count, args.n_jobs))
             pd.DataFrame(rows).round(4).to_csv(args.table, index=False)

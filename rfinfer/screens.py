@@ -10,18 +10,21 @@ import numpy as np
 
 from . import limits
 from .calibrated.search import pair_scores
-from .calibrated.verdict import DEPENDS_ON_ADJUSTMENT
+from .calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
 from .data import Dataset
 from .errors import DataError, OptionError, listed, shown, warn
 from .formula import Hypothesis, Variable
+from .grid.entangled import entangled_groups
 from .grid.support import LITTLE_OVERLAP, overlap_in_a_screen
+from .model_hypothesis import fitted_to
 from .options import TestOptions
 from .paper.ensemble import Ensemble
 from .paper.method import CAUTION
 from .parallel import SERIAL, Runner, one_blas_thread
 from .results import Screen
 from .results.report import as_warnings, describe_data
-from .results.screen import Row, checked_adjustment
+from .results.screen import Group, Row, checked_adjustment
+from .results.verdicts import ASSUMPTION
 from .session import Session
 
 Term = tuple[tuple[Variable, ...], ...]  # groups of features, one of which each function lacks
@@ -85,23 +88,27 @@ def run_screen(
     data, order = session.data, len(terms[0])
     tested = terms if top is None or top >= len(terms) else _most_promising(session, terms, top, options)
     test = partial(_test_term, session, ensemble, free, options)
+    grouped = _entangled(session, free, terms) if options.method == "calibrated" else {}
+    first, *rest = [*tested, *grouped]
     # The first test does the shared work here, so that other processes receive it done.
-    found = [test(tested[0]), *runner.map(test, tested[1:], "Testing", holds_gil=ensemble is None)]
-    by_term = dict(zip(tested, found, strict=True))
+    found = [test(first), *runner.map(test, rest, "Testing", holds_gil=ensemble is None)]
+    by_term = dict(zip([first, *rest], found, strict=True))
     rows = [by_term.get(term) or Row(_names(term), was_skipped=True) for term in terms]
 
     null = _NULLS.get(order, f"there is no {order}-way interaction, given the rest")
     facts = {"Null hypotheses": f"for each term, {null}", **describe_data(data)}
     if options.at:
         facts["Held at"] = ", ".join(f"{name} = {value}" for name, value in options.at.items())
+    if options.assume:
+        facts["Assumption"] = ASSUMPTION
     if len(tested) < len(terms):
         facts["Tested"] = (
             f"the {len(tested):,} most promising of {len(terms):,} pairs. The adjustment counts "
             "the others as not rejected."
         )
     notes = as_warnings(data.doubts)
-    notes += [] if options.method == "calibrated" else [CAUTION]
-    notes.append("An effect size is the typical distance from the null. It is likely low.")
+    if options.method != "calibrated":
+        notes += [CAUTION, "An effect size is the typical distance from the null. It is likely low."]
     screen = Screen(
         rows,
         method=options.method,
@@ -109,6 +116,7 @@ def run_screen(
         seed=session.seed,
         facts=facts,
         notes=notes,
+        groups=[Group(by_term[term], members) for term, members in grouped.items()],
         doubts=overlap_in_a_screen(
             data, session.ranks, free, [group for term in tested for group in term]
         ),
@@ -118,12 +126,29 @@ def run_screen(
     return screen
 
 
+def _entangled(
+    session: Session, free: Sequence[Variable], terms: Sequence[Term]
+) -> dict[Term, tuple[int, ...]]:
+    """Groups of the features that are tested alone, each with its members' places."""
+    data, place_of = session.data, {term: place for place, term in enumerate(terms)}
+    if len(terms[0]) > 1:
+        return {}
+    groups: dict[Term, tuple[int, ...]] = {}
+    with one_blas_thread():
+        linked = entangled_groups(session.ranks, sorted(data.column_of(v.name) for v in free))
+    for columns in linked:
+        members = [v for v in free if data.column_of(v.name) in columns and ((v,),) in place_of]
+        if len(members) > 1 and (tuple(members),) not in place_of:
+            groups[(tuple(members),)] = tuple(place_of[((v,),)] for v in members)
+    return dict(sorted(groups.items(), key=lambda item: item[1]))
+
+
 def _most_promising(session: Session, pairs: Sequence[Term], top: int, options: TestOptions) -> list[Term]:
     column_of = {transform.variable: c for c, transform in enumerate(session.data.transforms)}
     with one_blas_thread():
-        method = session.calibrated(options.assume)
+        method = session.calibrated
         columns = [[column_of[v] for (v,) in pair] for pair in pairs]
-        scores = pair_scores(method.adjuster.unrestricted, method.menus, columns)
+        scores = pair_scores(method.adjuster(options.assume).unrestricted, method.menus, columns)
     return [pairs[place] for place in np.sort(np.argsort(-scores, kind="stable")[:top]).tolist()]
 
 
@@ -144,11 +169,14 @@ def _test_term(
     components = [[v for v in features if v not in left_out] for left_out in reversed(term)]
     hypothesis, names = Hypothesis.build(session.data.response, features, components), _names(term)
     try:
-        result = session.test(hypothesis, options, SERIAL, ensemble)
+        # A screen tests its own groups, and most of its pairs may be inseparable.
+        companions = ["smooth"] * (len(term) == 1)
+        null = fitted_to(session.data, hypothesis)
+        result = session.test(null, options, SERIAL, ensemble, companions)
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
     doubts = tuple(
-        f"{':'.join(names)}: {doubt}" if doubt.startswith(DEPENDS_ON_ADJUSTMENT) else doubt
+        f"{':'.join(names)}: {doubt}" if doubt.startswith((DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH)) else doubt
         for doubt in session.new_doubts(result)
         if not doubt.startswith(LITTLE_OVERLAP)  # said once for the whole screen
     )

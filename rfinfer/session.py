@@ -1,26 +1,28 @@
 """One data set and forest, and the work that its tests share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
 
 from .adjustment import Adjuster
 from .calibrated.method import CalibratedMethod
-from .calibrated.shapes import BlindForest
+from .companions import grouped_with, with_companions
 from .data import Dataset, split_by_time
 from .errors import DataError, listed, warn
-from .formula import Hypothesis
+from .formula import FOLLOW_UP, Hypothesis
 from .grid import Ranks, build_grid
 from .grid.held import held_values, rows_near
-from .grid.support import doubts_about_support
+from .grid.support import doubts_about_support, replicated_settings
 from .options import ForestOptions, TestOptions
 from .paper.ensemble import Ensemble, Plan
 from .paper.method import run_published
 from .parallel import Runner, one_blas_thread
 from .results import TestResult
+from .results.verdicts import verdict
 
 
 class Session:
@@ -28,7 +30,6 @@ class Session:
 
     def __init__(self, data: Dataset, forest: ForestOptions, seed: int):
         self.data, self.forest, self.seed = data, forest, seed
-        self._methods: dict[str | None, CalibratedMethod] = {}
         self._adjusters: dict[str | None, Adjuster] = {}
 
     @cached_property
@@ -41,18 +42,14 @@ class Session:
         return self.data.values[self.ranks.some_rows(TestResult.ROWS_KEPT_FOR_PLOTS)]
 
     @cached_property
-    def _blind_forest(self) -> BlindForest:
-        return BlindForest(self.ranks, self.forest, self.seed)
-
-    def calibrated(self, assume: str | None) -> CalibratedMethod:
-        if assume not in self._methods:
-            forest, adjuster = self._blind_forest, Adjuster(self.data, self.ranks, assume, True)
-            self._methods[assume] = CalibratedMethod(adjuster, forest)
-        return self._methods[assume]
+    def calibrated(self) -> CalibratedMethod:
+        return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
 
     def adjuster_for_estimates(self, assume: str | None) -> Adjuster:
         if assume not in self._adjusters:
-            self._adjusters[assume] = Adjuster(self.data, self.ranks, assume, for_tests=False)
+            first = next(iter(self._adjusters.values()), None)
+            first = first or Adjuster(self.data, self.ranks, assume, for_tests=False)
+            self._adjusters[assume] = first.assuming(assume)
         return self._adjusters[assume]
 
     def observing(self, columns: Sequence[int]) -> "Session":
@@ -76,35 +73,38 @@ class Session:
         options: TestOptions,
         runner: Runner,
         ensemble: Ensemble | None = None,
+        companions: Collection[str] | None = ("group", "smooth"),
     ) -> TestResult:
-        """Run one test, silently. The paper's methods grow an `ensemble` if given none."""
+        """Run one test, silently. The paper's methods grow an `ensemble` if given none.
+
+        `companions` are the tests that an inseparable result quotes. None marks this as one.
+        """
         doubts: list[str] = []
         with one_blas_thread():
             held = held_values(options.at, self.data, doubts)
-            tested = [name for f in hypothesis.tested_factors for name in hypothesis.factors[f]]
-            session, scope = self.observing([*map(self.data.column_of, tested), *held]), {}
-            if held and options.method == "calibrated":
-                rows, scope["Rows near at"] = rows_near(held, session.data, session.ranks)
-                session = Session(session.data.subset(rows), self.forest, self.seed)
-            described = session.data
-            if hypothesis.is_proportional:  # an interaction with time, on spells cut into periods
-                session = Session(split_by_time(session.data), self.forest, self.seed)
+            session, described, scope = self._scoped(hypothesis, held, options.method)
             data, ranks = session.data, session.ranks
 
             grid = build_grid(hypothesis, data, ranks, options, held, doubts)
             doubts += doubts_about_support(hypothesis, data, ranks, grid)
             if options.method == "calibrated":
-                outcome, grid, design, settings = session.calibrated(options.assume).run(
-                    hypothesis, grid, options, runner
+                outcome, grid, design, settings = session.calibrated.run(
+                    hypothesis, grid, options, runner, checks_drift=companions is not None
                 )
             else:
                 ensemble = ensemble or Ensemble(data, Plan.make(data, self.forest, self.seed))
                 outcome, design, settings = run_published(
                     hypothesis, grid, options, runner, ensemble, ranks, self.seed
                 )
+        if companions and verdict(outcome.pvalue, outcome.is_absorbed) == "inseparable":
+            grouped = grouped_with(hypothesis, outcome.entangled, data, ranks)
+            test = partial(self.test, runner=runner, companions=None)
+            grouped = grouped if "group" in companions else None
+            outcome = with_companions(outcome, hypothesis, grouped, options, test)
         return TestResult(
             hypothesis=hypothesis,
             method=options.method,
+            assume=options.assume,
             seed=self.seed,
             data=described,
             features=data.features,
@@ -115,6 +115,34 @@ class Session:
             settings={**scope, **settings},
             doubts=[*data.doubts, *doubts, *outcome.doubts],
         )
+
+    def _scoped(
+        self, hypothesis: Hypothesis, held: Mapping[int, float], method: str
+    ) -> tuple["Session", Dataset, dict[str, str]]:
+        """The rows that a test runs on, those that its summary describes, and how they came."""
+        tested = [
+            [self.data.column_of(v.name) for v in hypothesis.groups[factor] if v != FOLLOW_UP]
+            for factor in hypothesis.tested_factors
+        ]
+        session, scope = self.observing([*chain(*tested), *held]), {}
+        if held and method == "calibrated":
+            rows, scope["Rows near at"] = rows_near(held, session.data, session.ranks)
+            session = Session(session.data.subset(rows), self.forest, self.seed)
+        described = data = session.data
+
+        given = hypothesis.conditioning_factor
+        others = [] if given is None else list(map(data.column_of, hypothesis.factors[given]))
+        for own in filter(None, tested):
+            found = replicated_settings(described, session.ranks, own, others)
+            if found and method == "calibrated" and data.clusters is None and data.strata is None:
+                data = replace(data, clusters=found[1])
+                scope["Replicates"] = (
+                    f"the {data.n_units:,} settings of {data.features[found[0]].name} are the "
+                    "independent units, since what is tested changes only between them"
+                )
+        if hypothesis.is_proportional:  # an interaction with time, on spells cut into periods
+            data = split_by_time(data)
+        return session if data is described else Session(data, self.forest, self.seed), described, scope
 
     def new_doubts(self, result: TestResult) -> tuple[str, ...]:
         """A result's doubts, less those that were warned of when the data were read."""

@@ -1,6 +1,7 @@
 """All that the tests or estimates of one data set share, and the adjustment for each null."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -37,12 +38,13 @@ class Adjuster:
         self.reach, self.precisions = None, None
         if data.coordinates is not None:
             self.reach = design.declare_dependence(data, samples, start, for_tests)
-        self._kind = (Strict if assume is None else Smooth)(samples, start)
+        self._start, self._smooth = start.adjustment, Smooth(samples, start)
+        self._strict: list[Strict] = []  # made when first needed, and shared with `assuming`
 
-        fit = Fit(samples.learning, self._kind.unrestricted, start)
+        fit = Fit(samples.learning, self._smooth.unrestricted, start)
         dispersion, self._variance = design.dispersion(data, fit)
         samples.revise(units=replace(samples.all.units, dispersion=dispersion))
-        response = samples.all.response
+        response, self.doubts = samples.all.response, design.doubts_about_odds(data, fit)
         if for_tests and dispersion is None and response.has_free_variance:
             self.precisions = noise.precisions(samples, fit.working.residuals[0])
         if self.precisions is not None:
@@ -51,6 +53,21 @@ class Adjuster:
     def __getstate__(self) -> dict[str, object]:
         """Fits hold every term at every row, and are quicker to redo than to send."""
         return {name: value for name, value in vars(self).items() if not isinstance(value, Fit)}
+
+    def assuming(self, assume: str | None) -> "Adjuster":
+        """The other kind of adjustment, for the same rows and weights."""
+        if assume == self.assume:
+            return self
+        other = copy(self)  # which leaves its fits behind
+        other.assume = assume
+        return other
+
+    @property
+    def _kind(self) -> Smooth | Strict:
+        if self.assume is None and not self._strict:
+            first = Fit(self.samples.learning, self._smooth.unrestricted)
+            self._strict.append(Strict(self.samples, self._start, first))
+        return self._smooth if self.assume else self._strict[0]
 
     @cached_property
     def unrestricted(self) -> Fit:
@@ -72,7 +89,7 @@ class Adjuster:
         adjustment = self._kind.within(membership, self._to_predict(membership, tested), whole)
         free = [(Atom(column, "power", 1),) for column in lines]
         adjustment = adjustment.joined(dict.fromkeys([*free, *self._cells(membership)], 0.0))
-        n_free = len(self._additive_curves().narrowed(membership)) + len(lines)
+        n_free = len(self._start.narrowed(membership)) + len(lines)
         n_free -= sum(len(self.samples.axes[c].levels) > 2 for c in np.flatnonzero(membership.any(0)))
         if n_free > _MOST_PARAMETERS * self._n_observations:
             widest = max(self.data.features, key=lambda feature: feature.n_categories)

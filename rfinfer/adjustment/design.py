@@ -6,13 +6,16 @@ from itertools import combinations
 import numpy as np
 
 from ..data import Dataset
+from ..errors import listed
+from ..families import Cumulative
 from ..grid.levels import row_labels
-from ..uncertainty import Units, neighbourhoods, whitener
+from ..uncertainty import Units, by_cluster, neighbourhoods, whitener
 from .fit import Adjustment, Fit
 from .samples import Samples
 from .terms import columns_of
 
 _DF_TO_SHOW_DISPERSION = 10
+_CLEARLY_UNEQUAL = 0.001
 _CLEAR = 2.0  # standard deviations
 
 
@@ -74,3 +77,25 @@ def _parameters(data: Dataset, fit: Fit) -> float:
     if np.prod(sizes, dtype=float) > 2 * (row_labels(data.values).max() + 1) or len(sizes) < 2:
         return fit.df
     return 1 + sum(size - 1 for size in sizes) + sum((a - 1) * (b - 1) for a, b in combinations(sizes, 2))
+
+
+def doubts_about_odds(data: Dataset, fit: Fit) -> list[str]:
+    """A warning if some feature's slope rises or falls from one threshold to the next."""
+    from scipy.special import chdtrc
+
+    working, points = fit.working, fit.points
+    if not isinstance(working, Cumulative) or len(working.thresholds) < 2:
+        return []
+    pvalues = {}
+    for column, feature in enumerate(data.features):
+        atoms = [t for t in fit.terms if len(t) == 1 and t[0][:2] in ((column, "power"), (column, "level"))]
+        scores = by_cluster(working.spreading(points.evaluate(atoms), fit.functions, fit.penalty), fit.sample.units.clusters)
+        solution, _, rank, _ = np.linalg.lstsq(scores.T, np.ones(scores.shape[1]), rcond=1e-6)
+        pvalues[feature.name] = chdtrc(max(rank, 1), scores.sum(axis=1) @ solution)
+    if not (names := [name for name in pvalues if pvalues[name] < _CLEARLY_UNEQUAL / len(pvalues)]):
+        return []
+    return [
+        f"The odds are clearly not proportional in {listed(names)}: the effect differs from one "
+        "threshold to the next. A test of whether a feature matters stays valid, but a contrast is "
+        'an average over thresholds, and a test of structure may be misled. Consider family="multinomial".'
+    ]

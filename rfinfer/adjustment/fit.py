@@ -20,11 +20,13 @@ class Adjustment:
     """Terms, starting with the constant, and how strongly each is shrunk towards zero.
 
     A term's shrinkage is the number of average rows that its prior is worth, and zero leaves it
-    free. `indices` predict the tested features.
+    free. `indices` predict the tested features. The `smoothed` terms are shrunk to suit the
+    response, so they may leave some of what they span in another target.
     """
 
     shrinkage: dict[Term, float]
     indices: Sequence[Index] = field(default=())
+    smoothed: frozenset[Term] = frozenset()
 
     @property
     def terms(self) -> list[Term]:
@@ -35,12 +37,13 @@ class Adjustment:
 
     def narrowed(self, membership: np.ndarray) -> "Adjustment":
         """The terms that lie in a null class."""
-        return Adjustment({term: self.shrinkage[term] for term in in_null(self.terms, membership)})
+        allowed = {term: self.shrinkage[term] for term in in_null(self.terms, membership)}
+        return Adjustment(allowed, (), self.smoothed)
 
     def joined(self, terms: dict[Term, float], indices: Sequence[Index] = ()) -> "Adjustment":
         """With more terms. One that is here already is shrunk by the lesser amount."""
         least = {term: min(own, self.shrinkage.get(term, own)) for term, own in terms.items()}
-        return Adjustment(self.shrinkage | least, (*self.indices, *indices))
+        return Adjustment(self.shrinkage | least, (*self.indices, *indices), self.smoothed.difference(terms))
 
 
 class Fit:

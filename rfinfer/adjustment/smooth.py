@@ -16,7 +16,7 @@ _MOST_PRODUCTS = 240
 _ROUGHNESS = 3.0  # a term's shrinkage is this power of its frequency
 _UNDERSMOOTHING = 0.3
 _POOLING = 1.0
-_SHAPE_FLOOR = 1.0
+_IDLE = 5.0  # times the rows: a term that is shrunk more does next to nothing
 
 
 class Smooth:
@@ -36,7 +36,9 @@ class Smooth:
         room = min(_MOST_PRODUCTS, learning.points.n_rows) // learning.response.n_links**0.5
         products = _promising_products(samples, start, int(room))
         first = additive.joined({term: 10 * _roughness(term) for term in products})
-        self.unrestricted = tuned(first, start, _POOLING, _UNDERSMOOTHING)
+        chosen = tuned(first, start, _POOLING, _UNDERSMOOTHING).shrinkage
+        kept = {term: own for term, own in chosen.items() if own < _IDLE * learning.points.n_rows}
+        self.unrestricted = Adjustment(kept, (), frozenset(term for term in kept if kept[term]))
 
     def within(
         self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]], whole: bool

@@ -8,10 +8,8 @@ _MOST_ROUNDS = 3
 _SETTLED = 0.85  # of the evidence, as -log p, that a round left standing
 
 
-def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> tuple[float, Look]:
-    """The first p-value, and the last look."""
+def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
     look = looker.look(fit)
-    first = look.pvalue
     for _ in range(_MOST_ROUNDS):
         if (before := look.pvalue) > _WORTH_ANOTHER_LOOK:
             break
@@ -21,4 +19,4 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> tuple[f
         look = looker.look(adjuster.fitted(enlarged, look.fit))
         if look.pvalue <= before**_SETTLED:
             break
-    return first, look
+    return look

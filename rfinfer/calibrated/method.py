@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ..adjustment import Adjuster
+from ..data import Dataset
 from ..formula import Hypothesis
-from ..grid import Design, Grid
+from ..grid import Design, Grid, Ranks
 from ..grid.grid import spread_along
 from ..grid.weights import weighted_design
-from ..options import TestOptions
+from ..options import ForestOptions, TestOptions
 from ..parallel import Runner
 from ..results.outcome import Outcome
 from .look import Looker
@@ -23,18 +24,23 @@ from .verdict import Verdict
 class CalibratedMethod:
     """Holds what the tests of one data set share."""
 
-    def __init__(self, adjuster: Adjuster, forest: BlindForest):
-        self.adjuster, self.forest = adjuster, forest
+    def __init__(self, data: Dataset, ranks: Ranks, options: ForestOptions, seed: int):
+        self.forest = BlindForest(ranks, options, seed)
+        self._strict = Adjuster(data, ranks, None, for_tests=True)
+        self._smooth = self._strict.assuming("smooth")
+
+    def adjuster(self, assume: str | None) -> Adjuster:
+        return self._strict if assume is None else self._smooth
 
     @cached_property
     def menus(self) -> Menus:
-        return Menus.of(self.adjuster.samples.learning.points, self.adjuster.samples.axes)
+        return Menus.of(self._strict.samples.learning.points, self._strict.samples.axes)
 
     def run(
-        self, hypothesis: Hypothesis, grid: Grid, options: TestOptions, runner: Runner
+        self, hypothesis: Hypothesis, grid: Grid, options: TestOptions, runner: Runner, checks_drift: bool
     ) -> tuple[Outcome, Grid, Design, dict[str, str]]:
         """The test, the grid and design that describe it, and the settings for its summary."""
-        adjuster, samples = self.adjuster, self.adjuster.samples
+        adjuster, samples = self.adjuster(options.assume), self._strict.samples
 
         # Fit the null, with what in its class predicts the response or the tested features.
         membership, used = _components(hypothesis, grid)
@@ -56,10 +62,10 @@ class CalibratedMethod:
         looker = Looker(samples, membership, lines, smoothers, menus, runner)
 
         # Try to explain any departure away within the null class, and look again.
-        first_pvalue, look = looks_until_settled(looker, adjuster, fit)
+        look = looks_until_settled(looker, adjuster, fit)
 
         # Describe the departure, on a grid that spans any features which the search named.
-        verdict = Verdict(adjuster, looker, first_pvalue, look)
+        verdict = Verdict(adjuster, looker, look, checks_drift)
         if verdict.found_columns:
             grid = spread_along(grid, samples.ranks, verdict.found_columns)
             design = weighted_design(

@@ -1,40 +1,51 @@
 """How much of what is tested the null can imitate, and with which features."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..adjustment import Atom, Fit, columns_of
+from ..adjustment import Atom, Fit, Points
+from ..grid.entangled import ABSORBED
 from .look import Looker
 
 _LITTLE = 0.5
+_AMPLE_ROWS = 1_000  # worth of the shape left, with which a tenth of the noise gives z = 3
 _MOST_OF_IT = 0.85
+_SHUFFLED_ROWS = 200
 
 
-def redundancy(looker: Looker, fit: Fit) -> tuple[float, list[int]]:
-    """The share of the coarse shapes that the fit's terms predict, and the features that do most.
+class Redundancy(NamedTuple):
+    share: float
+    imitators: list[int]
+    is_absorbed: bool
 
-    A term's credit is its coefficient times its product with the shapes (Pratt's measure), shared
-    among its features. The credits add up to what is predicted, in any order of the terms.
-    """
+
+def redundancy(looker: Looker, fit: Fit) -> Redundancy:
+    """The share of the coarse shapes that the fit's terms predict, beyond the null's own lines."""
     root = fit.working.root
     lines = fit.points.evaluate([(), *((Atom(c, "power", 1),) for c in looker.lines)], root=root)
     shapes = looker.blind[: len(looker.smoothers[0])] * root
     shapes -= np.linalg.lstsq(lines.T, shapes.T, rcond=None)[0].T @ lines
-    slopes = fit.slopes(shapes)
-    left = np.sum((shapes - slopes @ fit.functions) ** 2)
-    share = float(np.clip(1 - left / (np.sum(shapes**2) + 1e-300), 0, 1))
-    if share < _LITTLE:
-        return share, []
-
-    credits = np.zeros(len(fit.points.positions))
-    by_term = np.sum(slopes * (shapes @ fit.functions.T), axis=0)
-    for term, credit in zip(fit.terms, by_term, strict=True):
-        for column, part in _parts(term).items():
-            credits[column] += credit * part
-    order = np.argsort(-credits.round(9), kind="stable")
-    running = np.maximum(credits[order], 0).cumsum()
-    return share, order[: np.searchsorted(running, _MOST_OF_IT * running[-1]) + 1].tolist()
+    slopes, squares = fit.slopes(shapes), np.sum(shapes**2) + 1e-300
+    share = float(np.clip(1 - np.sum((shapes - slopes @ fit.functions) ** 2) / squares, 0, 1))
+    imitators = _imitators(fit, slopes, squares / (root @ root)) if share >= _LITTLE else []
+    left = (1 - share) * looker.samples.all.units.count
+    return Redundancy(share, imitators, share >= ABSORBED and left < _AMPLE_ROWS)
 
 
-def _parts(term: tuple[Atom, ...]) -> dict[int, float]:
-    columns = columns_of(term)
-    return dict.fromkeys(columns, 1 / max(len(columns), 1))
+def _imitators(fit: Fit, slopes: np.ndarray, variance: float) -> list[int]:
+    """The features whose shuffling moves the imitation most, most first."""
+    points, rng = fit.points, np.random.default_rng(0)
+    n_features = len(points.positions)
+    rows, partners = rng.integers(points.n_rows, size=(2, _SHUFFLED_ROWS))
+    # One copy of the rows for each feature, in which it is shuffled, and a last as they are.
+    is_shuffled = np.eye(n_features, n_features + 1, dtype=bool).repeat(_SHUFFLED_ROWS, axis=1)
+    taken = np.where(is_shuffled, *(np.tile(own, n_features + 1) for own in (partners, rows)))
+    copies = Points(*(np.take_along_axis(a, taken, 1) for a in (points.positions, points.values)))
+    imitations = np.hstack([slopes @ part.evaluate(fit.terms) for part in copies.parts()])
+    imitations = imitations.reshape(len(slopes), n_features + 1, -1)
+    moves = np.sum((imitations[:, :-1] - imitations[:, -1:]) ** 2, axis=0)
+    # Shuffled rows can lie far from any real one, where the terms run wild.
+    moves = np.minimum(moves, 10 * variance).mean(axis=1)
+    order = np.argsort(-moves, kind="stable")
+    return order[: np.searchsorted(moves[order].cumsum(), _MOST_OF_IT * moves.sum()) + 1].tolist()

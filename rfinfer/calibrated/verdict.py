@@ -11,13 +11,12 @@ from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
 from ..trees.branches import Split
 from . import departure
+from .drift import doubts_about_drift
 from .look import Look, Looker
 from .redundancy import redundancy
 
 _ROUNDING_ERROR = 1e-7  # of the response's standard deviation
 _REJECTS = 0.05
-_MOSTLY_KEPT = 0.6  # of the evidence, as -log p
-DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features are adjusted for"
 _EXACT_FIT_NOTE = "The null model fits the response exactly, so there is nothing to reject."
 _NEIGHBOURS_NOTE = (
     "Each row is compared with its neighbours, so the null also says that the tested features of "
@@ -29,8 +28,8 @@ _NEIGHBOURS_NOTE = (
 class Verdict:
     adjuster: Adjuster
     looker: Looker
-    first_pvalue: float
     look: Look
+    checks_drift: bool
 
     def outcome(self, grid: Grid, design: Design) -> Outcome:
         samples, look, fit = self.adjuster.samples, self.look, self.look.fit
@@ -42,7 +41,8 @@ class Verdict:
         found = departure.estimate(
             self.looker, look, design, at_grid, self.adjuster.precisions, reading
         )
-        share, imitators = redundancy(self.looker, fit)
+        share, imitators, is_absorbed = redundancy(self.looker, fit)
+        imitators = [c for c in imitators if self.looker.membership[:, c].all()] or imitators
         notes = [_EXACT_FIT_NOTE] * is_exact + [_NEIGHBOURS_NOTE] * (samples.whitener is not None)
         return Outcome(
             statistic=law.critical_value(pvalue),
@@ -59,6 +59,7 @@ class Verdict:
             found_in=() if is_exact else tuple(map(self._names, self._found)),
             redundancy=share,
             entangled=tuple(self.adjuster.data.features[column].name for column in imitators),
+            is_absorbed=is_absorbed and not is_exact,
             classes=classes,
         )
 
@@ -90,14 +91,8 @@ class Verdict:
         return contrasts[first] - contrasts[second], (str(labels[first]), str(labels[second]))
 
     def _doubts(self) -> tuple[str, ...]:
-        doubts, first, last = [], self.first_pvalue, self.look.pvalue
-        kept = np.log(last) / np.log(first) if first < _REJECTS else 1
-        # Much of the evidence went, and as much again would leave little.
-        if last <= _REJECTS and kept < _MOSTLY_KEPT and last**kept > _REJECTS**2:
-            doubts.append(
-                f"{DEPENDS_ON_ADJUSTMENT}: the "
-                f"p-value rose from {first:.1g} to {last:.1g} as the adjustment grew, and a "
-                "richer one still might remove it. Treat this rejection as tentative."
-            )
+        doubts = []
+        if self.look.pvalue <= _REJECTS and self.checks_drift:
+            doubts = doubts_about_drift(self.adjuster, self.looker, self.look)
         lead = self.look.fit.off(self.look.in_sample[0])
-        return (*doubts, *self.adjuster.doubts_about_order(lead))
+        return (*doubts, *self.adjuster.doubts_about_order(lead), *self.adjuster.doubts)

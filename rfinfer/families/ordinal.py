@@ -20,6 +20,7 @@ class Cumulative(Working):
     own_information: np.ndarray
     own_scores: np.ndarray  # (threshold, row)
     crosses: np.ndarray  # (threshold, row): the information shared with the link, over `root`
+    stiffness: np.ndarray  # (class, row): the information about a row's own class's width
 
     is_plain: ClassVar[bool] = False
 
@@ -29,6 +30,25 @@ class Cumulative(Working):
 
     def own_share(self, shapes: np.ndarray) -> np.ndarray:
         return np.linalg.solve(self.own_information, self.crosses @ shapes.T).T @ self.own_scores
+
+    def spreading(self, values: np.ndarray, terms: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+        """Each row's efficient scores for the thresholds' moving apart with each of these `values`.
+
+        The weighted `terms`, with their penalty, and the thresholds are the parameters fitted.
+        """
+        pattern = self.thresholds - self.thresholds.mean()
+        shared, moving = pattern @ self.crosses, pattern @ self.own_scores
+        steps = np.diff(np.eye(len(pattern) + 2), axis=0)[:, 1:-1]
+        with_own = (
+            -(self.crosses * self.root * pattern[:, None]) @ values.T
+            + steps.T @ (self.stiffness * (steps @ pattern)[:, None]) @ values.T
+        )
+        shifts = np.linalg.solve(self.own_information, with_own)
+        with_terms = terms @ (values * shared - shifts.T @ self.crosses).T
+        slopes = np.linalg.solve(self.information(terms, terms) + penalty, with_terms)
+        fitted = slopes.T @ terms
+        nuisance = shifts.T @ self.own_scores + fitted * self.residuals - self.own_share(fitted)
+        return values * moving - nuisance
 
 
 class Ordinal(Response):
@@ -72,8 +92,9 @@ class Ordinal(Response):
         shared[codes, rows] = weights * below * (1 - below)
         root = np.sqrt(shared.sum(axis=0) + 1e-12 * weights)
         steps = np.diff(np.eye(len(edges)), axis=0)[:, 1:-1]
-        stiffness = np.bincount(codes, weights) * narrowness * (1 + narrowness)
-        own = np.diag(shared[1:-1].sum(axis=1) + 1e-12) + steps.T * stiffness @ steps
+        stiffness = np.zeros((len(classes), len(link)))
+        stiffness[codes, rows] = weights * (narrowness * (1 + narrowness))[codes]
+        own = np.diag(shared[1:-1].sum(axis=1) + 1e-12) + steps.T * stiffness.sum(axis=1) @ steps
         residuals = (weights * (below - above) / root)[None]
-        parts = classes, thresholds, own, scores[1:-1], -shared[1:-1] / root
+        parts = classes, thresholds, own, scores[1:-1], -shared[1:-1] / root, stiffness
         return Cumulative(-2 * float(weights @ logs), root, residuals, *parts)

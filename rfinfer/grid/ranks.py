@@ -71,23 +71,29 @@ class Ranks:
 
     def share_explained(self, column: int, others: Sequence[int]) -> float:
         """Adjusted R-squared of one feature's ranks on additive curves in the others."""
-        from scipy.linalg import lstsq
+        from scipy.linalg import solve_triangular
+        from scipy.linalg.lapack import dpstrf
 
-        gram, blocks, n_rows = self._curve_gram
-        target = blocks[column] if self.n_categories[column] else blocks[column][:1]
+        (gram, blocks, n_rows), target = self.curve_gram, self.line_of(column)
         predictors = np.concatenate([blocks[other] for other in others])
-        cross = gram[np.ix_(predictors, target)]
-        slopes, _, rank, _ = lstsq(
-            gram[np.ix_(predictors, predictors)], cross, cond=1e-10, lapack_driver="gelsy"
-        )
+        own = gram[np.ix_(predictors, predictors)]
+        upper, order, rank, _ = dpstrf(own, tol=1e-10 * own.max())
+        cross = gram[np.ix_(predictors[order[:rank] - 1], target)]
+        along = solve_triangular(upper[:rank, :rank], cross, trans="T", check_finite=False)
         total = gram[target, target].sum()
         if rank > 0.8 * n_rows or total == 0:  # so many curves would explain anything
             return 0.0
-        unexplained = 1 - np.sum(slopes * cross) / total
+        unexplained = 1 - np.sum(along**2) / total
         return float(1 - unexplained * (n_rows - 1) / (n_rows - 1 - rank))
 
+    def line_of(self, column: int) -> np.ndarray:
+        """Which of the curves stand for a feature when it is to be explained."""
+        block = self.curve_gram[1][column]
+        return block if self.n_categories[column] else block[:1]
+
     @cached_property
-    def _curve_gram(self) -> tuple[np.ndarray, list[np.ndarray], int]:
+    def curve_gram(self) -> tuple[np.ndarray, list[np.ndarray], int]:
+        """The products of centred curves in each feature, their places, and the rows summed."""
         curves = [
             self.indicators(column, position)
             if self.n_categories[column]

@@ -9,6 +9,7 @@ from ..data import Dataset
 from ..errors import DataError, listed, spelt
 from ..formula import Hypothesis, Variable
 from .density import rows_in_category_cells
+from .entangled import entangled_groups
 from .grid import Grid
 from .ranks import Ranks
 
@@ -18,6 +19,7 @@ LITTLE_OVERLAP = "There is almost no overlap"
 _FEW_ROWS = 50
 _FEW_ROWS_PER_CELL = 5
 _FEW_EVENTS = 15
+_FEWEST_SETTINGS = 10
 _MOST_CASES = 4  # that one warning spells out
 
 
@@ -25,28 +27,40 @@ def doubts_about_support(
     hypothesis: Hypothesis, data: Dataset, ranks: Ranks, grid: Grid
 ) -> list[str]:
     """Reasons to distrust the test. Raises if one feature is a function of the others."""
-    tested, given = hypothesis.tested_factors, hypothesis.conditioning_factor
-    for factor in tested:
-        _refuse_nested(
-            data, ranks, grid.columns[factor], () if given is None else grid.columns[given]
-        )
+    tested = hypothesis.tested_factors
     doubts = _overlap(data, ranks, grid, tested)
     for factor in tested:
         doubts += _categories_in_few_clusters(data, grid.columns[factor])
-    if data.n_rows < _FEW_ROWS:
-        doubts.append(f"There are only {data.n_rows} rows, so the p-value is rough and power low.")
-    if any(ranks.n_categories[grid.columns[factor][0]] for factor in tested):
+    if _observations(data) < _FEW_ROWS:
+        rows = data.n_observations
+        doubts.append(f"There are only {rows} rows, so the p-value is rough and power low.")
+    is_tallied = _observations(data) > data.n_observations  # then a row is a whole cell
+    if not is_tallied and any(ranks.n_categories[grid.columns[factor][0]] for factor in tested):
         doubts += _thin_cells(data, ranks, grid, tested)
-    if data.family != "gaussian" or data.response_labels or np.isin(data.y, (0, 1)).all():
-        rarer = min(np.count_nonzero(data.y), np.count_nonzero(data.y != data.y.max()))
-        if data.trials is not None:
-            rarer = round(min(data.y @ data.trials, (1 - data.y) @ data.trials))
-        if rarer < _FEW_EVENTS:
-            doubts.append(
-                f"Only {rarer} {'rows' if data.trials is None else 'trials'} differ from the "
-                "commonest response, so the p-value is rough."
-            )
+    if (rarer := _events(data)) < _FEW_EVENTS:
+        what = "differ from the commonest response" if data.spells is None else "have the event"
+        rows_or_trials = "rows" if data.trials is None else "trials"
+        doubts.append(f"Only {rarer} {rows_or_trials} {what}, so the p-value is rough.")
     return doubts
+
+
+def _observations(data: Dataset) -> float:
+    """Trials, or the events that a table counts, if they are many times its rows."""
+    held = data.y if data.family == "poisson" else data.trials
+    total = 0 if held is None else held @ data.copies
+    return total if total >= _FEW_ROWS_PER_CELL * data.n_observations else data.n_observations
+
+
+def _events(data: Dataset) -> float:
+    """How many rows or trials have another outcome than the commonest, if outcomes are counted."""
+    y, copies = data.y, data.copies
+    if data.trials is not None:
+        return round(min(y * copies @ data.trials, (1 - y) * copies @ data.trials))
+    if data.spells is not None or _observations(data) > data.n_observations:
+        return round(y @ copies)
+    if data.family in ("gaussian", "gamma") and not np.isin(y, (0, 1)).all():
+        return np.inf
+    return round(copies.sum() - np.bincount(np.unique(y, return_inverse=True)[1], copies).max())
 
 
 def overlap_in_a_screen(
@@ -54,17 +68,13 @@ def overlap_in_a_screen(
 ) -> list[str]:
     """One warning for all the tested features that others nearly determine."""
     columns = sorted(data.column_of(variable.name) for variable in free)
-    joined: list[set[int]] = []
-    for group in dict.fromkeys(map(tuple, groups)):
-        own = [data.column_of(variable.name) for variable in group]
-        others = [column for column in columns if column not in own]
-        for column in own if others else ():
-            if _NEARLY_ALL < ranks.share_explained(column, others) <= _NO_OVERLAP:
-                linked = {*own, *_fewest_that_explain(ranks, column, others, _NEARLY_ALL)}
-                joined = [
-                    *(s for s in joined if not s & linked),
-                    linked.union(*(s for s in joined if s & linked)),
-                ]
+    tested = {data.column_of(variable.name) for group in groups for variable in group}
+    together = [{data.column_of(variable.name) for variable in group} for group in groups]
+    joined = [
+        linked
+        for linked in map(set, entangled_groups(ranks, columns, _NEARLY_ALL))
+        if linked & tested and not any(linked <= group for group in together)
+    ]
     if not joined:
         return []
     sets = [[v.name for v in free if data.column_of(v.name) in linked] for linked in joined]
@@ -105,17 +115,26 @@ def _overlap(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list
     ]
 
 
-def _refuse_nested(data: Dataset, ranks: Ranks, own: Sequence[int], others: Sequence[int]) -> None:
-    """Refuse features that are constant within each value of a code, such as a subject's number."""
+def replicated_settings(
+    data: Dataset, ranks: Ranks, own: Sequence[int], others: Sequence[int]
+) -> tuple[int, np.ndarray] | None:
+    """A feature within whose values these never change, with each row's place among them.
+
+    In a replicated experiment that is so of any dial, and the dials still vary freely from one
+    setting to the next. Raises if it is a label such as a subject, or if these follow its order.
+    """
     for other in others:
-        if len(ranks.distinct[other]) <= ranks.n_rows / 2:
-            rows = ranks.some_rows()
-            _, first, place = np.unique(
-                ranks.values[rows, other], return_index=True, return_inverse=True
-            )
-            values = ranks.values[:, own][rows]
-            if (values == values[first[place]]).all():
+        if len(ranks.distinct[other]) > ranks.n_rows / 2:
+            continue
+        _, first, place = np.unique(ranks.values[:, other], return_index=True, return_inverse=True)
+        settings = ranks.values[np.ix_(first, own)]
+        if all((ranks.values[:, c] == s[place]).all() for c, s in zip(own, settings.T, strict=True)):
+            along = ranks.embed(own, ranks.locate_all(own, settings))
+            is_erratic = np.mean(np.diff(along, axis=0) ** 2) > along.var(axis=0).mean()
+            if data.features[other].labels or len(first) < _FEWEST_SETTINGS or not is_erratic:
                 raise _cannot_answer(data, own[0], [other], spare=False)
+            return other, place
+    return None
 
 
 def _joined(cases: list[str], count: int) -> str:

@@ -19,6 +19,14 @@ class ScaleTest(NamedTuple):
     pvalue: float
 
 
+@saved_as("companion")
+class Companion(NamedTuple):
+    """Another test that an inseparable result quotes."""
+
+    null: str
+    pvalue: float
+
+
 @saved_as("outcome")
 @dataclass(frozen=True)
 class Outcome:
@@ -38,4 +46,7 @@ class Outcome:
     found_in: tuple[tuple[str, ...], ...] = ()  # the search's tested features, and its modifiers
     redundancy: float = np.nan
     entangled: tuple[str, ...] = ()
+    is_absorbed: bool = False  # so much of what is tested that an ordinary effect would be missed
+    of_group: Companion | None = None
+    if_smooth: Companion | None = None
     classes: tuple[str, ...] = ()  # the estimates are log odds of the first against the second

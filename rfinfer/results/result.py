@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import Dataset, Feature
+from ..errors import spelt
 from ..formula import Hypothesis
 from ..grid import Design, Grid
 from ..options import probability
@@ -16,16 +17,13 @@ from .advice import call_to_plot, what_the_model_is
 from .outcome import Outcome
 from .report import SCOPE, Report, as_warnings, describe_data, format_pvalue, format_size
 from .reported import Reported
-from .verdicts import verdict_of_a_test
+from .verdicts import ASSUMPTION, verdict, words_for_a_test
 
 _STATISTICS = {"calibrated": "chi-square scale", "wald": "chi-square", "projection": "mean p-value"}
-_LINK_UNITS = {"binomial": "log odds", "poisson": "log mean"}
-_PARTS = {
-    "coarse": "broad patterns",
-    "medium": "medium ones",
-    "fine": "fine ones",
-    "products": "products of a group's features",
-    "search": "patterns that a search picked out",
+_LINK_UNITS = {
+    **dict.fromkeys(("binomial", "multinomial", "ordinal"), "log odds"),
+    **dict.fromkeys(("poisson", "gamma"), "log mean"),
+    "cox": "log hazard",
 }
 _MOST_LEVELS_SHOWN = 10
 
@@ -42,6 +40,13 @@ class TestResult(Reported):
     effect_size : float
         The root mean square departure from the null, corrected for noise,
         in the response's units (or the link's). Smoothing shrinks it.
+    verdict : {"rejected", "not rejected", "inseparable"}
+        At 0.05. A result is inseparable if it is not rejected, and the adjustment has absorbed
+        so much of what is tested that an effect of ordinary size would be missed.
+    redundancy : float
+        The share of the tested shape that the null can imitate. NaN for the paper's methods.
+    entangled : tuple of str
+        The features that do most of that imitating, most first. Empty if there is little.
     nobs, seed : int
     method : str
     version : str
@@ -63,6 +68,7 @@ class TestResult(Reported):
         *,
         hypothesis: Hypothesis,
         method: str,
+        assume: str | None,
         seed: int,
         data: Dataset,
         features: tuple[Feature, ...],
@@ -80,9 +86,23 @@ class TestResult(Reported):
         self.nobs = data.n_observations
         self.warnings = tuple(doubts)
         self._grid, self._outcome, self._settings = grid, outcome, settings
+        if assume is not None:
+            self._settings = {"Assumption": ASSUMPTION, **settings}
         self._features, self._shown_values = features, shown_values
         self._data_facts = describe_data(data)
         self._units = _LINK_UNITS.get(data.family, data.response.name)
+
+    @property
+    def verdict(self) -> str:
+        return verdict(self.pvalue, self._outcome.is_absorbed)
+
+    @property
+    def redundancy(self) -> float:
+        return self._outcome.redundancy
+
+    @property
+    def entangled(self) -> tuple[str, ...]:
+        return self._outcome.entangled
 
     @property
     def grid(self) -> pd.DataFrame:
@@ -118,7 +138,7 @@ class TestResult(Reported):
     def tidy(self) -> pd.DataFrame:
         """The result as a one-row DataFrame."""
         names = ("method", "statistic", "df", "pvalue", "effect_size", "nobs", "seed")
-        row = {name: getattr(self, name) for name in names}
+        row = {name: getattr(self, name) for name in (*names, "verdict", "redundancy")}
         return pd.DataFrame([{"hypothesis": self.hypothesis.formula, **row}])
 
     def plot(self, ax: Any = None) -> Any:
@@ -141,10 +161,14 @@ class TestResult(Reported):
             self._outcome.departure,
             self._outcome.standard_error,
             self.design.weights,
-            self._units,
+            self._described_units,
             faceted,
             self._modifiers,
         )
+
+    @property
+    def _described_units(self) -> str:
+        return " of ".join(filter(None, [self._units, " against ".join(self._outcome.classes)]))
 
     @property
     def _modifiers(self) -> list[str]:
@@ -155,6 +179,8 @@ class TestResult(Reported):
     def _call_to_see_it(self) -> str:
         lead = self._outcome.found_in[0] if self._outcome.found_in else ()
         drawn = self._view(faceted=False).features
+        if self.hypothesis.is_proportional:
+            return spelt(python="result.plot()", r="plot(result)")
         feature, *others = lead if len(lead) >= len(drawn) else drawn
         by = next(iter([*others, *self._modifiers]), None)
         column = [one.name for one in self._features].index(feature)
@@ -168,20 +194,14 @@ class TestResult(Reported):
         settings = {**self._data_facts, **self._describe_grid(), **self._settings}
         facts = {"Null hypothesis": null_in_brief(hypothesis)}
         # These narrow the null, so they belong beside it.
-        facts |= {name: settings.pop(name) for name in SCOPE if name in settings}
+        facts |= {name: settings.pop(name) for name in (*SCOPE, "Assumption") if name in settings}
         facts["p-value"] = format_pvalue(self.pvalue)
-        facts["In plain words"] = verdict_of_a_test(hypothesis, self.pvalue, link, is_doubted)
-        if self._modifiers:
-            facts["Pattern"] = (
-                f"The effect of {in_words(self._outcome.found_in[0])} mainly varies with "
-                f"{in_words(self._modifiers)}. This is a description, not a further test."
-            )
-        facts["Effect size"] = (
-            f"{format_size(self.effect_size)}, in units of {self._units}: the typical (root mean "
-            "square) departure from the null, less noise. "
-            "Smoothing shrinks it, so it is likely low."
-        )
-        facts["To see it"] = f"{self._call_to_see_it()}, {what_the_model_is()}"
+        facts["Verdict"] = self.verdict
+        facts |= words_for_a_test(hypothesis, self._outcome, link, is_doubted)
+        if self.reject():
+            facts |= self._describe_departure()
+        if not np.isnan(self.redundancy):
+            settings["Redundancy"] = f"{self.redundancy:.0%} of what is tested can be imitated"
         (settings if is_default else facts).update(self._describe_statistic())
         return Report(
             f"Random forest test ({self.method})",
@@ -189,6 +209,25 @@ class TestResult(Reported):
             notes=[*as_warnings(self.warnings), *self._outcome.notes],
             settings={**self._describe_null(), **settings, "Seed": str(self.seed)},
         )
+
+    def _describe_departure(self) -> dict[str, str]:
+        facts, outcome = {}, self._outcome
+        if outcome.classes:
+            facts["Classes that differ"] = (
+                f"Mainly {in_words(outcome.classes)}. This is a description, not a further test."
+            )
+        if self._modifiers:
+            facts["Pattern"] = (
+                f"The effect of {in_words(outcome.found_in[0])} mainly varies with "
+                f"{in_words(self._modifiers)}. This is a description, not a further test."
+            )
+        if self.effect_size > 0:
+            facts["Effect size"] = (
+                f"{format_size(self.effect_size)}, in units of {self._described_units}: the typical "
+                "(root mean square) departure that the null cannot imitate, shrunk by smoothing"
+            )
+        source = "" if self.hypothesis.is_proportional else f", {what_the_model_is()}"
+        return facts | {"To see it": self._call_to_see_it() + source}
 
     def _describe_null(self) -> dict[str, str]:
         hypothesis, given = self.hypothesis, self.hypothesis.conditioning_factor
@@ -202,14 +241,7 @@ class TestResult(Reported):
             direction = "below" if self.method == "projection" else "above"
             cut_off = f"{self.critical_value():.4g} (at 0.05, reject {direction} it)"
             return {"Statistic": statistic, "df": str(self.df), "Critical value": cut_off}
-        parts = ", ".join(
-            f"{_PARTS.get(scale.name, scale.name)} ({format_pvalue(scale.pvalue)})"
-            for scale in self._outcome.scales
-        )
-        return {
-            "Statistic": f"{statistic}, on {self.df:.1f} effective df",
-            "Looked for": f"{parts}. These p-values are only a guide: report the combined one.",
-        }
+        return {"Statistic": f"{statistic}, on {self.df:.1f} effective df"}
 
     def _describe_grid(self) -> dict[str, str]:
         grid, features = self._grid, self._features

@@ -10,16 +10,26 @@ import pandas as pd
 from ..errors import OptionError, shown, suggestion
 from ..options import choice
 from ..saving import saved_as
+from ..views.words import in_words
+from .multiplicity import adjusted
+from .outcome import Outcome
 from .report import SCOPE, Report, as_warnings, format_pvalue, format_size
 from .reported import Reported
 from .result import TestResult
-from .verdicts import ALPHA, verdict_of_a_screen
+from .verdicts import ALPHA, verdict, verdict_of_a_screen
 
 ADJUSTMENTS = (
     "holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel", "fdr_bh", "fdr_by",
     "fdr_tsbh", "fdr_tsbky", "none",
 )  # fmt: skip
 _MOST_ROWS = 80
+_HEADER = ["Term", "p-value", "adjusted", "verdict", "imitated", "if smooth"]
+_PAPER_HEADER = ["Term", "p-value", "adjusted", "effect size", "statistic", "df"]
+_ON_INSEPARABLE = (
+    '"Inseparable" is not evidence of no effect: the other features imitate so much of the term '
+    "that an effect of ordinary size would be missed."
+)
+_ON_SMOOTH = ' "If smooth" is its unadjusted p-value with assume="smooth".'
 
 
 @saved_as("screen row")
@@ -39,6 +49,18 @@ class Row(NamedTuple):
     def term(self) -> str:
         return ":".join(self.features)
 
+    @property
+    def outcome(self) -> Outcome | None:
+        return None if self.result is None else self.result._outcome
+
+
+@saved_as("screen group")
+class Group(NamedTuple):
+    """The test of some entangled features together. `members` are places among the rows."""
+
+    row: Row
+    members: tuple[int, ...]
+
 
 class Screen(Reported):
     """The result of `Forest.significance` or `Forest.interactions`.
@@ -47,6 +69,8 @@ class Screen(Reported):
     ----------
     method, adjust, version : str
     seed : int
+    groups : DataFrame
+        For `significance`, the tests of entangled features together.
     warnings : tuple of str
         Reasons to doubt some of the tests. They also appear in the summary.
     """
@@ -63,23 +87,40 @@ class Screen(Reported):
         facts: dict[str, str],
         notes: Sequence[str],
         doubts: Sequence[str] = (),
+        groups: Sequence[Group] = (),
     ):
         super().__init__()
         self.method, self.adjust, self.seed = method, checked_adjustment(adjust), seed
         self._rows, self._facts, self._notes = list(rows), facts, list(notes)
-        self._adjusted = np.array([row.pvalue for row in rows])
-        skipped = np.array([row.was_skipped for row in rows])
-        tested = ~np.isnan(self._adjusted) | skipped
-        if adjust != "none" and tested.any():
-            from statsmodels.stats.multitest import multipletests
-
-            with np.errstate(divide="ignore"):  # Sidak's rule takes log(1 - p)
-                adjusted = multipletests(
-                    np.nan_to_num(self._adjusted[tested], nan=1), method=adjust
-                )[1]
-            self._adjusted[tested] = adjusted
-            self._adjusted[skipped] = np.nan
+        self._groups = list(groups)
+        self._adjusted, self._groups_adjusted = adjusted(
+            np.array([row.pvalue for row in rows]),
+            np.array([row.was_skipped for row in rows]),
+            [(group.row.pvalue, list(group.members)) for group in groups],
+            adjust,
+        )
         self.warnings = tuple(dict.fromkeys([*doubts, *(d for row in rows for d in row.doubts)]))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._groups, self._groups_adjusted = [], np.empty(0)  # which older formats lack
+        super().__setstate__(state)
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """The tests of entangled features together, with one row for each group."""
+        return pd.DataFrame({
+            "term": pd.Series([group.row.term for group in self._groups], dtype=str),
+            "pvalue": np.array([group.row.pvalue for group in self._groups], dtype=float),
+            "pvalue_adjusted": self._groups_adjusted.copy(),
+        })  # fmt: skip
+
+    @property
+    def _verdicts(self) -> list[str | None]:
+        """None for a term that was not tested."""
+        return [
+            None if np.isnan(pvalue) else verdict(pvalue, bool(row.outcome and row.outcome.is_absorbed))
+            for row, pvalue in zip(self._rows, self._adjusted, strict=True)
+        ]
 
     def __getitem__(self, term: Any) -> TestResult:
         """A row's whole result, by its term: ``"a"``, ``"a:b"`` or a group's ``"a + b"``."""
@@ -88,8 +129,9 @@ class Screen(Reported):
             text = ":".join(map(str, names)) if isinstance(names, list | tuple) else str(names)
             return {part.strip() for part in re.split("[:+]", text)}
 
-        rows = [row for row in self._rows if row.term == term]
-        rows = rows or [row for row in self._rows if parts(row.term) == parts(term)]
+        every = [*self._rows, *(group.row for group in self._groups)]
+        rows = [row for row in every if row.term == term]
+        rows = rows or [row for row in every if parts(row.term) == parts(term)]
         if not rows:
             hint = suggestion(str(term), [row.term for row in self._rows], "terms")
             raise OptionError(f"The screen has no term {shown(term)}. {hint}")
@@ -106,29 +148,44 @@ class Screen(Reported):
         """One row per term, in the order tested."""
         names = ("term", "statistic", "df", "effect_size", "pvalue")
         columns = {name: [getattr(row, name) for row in self._rows] for name in names}
-        return pd.DataFrame({**columns, "pvalue_adjusted": self._adjusted.copy()})
+        columns |= {"pvalue_adjusted": self._adjusted.tolist(), "verdict": self._verdicts}
+        shares = [row.outcome.redundancy if row.outcome else np.nan for row in self._rows]
+        return pd.DataFrame({**columns, "redundancy": shares})
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw pairs as a matrix and other terms as a ranked chart, and return the axes."""
+        """Draw pairs as a matrix and other terms by their verdicts, and return the axes."""
         from ..plots import plot_screen
 
         terms, skipped = zip(*((row.features, row.was_skipped) for row in self._rows), strict=True)
-        return plot_screen(terms, self._adjusted, np.array(skipped), self.adjust, ax)
+        groups = list(zip(self.groups.term, self._groups_adjusted, strict=True))
+        return plot_screen(
+            terms, self._adjusted, self._verdicts, np.array(skipped), groups, self.adjust, ax
+        )
 
     def _report(self) -> Report:
         order = np.argsort([row.pvalue for row in self._rows], kind="stable")
+        verdicts = self._verdicts
         ranked = [
-            (self._rows[i], self._adjusted[i]) for i in order if not self._rows[i].was_skipped
+            (self._rows[i], self._adjusted[i], verdicts[i])
+            for i in order
+            if not self._rows[i].was_skipped
         ]
-        found = [row for row, adjusted in ranked if adjusted <= ALPHA]
-        n_tested = sum(not np.isnan(row.pvalue) for row, _ in ranked)
+        found = [row for row, _, own in ranked if own == "rejected"]
+        n_tested = sum(own is not None for *_, own in ranked)
+        groups = list(zip(self._groups, self._groups_adjusted, strict=True))
         is_default = self.method == "calibrated"
 
         settings = {**self._facts, "Adjustment": self.adjust, "Seed": str(self.seed)}
-        leading = ("Null hypotheses", *SCOPE, "Tested")
+        leading = ("Null hypotheses", *SCOPE, "Assumption", "Tested")
         facts = {name: settings.pop(name) for name in leading if name in settings}
         facts["In plain words"] = verdict_of_a_screen(
             [row.term for row in found],
+            [row.term for row, _, own in ranked if own == "inseparable"],
+            [
+                in_words((self._rows[place].term for place in group.members), 8)
+                for group, pvalue in groups
+                if pvalue <= ALPHA
+            ],
             n_tested,
             self.adjust,
             bool(self.warnings) or not is_default,
@@ -136,23 +193,36 @@ class Screen(Reported):
         if found and found[0].result is not None:
             facts["To see the first"] = found[0].result._call_to_see_it()
 
-        table = [["Term", "p-value", "adjusted", "effect size", "statistic", "df"]]
-        for row, adjusted in ranked[:_MOST_ROWS]:
-            pvalues = [format_pvalue(row.pvalue), format_pvalue(adjusted)]
-            numbers = [
-                text.replace("nan", "-") for text in (f"{row.statistic:.4g}", f"{row.df:.1f}")
-            ]
-            table.append([row.term, *pvalues, format_size(row.effect_size), *numbers])
+        listed = ranked[:_MOST_ROWS]
+        table = [_HEADER if is_default else _PAPER_HEADER]
+        table += [_cells(*entry, is_default) for entry in listed]
+        for number, (group, pvalue) in enumerate(groups, start=1):
+            own = verdict(pvalue, bool(group.row.outcome and group.row.outcome.is_absorbed))
+            table.append([f"(group {number})", *_cells(group.row, pvalue, own, True)[1:]])
+        if is_default and not any(line[-1] for line in table[1:]):
+            table = [line[:-1] for line in table]
         notes = as_warnings(self.warnings)
+        notes += [f"Group {k} is {group.row.term}." for k, (group, _) in enumerate(groups, start=1)]
+        if any(own == "inseparable" for *_, own in ranked):
+            notes.append(_ON_INSEPARABLE + _ON_SMOOTH * (table[0] == _HEADER))
         if len(ranked) > _MOST_ROWS:
             notes.append(f"The table shows the first {_MOST_ROWS} of {len(ranked):,}. See tidy().")
         if n_skipped := len(self._rows) - len(ranked):
             notes.append(
                 f"Not listed: {n_skipped:,} skipped as less promising, which may still interact."
             )
-        table = [row[:4] for row in table] if is_default else table
         title = f"Random forest screen ({self.method})"
         return Report(title, facts, table, [*notes, *self._notes], settings)
+
+
+def _cells(row: Row, adjusted: float, verdict: str | None, is_default: bool) -> list[str]:
+    cells, outcome = [row.term, format_pvalue(row.pvalue), format_pvalue(adjusted)], row.outcome
+    if not is_default:
+        numbers = (text.replace("nan", "-") for text in (f"{row.statistic:.4g}", f"{row.df:.1f}"))
+        return [*cells, format_size(row.effect_size), *numbers]
+    share = f"{outcome.redundancy if outcome else np.nan:.0%}".replace("nan%", "-")
+    smooth = format_pvalue(outcome.if_smooth.pvalue) if outcome and outcome.if_smooth else ""
+    return [*cells, verdict or "-", share, smooth]
 
 
 def checked_adjustment(adjust: Any) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 import rfinfer as rfi
 from rfinfer.uncertainty import SERIES_WARNING
-from rfinfer.calibrated.verdict import DEPENDS_ON_ADJUSTMENT
+from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
 from rfinfer.errors import DataError
 from studies import harness
 from studies.calibration import peers

@@ -7,7 +7,7 @@ from collections import Counter
 import pandas as pd
 
 from rfinfer.uncertainty import SERIES_WARNING
-from rfinfer.calibrated.verdict import DEPENDS_ON_ADJUSTMENT
+from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
 from studies.tables.run import read_outcomes
 
 REFUSALS = {

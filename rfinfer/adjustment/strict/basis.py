@@ -1,11 +1,12 @@
 """The terms that the learner has chosen so far, and what further ones would add to them."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from ..fit import inverse_root
-from ..terms import Points, Term
+from ..fit import Fit, inverse_root
+from ..terms import Term
 
 RIDGE = 1e-4  # of a term's squares: keeps single precision stable, however the terms overlap
 _SPARE_ROOM = 400
@@ -17,22 +18,22 @@ class Basis:
     All the algebra is on their products, so a new term costs one pass over the rows.
     """
 
-    def __init__(
-        self,
-        points: Points,
-        root: np.ndarray,
-        terms: Sequence[Term] = ((),),
-        gram: np.ndarray | None = None,
-    ):
-        self.points, self.root, self.terms = points, root.astype(np.float32), list(terms)
-        self._room = np.empty((len(terms) + _SPARE_ROOM, points.n_rows), np.float32)
-        self.functions = points.evaluate(terms, self._room[: len(terms)], self.root)
-        gram = (self.functions @ self.functions.T).astype(float) if gram is None else gram
-        self._whitener = inverse_root(gram, RIDGE)
+    def __init__(self, fit: Fit):
+        """Starts from a fit's terms. One that it shrinks hard may be chosen again, to free it."""
+        self.points, self.root, self.terms = fit.points, fit.working.root.astype(np.float32), [*fit.terms]
+        self._room = np.empty((len(fit.terms) + _SPARE_ROOM, len(self.root)), np.float32)
+        self.functions = self._room[: len(fit.terms)]
+        self.functions[:] = fit.functions
+        is_free = np.array([term not in fit.adjustment.smoothed for term in fit.terms])
+        self.free = set(compress(fit.terms, is_free))
+        penalty = fit.penalty * ~is_free
+        self._whitener = inverse_root(fit.gram + penalty, RIDGE)
+        self._idle = round(np.vdot(self._whitener @ penalty, self._whitener))
         self._overlaps: dict[Term, np.ndarray] = {}
 
     def __len__(self) -> int:
-        return len(self.terms)
+        """The effective number of terms."""
+        return len(self.terms) - self._idle
 
     def off(self, values: np.ndarray, passes: int = 2) -> np.ndarray:
         """What the basis leaves of weighted `values`. A second pass undoes the ridge."""
@@ -41,14 +42,6 @@ class Basis:
             slopes = (values @ self.functions.T) @ self._whitener.T @ self._whitener
             values = values - slopes.astype(np.float32) @ self.functions
         return values
-
-    def shrunk_fit(self, target: np.ndarray, shrinkage: Sequence[float]) -> tuple[np.ndarray, float]:
-        """Coefficients with each term shrunk by so many rows' worth, and the squares explained."""
-        gram = (self.functions @ self.functions.T).astype(float)
-        spreads = np.maximum(np.diag(gram) - gram[0] ** 2 / gram[0, 0], 0)
-        whitener = inverse_root(gram + np.diag(spreads * shrinkage / len(target)), RIDGE)
-        along = whitener @ (self.functions @ target.astype(np.float32))
-        return along @ whitener, float(along @ along)
 
     def trial(self, terms: Sequence[Term]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The weighted terms, their squares, and the products of what the basis leaves of them."""
@@ -64,8 +57,8 @@ class Basis:
 
     def add(self, terms: Sequence[Term]) -> None:
         """Those that are all but redundant are left out."""
-        known, first = set(self.terms), len(self)
-        if not (terms := [term for term in dict.fromkeys(terms) if term not in known]):
+        first = len(self.terms)
+        if not (terms := [term for term in dict.fromkeys(terms) if term not in self.free]):
             return
         functions, squares, gram = self.trial(terms)
         kept = np.flatnonzero(is_novel(inverse_root(gram), squares))
@@ -79,10 +72,11 @@ class Basis:
             self._room[:first] = self.functions
         self._room[first : first + len(kept)] = functions[kept]
         self.terms += terms
-        self.functions, self._overlaps = self._room[: len(self)], {}
+        self.free.update(terms)
+        self.functions, self._overlaps = self._room[: len(self.terms)], {}
 
     def _overlaps_of(self, terms: Sequence[Term]) -> np.ndarray:
-        return np.reshape([self._overlaps[term] for term in terms], (len(terms), len(self)))
+        return np.reshape([self._overlaps[term] for term in terms], (len(terms), -1))
 
 
 def is_novel(whitener: np.ndarray, squares: np.ndarray) -> np.ndarray:

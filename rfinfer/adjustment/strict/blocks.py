@@ -59,7 +59,7 @@ def leading_part(
     task: Task, terms: Sequence[Term], clear: float, at_least: int = 0, fitted_parameters: int = 0
 ) -> Block | None:
     """The leading terms, as far as they predict. None unless they do by `clear` deviations."""
-    length, known, n_rows = max(_FIRST_TRIAL, 2 * at_least), set(task.basis.terms), len(task.residuals)
+    length, known, n_rows = max(_FIRST_TRIAL, 2 * at_least), task.basis.free, len(task.residuals)
     terms = [term for term in terms if term not in known][: task.room]
     while terms:
         functions, squares, gram = task.basis.trial(terms[:length])

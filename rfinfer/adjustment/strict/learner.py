@@ -44,10 +44,9 @@ class Learner:
         target: np.ndarray,
         membership: np.ndarray,
         indices: Sequence[Index] = (),
-        clusters: np.ndarray | None = None,
     ) -> None:
         """Add what predicts `target`, which is weighted as the basis is."""
-        first_size, clusters = len(basis), self.clusters if clusters is None else clusters
+        first_size = len(basis)
         # One target takes only a share of the room, so that others find some left.
         most = first_size + int(_SHARE * (self.largest_basis - first_size))
         surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 5)
@@ -61,7 +60,7 @@ class Learner:
             left = np.mean(residuals**2)
             if len(basis) >= most or left <= _EXACT_FIT * np.mean(target**2):
                 break
-            task = Task(basis, residuals / left**0.5, clusters, membership, most - len(basis), surplus)
+            task = Task(basis, residuals / left**0.5, self.clusters, membership, most - len(basis), surplus)
             blocks = []
             for place, propose in enumerate(families):
                 if left < _WORTH_RETRYING * spent_at[place]:
@@ -83,7 +82,7 @@ class Learner:
 
         Hundreds of steps that are each too small to detect can add up to a bias.
         """
-        components = [columns for columns in _widest(membership) if columns]
+        components = [columns for columns in widest(membership) if columns]
         rounds = -(-total // _BOOSTED_AT_ONCE) if components else 0
         for _ in range(rounds):
             residuals = basis.off(target)
@@ -99,7 +98,7 @@ class Learner:
 
     def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
         """Trees and ridges for the widest components."""
-        components = _widest(membership)
+        components = widest(membership)
         families: list[Callable[[Task], Block | None]] = []
         for columns in components:
             if columns:
@@ -120,7 +119,7 @@ class Learner:
         return Probes.of_features(self.points, self.axes)
 
 
-def _widest(membership: np.ndarray) -> list[list[int]]:
+def widest(membership: np.ndarray) -> list[list[int]]:
     components = (np.flatnonzero(row).tolist() for row in membership)
     return sorted(components, key=lambda columns: -len(columns))[:_MOST_COMPONENTS]
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...trees.binned import Coding, grow_binned
-from ..basis import Basis
-from ..selection import by_cluster
+from ...uncertainty import by_cluster
 from ..terms import Axis
+from .basis import Basis
 
 _PAIRS = (2, 20)  # of trees, each pair on two halves of the units
 _ROWS_IN_ALL_PAIRS = 20_000
@@ -26,7 +26,7 @@ def lead_over(
 
     It is below zero, as a rule, if the basis has missed nothing.
     """
-    root, n_rows = basis.root, len(target)
+    root, n_rows = basis.root.astype(float), len(target)
     rng = np.random.default_rng(len(basis))  # the basis does not depend on the user's seed
     values = basis.points.positions[list(columns)].T
     counts = [int(max(axes[column].levels, default=-1)) + 1 for column in columns]

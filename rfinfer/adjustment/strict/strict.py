@@ -1,14 +1,17 @@
 """What the learner is pointed at: the response, each tested feature, and any departure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ...families import Gaussian
 from ..fit import Adjustment, Fit
 from ..samples import Samples
 from ..terms import Atom, Index, Term, shapes
 from .basis import Basis
-from .learner import Learner
+from .learner import Learner, widest
+from .rival import lead_over
 
 _SHRINKAGE = 10.0  # rows' worth, for a term of a target that is all noise
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
@@ -20,18 +23,17 @@ _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 class Strict:
     """Learns the response and each feature once, and narrows that to each null."""
 
-    def __init__(self, samples: Samples, start: Fit):
+    def __init__(self, samples: Samples, start: Adjustment, smooth: Fit):
         learning = samples.learning
-        self.samples, self._start = samples, start.adjustment
+        self.samples, self._start = samples, start
         self._learner = Learner(
             learning.points, samples.axes, learning.units.clusters, samples.ranks.n_rows,
             learning.response.n_links,
         )  # fmt: skip
         self._predictions: dict[tuple[int, bytes], Adjustment] = {}
         everything = np.ones((1, len(samples.axes)), dtype=bool)
-        basis = _basis_of(start)
-        learned = self._learned(basis, start.working.residuals, start.targets, everything)
-        self.unrestricted = start.adjustment.joined(learned)
+        targets = smooth.working.residuals, smooth.targets
+        self.unrestricted = smooth.adjustment.joined(self._learned(Basis(smooth), *targets, everything))
 
     def within(
         self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]], whole: bool
@@ -43,22 +45,35 @@ class Strict:
         adjustment = self.unrestricted.narrowed(membership)
         for column, inside in predicted:
             prediction = self._prediction(column, inside)
-            curves: list[Term] = [
-                (Atom(index, "curve", degree + 1),)
+            curves = {
+                (Atom(index, "curve", degree + 1),): _CURVES * max(prediction.shrinkage.values())
                 for index in prediction.indices
                 for degree in range(_INDEX_DEGREE)
-            ]
-            room = max(self._learner.largest_basis - len(adjustment), 0) * whole
-            terms = dict.fromkeys(curves, _CURVES) | dict(list(prediction.shrinkage.items())[:room])
-            adjustment = adjustment.joined(terms, prediction.indices)
+            }
+            adjustment = adjustment.joined(curves | (prediction.shrinkage if whole else {}), prediction.indices)
         return adjustment
 
     def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:
         """With what predicts these weighted shapes, and then the residuals."""
-        basis, indices = _basis_of(fit), fit.adjustment.indices
-        learned = self._learned(basis, shapes, shapes, membership, indices, self._units(membership))
+        basis, indices = Basis(fit), fit.adjustment.indices
+        learned = self._learned(basis, shapes, shapes, membership, indices)
         learned |= self._learned(basis, fit.working.residuals, fit.targets, membership, indices)
+        if _BOOST and self.is_outdone(basis, membership, [shapes[0], fit.targets[0]]):
+            total = min(self._learner.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
+            first = len(basis.terms)
+            for target in [shapes[0], fit.working.residuals[0]][: _BOOST]:
+                self._learner.boost(basis, target, membership, total)
+            learned |= dict.fromkeys(basis.terms[first:], _SHRINKAGE * _BS)
         return fit.adjustment.joined(learned)
+
+    def is_outdone(self, basis: Basis, membership: np.ndarray, targets: Sequence[np.ndarray]) -> bool:
+        """Whether forests within the null class predict some of what the basis leaves of these."""
+        axes, clusters = self.samples.axes, self.samples.learning.units.clusters
+        return any(
+            sum(lead_over(basis, target, axes, columns, clusters) for target in targets) > _CLEAR_LEAD
+            for columns in widest(membership)
+            if len(columns) > 1
+        )
 
     def _learned(
         self,
@@ -67,13 +82,12 @@ class Strict:
         wholes: np.ndarray,
         membership: np.ndarray,
         indices: Sequence[Index] = (),
-        units: np.ndarray | None = None,
     ) -> dict[Term, float]:
         """Grow the basis. The new terms are shrunk by the share of `wholes` that stays unexplained."""
-        first, targets, wholes = len(basis), targets[:_MOST_TARGETS], wholes[:_MOST_TARGETS]
+        first, targets, wholes = len(basis.terms), targets[:_MOST_TARGETS], wholes[:_MOST_TARGETS]
         for target in targets:
-            self._learner.grow(basis, target, membership, indices, units)
-        if len(basis) == first:
+            self._learner.grow(basis, target, membership, indices)
+        if len(basis.terms) == first:
             return {}
         total = np.sum(wholes**2) - np.sum((wholes @ basis.root) ** 2) / (basis.root @ basis.root)
         unexplained = min(np.sum(basis.off(targets) ** 2) / max(total, 1e-300), 1)
@@ -95,37 +109,29 @@ class Strict:
             ranks, values = points.positions[column], points.values[column]
             values = np.clip(values, *np.quantile(values, [0.01, 0.99]))
             targets = (ranks / (ranks.std() or 1) + values / (values.std() or 1))[None]
-        targets = (targets - targets.mean(axis=1, keepdims=True)) * root
-        start = self._start.narrowed(membership)
-        lines = [term for term in start.terms if not term or term[0].kind != "curve"]
-        basis, units = Basis(points, root, lines), self._units(membership, [column])
-        learned = self._learned(basis, targets, targets, membership, (), units)
-        prediction, indices = Adjustment(dict.fromkeys(lines, 0.0) | learned), []
-        for target in targets:
-            slopes, explained = basis.shrunk_fit(target, list(prediction.shrinkage.values()))
-            left = max(target @ target - explained, 0) / max(len(root) - len(basis), 1)
-            if len(basis) > 2 and explained > _PREDICTABLE * len(basis) * left:
-                indices.append(Index.of(basis.terms, slopes, points))
+        lines = [t for t in self._start.narrowed(membership).terms if not t or t[0].kind != "curve"]
+        plain = Adjustment(dict.fromkeys(lines, 0.0))
+
+        def fitted(target: np.ndarray, adjustment: Adjustment, like: Fit | None = None) -> Fit:
+            response = Gaussian(target, learning.response.weights, 0 * root, root**0)
+            return Fit(replace(learning, response=response), adjustment, like)
+
+        targets = targets - targets.mean(axis=1, keepdims=True)
+        weighted = targets * root
+        learned = self._learned(Basis(fitted(targets[0], plain)), weighted, weighted, membership)
+        fit, indices = fitted(targets[0], plain.joined(learned)), []
+        for target in weighted:
+            left = np.sum(fit.off(target) ** 2)
+            by_chance = fit.df * left / max(len(root) - fit.df, 1)
+            if len(fit.terms) > 2 and target @ target - left > _PREDICTABLE * by_chance:
+                indices.append(Index.of(fit.terms, fit.slopes(target), fit.points))
                 learning.points.evaluate([(Atom(indices[-1], "curve", 1),)])  # to keep it
-        return Adjustment(prediction.shrinkage, indices)
-
-    def _units(self, membership: np.ndarray, columns: Sequence[int] = ()) -> np.ndarray | None:
-        """Replicated settings, within which the tested features never change.
-
-        They are one observation of those features, or each could be predicted by rote.
-        """
-        positions, is_held = self.samples.learning.points.positions, membership.any(axis=0)
-        tested = positions[list(columns) or ~membership.all(axis=0)]
-        for column in np.flatnonzero(is_held).tolist():
-            if self.samples.axes[column].codes and column not in columns:
-                _, first, cell = np.unique(positions[column], return_index=True, return_inverse=True)
-                if (tested == tested[:, first[cell]]).all():
-                    return cell
-        return None
+        return Adjustment(fit.adjustment.shrinkage, indices)
 
 
-def _basis_of(fit: Fit) -> Basis:
-    return Basis(fit.points, fit.working.root, fit.terms, fit.gram)
-
-
-_CURVES = 0.0
+_CURVES = 1.0
+_BASE = True
+_BOOST = True
+_CLEAR_LEAD = 1.5
+_BS = 0.3
+_YB = 0

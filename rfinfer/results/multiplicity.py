@@ -1,0 +1,34 @@
+"""Adjust a screen's p-values for their number, with any groups of its terms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def adjusted(
+    pvalues: np.ndarray,
+    skipped: np.ndarray,
+    groups: Sequence[tuple[float, list[int]]],
+    method: str,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Those of the terms, and of the `groups`, each a p-value and the places of its members.
+
+    Skipped terms count as not rejected. Groups are tested as in Meinshausen (2008): each gets its
+    members' share of the level, and a member is rejected only with its group. So the family-wise
+    error holds over both, and no member's p-value is lower than it would be without groups.
+    """
+    from statsmodels.stats.multitest import multipletests
+
+    counted, own = ~np.isnan(pvalues) | skipped, np.array([pvalue for pvalue, _ in groups])
+    if method == "none" or not counted.any():
+        return pvalues.copy(), own
+    shares = own / [max(counted[members].sum(), 1) for _, members in groups]
+    gated, of_terms = pvalues.copy(), np.full(len(pvalues), np.nan)
+    for share, (_, members) in zip(shares, groups, strict=True):
+        if not (method.startswith("fdr") or np.isnan(share)):
+            gated[members] = np.maximum(gated[members], share)
+    with np.errstate(divide="ignore"):  # Sidak's rule takes log(1 - p)
+        of_terms[counted] = multipletests(np.nan_to_num(gated[counted], nan=1), method=method)[1]
+    of_terms[skipped] = np.nan
+    best_members = [np.nan_to_num(of_terms[members], nan=1).min() for _, members in groups]
+    return of_terms, np.maximum(np.minimum(shares * counted.sum(), best_members), own)

@@ -9,15 +9,15 @@ import numpy as np
 
 from ..families import Working
 from ..parallel import Runner
-from ..uncertainty import Noise, Tally, added
+from ..uncertainty import Noise, Tally, Units, added
 from .fit import Fit, rough_basis, solved
 from .samples import Sample, Samples
 from .terms import Points
 
 # Further functions at some points, from those, their root weights and the weighted terms there.
 Shapes = Callable[[Points, np.ndarray, np.ndarray], np.ndarray]
-# More sums from a block's fit, its influence, its units' scores and their numbers of copies.
-Observer = Callable[[Working, np.ndarray, np.ndarray, np.ndarray], Tally]
+# More sums from a block's fit, its influence, its units' scores and those units.
+Observer = Callable[[Working, np.ndarray, np.ndarray, Units], Tally]
 
 
 class _Block(NamedTuple):
@@ -108,11 +108,12 @@ class Scoring:
         for out, (on_terms, on_shapes) in zip(influence, by_link, strict=True):
             np.matmul(on_terms, terms, out=out)
             out += on_shapes @ shapes
-        tally, scores, copies = {}, np.empty((len(loadings), 0)), np.empty(0)
+        tally: Tally = {}
+        scores = np.empty((len(loadings), 0))
         if units.dispersion is None:
             basis = strmm(1, to_basis.T, terms.astype(np.float32).T, side=1, overwrite_b=True).T
-            tally, scores, copies = units.tally(working, influence, basis)
-        return tally | ({} if observer is None else observer(working, influence, scores, copies))
+            tally, scores = units.tally(working, influence, basis)
+        return tally | ({} if observer is None else observer(working, influence, scores, units))
 
     def _evaluate(
         self, points: Points, root: np.ndarray, terms: np.ndarray, known: np.ndarray | None = None

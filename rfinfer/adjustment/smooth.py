@@ -14,7 +14,7 @@ _CURVE_DEGREE = 12
 _SURFACE_DEGREE = 6
 _MOST_PRODUCTS = 240
 _ROUGHNESS = 3.0  # a term's shrinkage is this power of its frequency
-_UNDERSMOOTHING = 0.3
+_UNDERSMOOTHING = 2.0
 _POOLING = 1.0
 _IDLE = 5.0  # times the rows: a term that is shrunk more does next to nothing
 

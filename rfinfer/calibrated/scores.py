@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..adjustment import Scoring
 from ..families import Working
-from ..uncertainty import Tally, Units, View, excess_for_skew, own_terms, refer, statistics
+from ..uncertainty import Tally, Units, View, by_cluster, excess_for_skew, own_terms, refer, statistics
 
 _NOTHING_SURVIVES = 1e-7  # of a shape's squares
 
@@ -40,7 +41,11 @@ class Scores:
         if units.dispersion is None:
             mixing = np.vstack([np.eye(len(order)), directions])[:, order.argsort()]
             views = self.scales if units.signs_are_random else []
-            noise, self._own = scoring.noise_of_scores(mixing, partial(_own_terms, views))
+            size = directions[0] @ self.gram @ directions[0] + 1e-300
+            removed = _Removed(len(order), float(directions[0] @ self.sums / size), float(size))
+            observer = partial(_own_terms, views, removed if units.crossed is None else None)
+            noise, self._own = scoring.noise_of_scores(mixing, observer)
+            self._wald_df = noise.df[-count]
             self.covariance = noise.covariance[:-count, :-count]
             self._excess = (noise.variances / (np.diag(noise.covariance) + 1e-300))[-count:]
         else:
@@ -65,7 +70,20 @@ class Scores:
             refer(found[k]._replace(value=found[k].value / self._excess[k], noise_df=self._df[k]))
             for k in chosen
         ])  # fmt: skip
+        if chosen[0] == 0 and "without departure" in self._own:
+            pvalues[0] = 2 / (1 / pvalues[0] + 1 / self._wald_pvalue())
         return pvalues, dfs, correlation[np.ix_(chosen, chosen)]
+
+    def _wald_pvalue(self) -> float:
+        """The first scale's, with its variance from what the departure leaves of the residuals.
+
+        Among few units, a large effect swells the null's residuals enough to hide itself.
+        """
+        view = self.scales[0]
+        (usual,), _ = statistics(self.sums, self.covariance, {}, [view])
+        kept = self._own["without departure"] / (np.trace(usual.covariance) + 1e-300)
+        kept = max(kept + self._excess[0] - 1, 1e-12)
+        return refer(usual._replace(value=usual.value / kept, noise_df=self._wald_df))[0]
 
     def of_branches(self) -> np.ndarray:
         """Each branch's p-value. It was chosen for its luck, so it gets the larger variance."""
@@ -84,11 +102,34 @@ class Scores:
         return pvalues
 
 
+class _Removed(NamedTuple):
+    """The first scale's departure: its place among the scores, coefficient and information."""
+
+    place: int
+    slope: float
+    size: float
+
+
 def _own_terms(
-    views: Sequence[View], _: Working, __: np.ndarray, scores: np.ndarray, copies: np.ndarray
+    views: Sequence[View],
+    removed: _Removed | None,
+    _: Working,
+    influence: np.ndarray,
+    scores: np.ndarray,
+    units: Units,
 ) -> Tally:
-    return own_terms(scores, views, copies) if views else {}
+    if not views:
+        return {}
+    copies = units.counts if units.clusters is None else 1.0
+    tally = own_terms(scores, views, copies)
+    if removed is not None:
+        shape = influence[:, removed.place]
+        shared = by_cluster(np.einsum("lki,li->ki", influence[:, views[0].part], shape), units.clusters)
+        leverages = by_cluster(np.sum(shape**2, axis=0), units.clusters) / removed.size / copies
+        left = views[0](scores) - removed.slope * shared / np.sqrt(copies)
+        tally["without departure"] = np.sum(left**2 / np.maximum(1 - leverages, 0.01))
+    return tally
 
 
-def _thirds(working: Working, influence: np.ndarray, *_: np.ndarray) -> Tally:
+def _thirds(working: Working, influence: np.ndarray, *_: object) -> Tally:
     return {"thirds": np.array([working.third_moment(own) for own in influence.swapaxes(0, 1)])}

@@ -11,7 +11,7 @@ from . import crossing
 from .leverage import unshrunk
 from .sums import by_cluster, by_level
 
-_POOLED_DF = 10  # what the rows' pooled variance is worth, when it exceeds a score's own
+_POOLED_DF = 10  # a variance on so many df is raised halfway to the rows' pooled one
 _FITS_ITSELF = 0.98  # a row's leverage
 _BY_ROW = ("counts", "clusters", "crossed", "strata")
 
@@ -83,8 +83,8 @@ class Units:
 
     def tally(
         self, working: Working, influence: np.ndarray, basis: np.ndarray
-    ) -> tuple[Tally, np.ndarray, np.ndarray]:
-        """A block's sums, each unit's scores (score, unit), and how many units each stands for.
+    ) -> tuple[Tally, np.ndarray]:
+        """A block's sums, and each unit's scores, (score, unit).
 
         A row's scores are its `influence` (link, score, row) times its residuals. Those of a row
         with copies are divided by the root of their number, so that their squares add up.
@@ -114,7 +114,7 @@ class Units:
         copies = counts if clusters is None else np.ones(scores.shape[1])
         scores /= np.sqrt(copies)
         carried = np.array([masses.sum(axis=1), np.einsum("ij,ij,j->i", masses, masses, 1 / copies)])
-        return tally | {"products": scores @ scores.T, "carried": carried}, scores, copies
+        return tally | {"products": scores @ scores.T, "carried": carried}, scores
 
     def noise(self, tallies: Iterable[Tally], information: np.ndarray) -> Noise:
         """`information` is the scores' covariance under the family's own variance."""
@@ -140,7 +140,7 @@ class Units:
         kurtosis = fourths * self.counts.sum() / (squares**2 + 1e-300)
         trust = carriers * 2 / max(kurtosis - 1, 2)
         shortfall = np.maximum(row_variance * np.diag(information) - own, 0)
-        variances = own + shortfall * _POOLED_DF / (_POOLED_DF + trust)
+        variances = own + shortfall / (1 + (trust / _POOLED_DF) ** 2)
         return Noise(covariance, variances, carriers, np.maximum(df, 1), float(row_variance))
 
     def _spread_within(self, residuals: np.ndarray) -> Tally:

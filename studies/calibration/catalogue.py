@@ -1,6 +1,6 @@
 """Every problem in the calibration study."""
 
-from studies.calibration import designs, draws, hidden, proxies, real, scenarios
+from studies.calibration import designs, draws, everyday, hidden, proxies, real, scenarios
 
 PROBLEMS = [
     *scenarios.SCENARIOS,
@@ -9,5 +9,6 @@ PROBLEMS = [
     *draws.PROBLEMS,
     *hidden.PROBLEMS,
     *designs.PROBLEMS,
+    *everyday.PROBLEMS,
 ]
 BY_NAME = {problem.name: problem for problem in PROBLEMS}

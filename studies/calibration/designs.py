@@ -4,10 +4,9 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 from scipy.special import expit
 
-from studies.calibration.problems import Problem, blurred, lettered, random_field
+from studies.calibration.problems import Problem, blurred, drifting, lettered, random_field
 
 GIVEN = "y ~ significance(a | b + c)"
 
@@ -48,10 +47,7 @@ def precision_weights(rng, size=0):
 def series(rng, size=0, memory=0.8, n_series=1, kept=1.0):
     """Autoregressive features and noise. `kept` is the share of days that are observed."""
     length = round(500 / n_series / kept)
-    shocks = rng.normal(size=(4, n_series, 200 + length))
-    a, b, c, noise = lfilter([(1 - memory**2) ** 0.5], [1, -memory], shocks)[..., 200:].reshape(
-        4, -1
-    )
+    a, b, c, noise = drifting(rng, (4, n_series, length), memory).reshape(4, -1)
     unit, day = np.divmod(np.arange(len(a)), length)
     table = pd.DataFrame({"a": a, "b": b, "c": c, "day": day, "unit": unit})
     return GIVEN, table.assign(y=size * 0.3 * a + np.sin(b) + c + noise)[rng.random(len(a)) < kept]

@@ -6,6 +6,7 @@ from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 from scipy.special import ndtr
 
 MATTERS, PAIR = "y ~ significance(a | .)", "y ~ partial(a, b | .)"
@@ -51,3 +52,9 @@ def random_field(rng, places, frequency, n_waves=100):
     """A smooth Gaussian field, of variance about 1."""
     angles = np.asarray(places) @ rng.normal(0, frequency, (places.shape[1], n_waves))
     return np.cos(angles + rng.uniform(0, 7, n_waves)).sum(axis=1) / (n_waves / 2) ** 0.5
+
+
+def drifting(rng, shape, memory):
+    """Autoregressive series of unit variance, along the last axis."""
+    shocks = rng.normal(size=(*shape[:-1], 200 + shape[-1]))
+    return lfilter([(1 - memory**2) ** 0.5], [1, -memory], shocks)[..., 200:]

@@ -55,6 +55,11 @@ class Basis:
         squares, overlaps = np.diag(gram) + 1e-30, self._overlaps_of(terms)
         return functions, squares, gram - overlaps @ overlaps.T + np.diag(RIDGE * squares)
 
+    def left_at(self, rows: np.ndarray, terms: Sequence[Term], functions: np.ndarray) -> np.ndarray:
+        """What the basis leaves, at a few rows, of terms that have had a trial."""
+        fitted = self._overlaps_of(terms) @ (self._whitener @ self.functions[:, rows])
+        return functions[:, rows] - fitted
+
     def add(self, terms: Sequence[Term]) -> None:
         """Those that are all but redundant are left out."""
         first = len(self.terms)

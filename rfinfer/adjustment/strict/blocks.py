@@ -1,6 +1,8 @@
 """Judge a block of terms against a target, and decide how much of it to keep."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +14,11 @@ from .basis import Basis, is_novel
 
 CLEAR = 2.8  # standard deviations above chance, for a choice among few
 _FIRST_TRIAL = 24
-_VERY_SKEWED = 2.0
+_OUTLIERS = 24
 
 
-class Task(NamedTuple):
+@dataclass(frozen=True)
+class Task:
     """`residuals` are what the basis leaves of the target, with a mean square of one.
 
     At most `room` terms may be added. A block is kept to `surplus` times the length that the data
@@ -29,13 +32,27 @@ class Task(NamedTuple):
     room: int
     surplus: float
 
+    @cached_property
+    def outliers(self) -> np.ndarray:
+        """The rows with the largest residuals."""
+        return np.argsort(-np.abs(self.residuals), kind="stable")[:_OUTLIERS]
+
     def noise(self, functions: np.ndarray, squares: np.ndarray) -> np.ndarray:
-        """What each function would explain by chance, by a sandwich variance."""
+        """What each function would explain by chance, by the larger of two variances."""
         sums = by_cluster(functions * self.residuals, self.clusters)
-        spare = max(1 - len(self.basis) / len(self.residuals), 0.1)
         # Beside a rare level, a run of rows without it seems to have no noise at all.
-        least = float(abs(np.mean(self.residuals**2 * self.residuals)) > _VERY_SKEWED)
-        return np.maximum(np.einsum("ij,ij->i", sums, sums) / squares, least) / spare + 1e-30
+        return np.maximum(np.einsum("ij,ij->i", sums, sums) / squares, 1) / self._spare
+
+    def noise_at_outliers(self, novel: np.ndarray) -> np.ndarray:
+        """The part of that from the outliers, for what is new in each function, of unit length.
+
+        A broad function can differ from the basis at just a few rows, and fit those by rote.
+        """
+        return novel**2 @ self.residuals[self.outliers] ** 2 / self._spare
+
+    @property
+    def _spare(self) -> float:
+        return max(1 - len(self.basis) / len(self.residuals), 0.1)
 
 
 class Block(NamedTuple):
@@ -67,7 +84,8 @@ def leading_part(
         if not len(kept := np.flatnonzero(is_novel(whitener, squares))):
             break
         explained = np.cumsum((whitener[kept] @ (functions @ task.residuals)) ** 2)
-        noise = task.noise(functions, squares)[kept]
+        novel = whitener[kept] @ task.basis.left_at(task.outliers, terms[:length], functions)
+        noise = np.maximum(task.noise(functions, squares)[kept], task.noise_at_outliers(novel))
         by_chance = noise.cumsum() + 2 * fitted_parameters * noise.mean()
         clarity = above_chance(explained, by_chance, np.arange(len(kept)) + 1 + fitted_parameters)
         if clarity.max() < clear:

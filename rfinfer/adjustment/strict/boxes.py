@@ -51,7 +51,7 @@ def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> li
 
 
 def _best_of(
-    task: Task, nodes: list[Term], bar: float | None = None
+    task: Task, nodes: list[Term], bar: float | None = None, rote: float = 1.0
 ) -> tuple[list[Term], float, np.ndarray]:
     """Forward selection: the nodes, the share that the clear ones explain, and their joint fit."""
     functions, squares, gram = task.basis.trial(nodes)
@@ -59,21 +59,24 @@ def _best_of(
     # The best of all nodes with so many cuts scores a little less than `clear` by chance.
     cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
     clear = 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
-    bars = (_FAINT * clear if bar is None else bar) * noise
-    bars *= 1 + 1e-5 * np.arange(len(nodes))  # ties go to the first, despite rounding
+    bars = (_FAINT * clear if bar is None else bar) * (1 + 1e-5 * np.arange(len(nodes)))  # for ties
     pulls, free = (functions @ task.residuals).astype(float), np.diag(gram).copy()
+    at_outliers = task.basis.left_at(task.outliers, nodes, functions)
     chosen: list[int] = []
-    parts, left, beyond_chance = np.empty((len(nodes), len(nodes))), float(n_rows), 0.0
+    parts, left, beyond_chance = np.empty((len(nodes), len(nodes))), 1.0, 0.0
     while len(chosen) < min(task.room, len(nodes)):
-        gains = np.where(free > 5 * RIDGE * squares, pulls**2 / np.maximum(free, 1e-30), 0)
-        best, count = int(np.argmax(gains / bars)), len(chosen)
-        if gains[best] <= bars[best] * max(left / n_rows, _LEAST_LEFT):
+        lengths = np.sqrt(np.where(free > 5 * RIDGE * squares, free, np.inf))
+        gains, novel = (pulls / lengths) ** 2, at_outliers / lengths[:, None]
+        by_chance = np.maximum(noise * max(left, _LEAST_LEFT), task.noise_at_outliers(novel) * rote)
+        best, count = int(np.argmax(gains / by_chance / bars)), len(chosen)
+        if gains[best] <= bars[best] * by_chance[best]:
             break
-        beyond_chance += max(gains[best] - clear[best] * noise[best] * left / n_rows, 0)
-        parts[count] = (gram[best] - parts[:count, best] @ parts[:count]) / np.sqrt(free[best])
-        pulls -= parts[count] * pulls[best] / np.sqrt(free[best])
+        beyond_chance += max(gains[best] - clear[best] * by_chance[best], 0)
+        parts[count] = (gram[best] - parts[:count, best] @ parts[:count]) / lengths[best]
+        pulls -= parts[count] * pulls[best] / lengths[best]
+        at_outliers = at_outliers - np.outer(parts[count], novel[best])
         free -= parts[count] ** 2
-        left -= gains[best]
+        left -= gains[best] / n_rows
         chosen.append(best)
     own = functions[chosen]
     fitted = np.linalg.solve(gram[np.ix_(chosen, chosen)], own @ task.residuals) @ own
@@ -86,7 +89,7 @@ def _polished(task: Task, nodes: list[Term]) -> list[Term]:
     for _ in range(_POLISHES):
         left = task.residuals - task.basis.off(fitted)
         moved = _neighbours(nodes[:_POLISHED], task.basis, left)
-        nodes, _, fitted = _best_of(task, list(dict.fromkeys([*nodes, *moved])))
+        nodes, _, fitted = _best_of(task, list(dict.fromkeys([*nodes, *moved])), rote=0)
     margins = _margins(nodes[:_WITH_MARGINS], task.basis.points, task.residuals)
     return [*nodes, *margins][: task.room]
 

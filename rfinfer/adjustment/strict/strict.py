@@ -13,7 +13,7 @@ from .basis import Basis
 from .learner import Learner, widest
 from .rival import lead_over
 
-_SHRINKAGE = 10.0  # rows' worth, for a term of a target that is all noise
+_SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
 _ROWS_PER_BOOSTED, _MOST_BOOSTED = 50, 210
 _INDEX_DEGREE = 3

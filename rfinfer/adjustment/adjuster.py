@@ -111,6 +111,10 @@ class Adjuster:
         """
         return self._kind.enlarged(fit, membership, shapes)
 
+    def boosted(self, fit: Fit, membership: np.ndarray, shape: np.ndarray) -> Adjustment:
+        """As `enlarged`, with tree nodes that are each too faint to detect."""
+        return self._kind.boosted(fit, membership, shape)
+
     def describe(self, n_terms: float) -> dict[str, str]:
         """The settings that were chosen from the data, for a summary."""
         settings, units = {}, self.samples.all.units

@@ -45,8 +45,10 @@ class Smooth:
     ) -> Adjustment:
         return self.unrestricted.narrowed(membership)
 
-    def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:
+    def enlarged(self, fit: Fit, membership: np.ndarray, _: np.ndarray) -> Adjustment:
         return fit.adjustment
+
+    boosted = enlarged
 
 
 def tuned(

@@ -3,6 +3,8 @@
 A real effect keeps its size, and is only measured less well. This is Hausman's comparison.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..adjustment import Adjuster, Fit
@@ -13,28 +15,46 @@ DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features ar
 NOT_SMOOTH = "The data contradict the assumption of smoothness"
 _CLEAR_FALL = 2.0  # standard errors
 _MOSTLY_KEPT = 0.7
-_BEYOND_DOUBT = 6.0  # standard errors of the strict estimate
+_BEYOND_DOUBT = 6.0  # standard errors
+
+
+class Drift(NamedTuple):
+    """The share of its size that a departure `kept`, and z-scores of its `fall` and what is `left`."""
+
+    kept: float
+    fall: float
+    left: float
+
+
+def drift(look: Look, before: Fit, after: Fit) -> Drift:
+    shape, reading = look.departure
+    shape, clusters = shape / look.fit.working.root, after.sample.units.clusters
+    weights, sizes = [], []
+    for fit in (before, after):
+        left = fit.off(shape * fit.working.root)
+        weights.append(left / (left @ left + 1e-300))
+        sizes.append(weights[-1] @ (residuals := reading @ fit.working.residuals))
+    first, last = np.array(sizes) * (np.sign(sizes[0]) or 1)
+    of_fall, of_last = (
+        np.linalg.norm(by_cluster(own * residuals, clusters)) + 1e-300
+        for own in (weights[0] - weights[1], weights[1])
+    )
+    return Drift(last / first if first else 1.0, (first - last) / of_fall, last / of_last)
 
 
 def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look) -> list[str]:
-    """For a rejection: compare the departure's size under the smooth and strict adjustments."""
-    (shape, reading), null = look.departure, (looker.membership, (), looker.lines)
-    smooth = strict = look.fit
-    shape = shape / look.fit.working.root
-    if adjuster.assume is None:
-        if abs(np.divide(*_size(strict, shape, reading)[:2])) > _BEYOND_DOUBT:
-            return []
-        smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), look.fit)
-    else:
+    """For a rejection: compare the departure under the smooth and the strict adjustments."""
+    null, smooth, strict = (looker.membership, (), looker.lines), look.fit, look.fit
+    if adjuster.assume is not None:
         learner = adjuster.assuming(None)
-        first = learner.fitted(learner.within(*null), look.fit)
-        richer = learner.enlarged(first, looker.membership, (shape * first.working.root)[None])
-        strict = learner.fitted(richer, first)
-    (before, _, loose), (after, error, tight) = (_size(f, shape, reading) for f in (smooth, strict))
-    residuals = reading @ strict.working.residuals
-    spread = np.linalg.norm(by_cluster((loose - tight) * residuals, strict.sample.units.clusters))
-    kept = after / before if before else 1.0
-    if kept > _MOSTLY_KEPT or abs(before - after) < _CLEAR_FALL * spread:
+        strict, shape = learner.fitted(learner.within(*null), smooth), look.departure[0]
+        for enlarge in (learner.enlarged, learner.boosted):
+            weighted = shape / smooth.working.root * strict.working.root
+            strict = learner.fitted(enlarge(strict, looker.membership, weighted[None]), strict)
+    elif drift(look, strict, strict).left < _BEYOND_DOUBT:
+        smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), strict)
+    kept, fall, left = drift(look, smooth, strict)
+    if kept > _MOSTLY_KEPT or fall < _CLEAR_FALL or left > _BEYOND_DOUBT:
         return []
     if adjuster.assume is None:
         return [
@@ -44,14 +64,6 @@ def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look) -> list[s
         ]
     return [
         f"{NOT_SMOOTH}: the other features act in ways that a smoother misses, and allowing for "
-        f"those leaves {max(kept, 0):.0%} of the departure. Do not rely on this rejection: use the "
-        "default, strict test."
-    ] * bool(after / error * np.sign(before) < _BEYOND_DOUBT)
-
-
-def _size(fit: Fit, shape: np.ndarray, reading: np.ndarray) -> tuple[float, float, np.ndarray]:
-    """The shape's coefficient, its standard error, and each row's weight in it."""
-    left, residuals = fit.off(shape * fit.working.root), reading @ fit.working.residuals
-    weights = left / (left @ left + 1e-300)
-    error = np.linalg.norm(by_cluster(weights * residuals, fit.sample.units.clusters)) + 1e-300
-    return float(weights @ residuals), float(error), weights
+        f"those leaves {max(kept, 0):.0%} of the departure. Treat this rejection as tentative, and "
+        "report the strict test beside it."
+    ]

@@ -82,7 +82,7 @@ class Learner:
 
         Hundreds of steps that are each too small to detect can add up to a bias.
         """
-        components = [columns for columns in widest(membership) if columns]
+        components = [columns for columns in _widest(membership) if columns]
         rounds = -(-total // _BOOSTED_AT_ONCE) if components else 0
         for _ in range(rounds):
             residuals = basis.off(target)
@@ -98,7 +98,7 @@ class Learner:
 
     def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
         """Trees and ridges for the widest components."""
-        components = widest(membership)
+        components = _widest(membership)
         families: list[Callable[[Task], Block | None]] = []
         for columns in components:
             if columns:
@@ -119,7 +119,7 @@ class Learner:
         return Probes.of_features(self.points, self.axes)
 
 
-def widest(membership: np.ndarray) -> list[list[int]]:
+def _widest(membership: np.ndarray) -> list[list[int]]:
     components = (np.flatnonzero(row).tolist() for row in membership)
     return sorted(components, key=lambda columns: -len(columns))[:_MOST_COMPONENTS]
 

@@ -10,12 +10,11 @@ from ..fit import Adjustment, Fit
 from ..samples import Samples
 from ..terms import Atom, Index, Term, shapes
 from .basis import Basis
-from .learner import Learner, widest
-from .rival import lead_over
+from .learner import Learner
 
 _SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
-_ROWS_PER_BOOSTED, _MOST_BOOSTED = 50, 210
+_ROWS_PER_BOOSTED, _MOST_BOOSTED = 50, 70
 _INDEX_DEGREE = 3
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
@@ -46,7 +45,7 @@ class Strict:
         for column, inside in predicted:
             prediction = self._prediction(column, inside)
             curves = {
-                (Atom(index, "curve", degree + 1),): _CURVES * max(prediction.shrinkage.values())
+                (Atom(index, "curve", degree + 1),): max(prediction.shrinkage.values())
                 for index in prediction.indices
                 for degree in range(_INDEX_DEGREE)
             }
@@ -58,22 +57,14 @@ class Strict:
         basis, indices = Basis(fit), fit.adjustment.indices
         learned = self._learned(basis, shapes, shapes, membership, indices)
         learned |= self._learned(basis, fit.working.residuals, fit.targets, membership, indices)
-        if _BOOST and self.is_outdone(basis, membership, [shapes[0], fit.targets[0]]):
-            total = min(self._learner.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
-            first = len(basis.terms)
-            for target in [shapes[0], fit.working.residuals[0]][: _BOOST]:
-                self._learner.boost(basis, target, membership, total)
-            learned |= dict.fromkeys(basis.terms[first:], _SHRINKAGE * _BS)
         return fit.adjustment.joined(learned)
 
-    def is_outdone(self, basis: Basis, membership: np.ndarray, targets: Sequence[np.ndarray]) -> bool:
-        """Whether forests within the null class predict some of what the basis leaves of these."""
-        axes, clusters = self.samples.axes, self.samples.learning.units.clusters
-        return any(
-            sum(lead_over(basis, target, axes, columns, clusters) for target in targets) > _CLEAR_LEAD
-            for columns in widest(membership)
-            if len(columns) > 1
-        )
+    def boosted(self, fit: Fit, membership: np.ndarray, shape: np.ndarray) -> Adjustment:
+        """With tree nodes that faintly predict a weighted shape, or the residuals."""
+        basis, total = Basis(fit), min(self._learner.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
+        for target in (shape[0], fit.working.residuals[0])[:_BOOST]:
+            self._learner.boost(basis, target, membership, total)
+        return fit.adjustment.joined(dict.fromkeys(basis.terms[len(fit.terms) :], _SHRINKAGE * _BS))
 
     def _learned(
         self,
@@ -129,9 +120,5 @@ class Strict:
         return Adjustment(fit.adjustment.shrinkage, indices)
 
 
-_CURVES = 1.0
-_BASE = True
-_BOOST = True
-_CLEAR_LEAD = 1.5
+_BOOST = 2
 _BS = 0.3
-_YB = 0

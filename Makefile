@@ -10,7 +10,8 @@ WITH_R := RETICULATE_PYTHON=$(BIN)/python R_LIBS=$(R_LIBRARY)
 OFFLINE := R_PROFILE_USER=$(abspath build/r/offline.R) _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint test-python test-r vignettes calibration effects tables paper prediction benchmark reports clean
+.PHONY: demo test lint test-python test-r vignettes reports clean
+.PHONY: calibration quick ablation responses textbook effects gallery importance tables paper prediction benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py
@@ -49,6 +50,19 @@ calibration: $(VENV)/.studies
 	$(BIN)/python -m studies.calibration.run
 	$(BIN)/python -m studies.calibration.checks
 
+# For comparing designs: make quick ARGS="--seed 2 --table build/mine.csv"
+quick: $(VENV)/.dev
+	$(BIN)/python -m studies.calibration.quick $(ARGS)
+
+ablation: $(VENV)/.dev
+	$(BIN)/python -m studies.calibration.ablation
+
+responses textbook importance: $(VENV)/.dev
+	$(BIN)/python -m studies.$@.run
+
+gallery: $(VENV)/.dev
+	$(BIN)/python -m studies.effects.gallery
+
 effects: $(VENV)/.dev
 	$(BIN)/python -m studies.effects.run
 
@@ -62,6 +76,7 @@ paper: $(VENV)/.dev
 prediction: $(VENV)/.dev
 	$(BIN)/python -m studies.prediction.run
 	$(BIN)/python -m studies.prediction.variance
+	$(BIN)/python -m studies.prediction.responses
 
 # For example: make benchmark ARGS="--again --only Ames"
 benchmark: $(VENV)/.dev

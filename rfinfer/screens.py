@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .calibrated.search import pair_scores
 from .calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
+from .calibrated.search import pair_scores
 from .data import Dataset
 from .errors import DataError, OptionError, listed, shown, warn
 from .formula import Hypothesis, Variable
@@ -86,7 +86,9 @@ def run_screen(
 ) -> Screen:
     checked_adjustment(adjust)
     data, order = session.data, len(terms[0])
-    tested = terms if top is None or top >= len(terms) else _most_promising(session, terms, top, options)
+    tested = (
+        terms if top is None or top >= len(terms) else _most_promising(session, terms, top, options)
+    )
     test = partial(_test_term, session, ensemble, free, options)
     grouped = _entangled(session, free, terms) if options.method == "calibrated" else {}
     first, *rest = [*tested, *grouped]
@@ -108,7 +110,10 @@ def run_screen(
         )
     notes = as_warnings(data.doubts)
     if options.method != "calibrated":
-        notes += [CAUTION, "An effect size is the typical distance from the null. It is likely low."]
+        notes += [
+            CAUTION,
+            "An effect size is the typical distance from the null. It is likely low.",
+        ]
     screen = Screen(
         rows,
         method=options.method,
@@ -143,7 +148,9 @@ def _entangled(
     return dict(sorted(groups.items(), key=lambda item: item[1]))
 
 
-def _most_promising(session: Session, pairs: Sequence[Term], top: int, options: TestOptions) -> list[Term]:
+def _most_promising(
+    session: Session, pairs: Sequence[Term], top: int, options: TestOptions
+) -> list[Term]:
     column_of = {transform.variable: c for c, transform in enumerate(session.data.transforms)}
     with one_blas_thread():
         method = session.calibrated
@@ -176,7 +183,9 @@ def _test_term(
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
     doubts = tuple(
-        f"{':'.join(names)}: {doubt}" if doubt.startswith((DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH)) else doubt
+        f"{':'.join(names)}: {doubt}"
+        if doubt.startswith((DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH))
+        else doubt
         for doubt in session.new_doubts(result)
         if not doubt.startswith(LITTLE_OVERLAP)  # said once for the whole screen
     )

@@ -142,7 +142,11 @@ class Session:
                 )
         if hypothesis.is_proportional:  # an interaction with time, on spells cut into periods
             data = split_by_time(data)
-        return session if data is described else Session(data, self.forest, self.seed), described, scope
+        return (
+            session if data is described else Session(data, self.forest, self.seed),
+            described,
+            scope,
+        )
 
     def new_doubts(self, result: TestResult) -> tuple[str, ...]:
         """A result's doubts, less those that were warned of when the data were read."""

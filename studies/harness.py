@@ -34,6 +34,11 @@ def generator(seed: int, cell: str, replicate: int) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(cell.encode()), replicate])
 
 
+def fresh_generator(seed: int, cell: str, replicate: int) -> np.random.Generator:
+    """As `generator`, but new with each release, so that none is judged on data already seen."""
+    return generator(seed, f"{cell} {rfi.__version__}", replicate)
+
+
 def read_counts(path: Path) -> pd.DataFrame:
     """The table, with rejection rates at 0.05 and their Monte Carlo errors."""
     table = pd.read_csv(path)

@@ -1,19 +1,19 @@
 """Write the studies' tables into docs/, between their markers, and draw the figures."""
 
 import re
+from importlib import import_module
 from pathlib import Path
 
 import rfinfer as rfi
-from studies.benchmark import report as benchmark
 from studies.calibration import report as calibration
-from studies.effects import report as effects
 from studies.paper import report as paper
-from studies.prediction import report as prediction
-from studies.tables import report as real_tables
 
 DOCS = Path(__file__).parents[1] / "docs"
-TABLES = {**calibration.TABLES, **paper.TABLES, **benchmark.TABLES, **prediction.TABLES}
-TABLES |= {**effects.TABLES, **real_tables.TABLES}
+TABLES = {
+    name: table
+    for report in sorted(Path(__file__).parent.glob("*/report.py"))
+    for name, table in import_module(f"studies.{report.parent.name}.report").TABLES.items()
+}
 MARKED = re.compile(r"<!-- table: (.+?) -->\n.*?<!-- end -->", re.DOTALL)
 
 

@@ -90,7 +90,9 @@ class Adjuster:
         free = [(Atom(column, "power", 1),) for column in lines]
         adjustment = adjustment.joined(dict.fromkeys([*free, *self._cells(membership)], 0.0))
         n_free = len(self._start.narrowed(membership)) + len(lines)
-        n_free -= sum(len(self.samples.axes[c].levels) > 2 for c in np.flatnonzero(membership.any(0)))
+        n_free -= sum(
+            len(self.samples.axes[c].levels) > 2 for c in np.flatnonzero(membership.any(0))
+        )
         if n_free > _MOST_PARAMETERS * self._n_observations:
             widest = max(self.data.features, key=lambda feature: feature.n_categories)
             merge = f", or merge the {widest.n_categories} categories of {widest.name!r}"
@@ -120,7 +122,9 @@ class Adjuster:
         settings, units = {}, self.samples.all.units
         if self.reach is not None:
             chosen = "chosen from the data" if self.data.reach is None else "as given"
-            counts = [codes.max() + 1 for codes in (units.clusters, units.crossed) if codes is not None]
+            counts = [
+                codes.max() + 1 for codes in (units.clusters, units.crossed) if codes is not None
+            ]
             n_blocks = sum(counts) - (len(counts) - 1) * self.data.n_units
             blocks = f"{n_blocks:,} blocks of neighbours"
             settings["Reach"] = f"{self.data.format_reach(self.reach)} ({chosen}), in {blocks}"

@@ -23,7 +23,9 @@ def declare_dependence(data: Dataset, samples: Samples, start: Fit, whiten: bool
     """Make blocks of neighbours in time or space into clusters. Gives the reach."""
     assert data.coordinates is not None
     # Curves in the coordinates themselves would hide the dependence that a test of them suffers.
-    places = {c for c, f in enumerate(data.features) if _follows(data.values[:, c], data.coordinates)}
+    places = {
+        c for c, f in enumerate(data.features) if _follows(data.values[:, c], data.coordinates)
+    }
     plain = {t: 0.0 for t in start.terms if not (columns_of(t) & places and t[0].kind == "curve")}
     fit = Fit(samples.learning, Adjustment(plain), start)
     blocks, reach = neighbourhoods(data, samples.learning.rows, fit.working.residuals[0])
@@ -76,7 +78,11 @@ def _parameters(data: Dataset, fit: Fit) -> float:
     sizes = [len(np.unique(column)) for column in data.values.T]
     if np.prod(sizes, dtype=float) > 2 * (row_labels(data.values).max() + 1) or len(sizes) < 2:
         return fit.df
-    return 1 + sum(size - 1 for size in sizes) + sum((a - 1) * (b - 1) for a, b in combinations(sizes, 2))
+    return (
+        1
+        + sum(size - 1 for size in sizes)
+        + sum((a - 1) * (b - 1) for a, b in combinations(sizes, 2))
+    )
 
 
 def doubts_about_odds(data: Dataset, fit: Fit) -> list[str]:
@@ -88,8 +94,15 @@ def doubts_about_odds(data: Dataset, fit: Fit) -> list[str]:
         return []
     pvalues = {}
     for column, feature in enumerate(data.features):
-        atoms = [t for t in fit.terms if len(t) == 1 and t[0][:2] in ((column, "power"), (column, "level"))]
-        scores = by_cluster(working.spreading(points.evaluate(atoms), fit.functions, fit.penalty), fit.sample.units.clusters)
+        atoms = [
+            t
+            for t in fit.terms
+            if len(t) == 1 and t[0][:2] in ((column, "power"), (column, "level"))
+        ]
+        scores = by_cluster(
+            working.spreading(points.evaluate(atoms), fit.functions, fit.penalty),
+            fit.sample.units.clusters,
+        )
         solution, _, rank, _ = np.linalg.lstsq(scores.T, np.ones(scores.shape[1]), rcond=1e-6)
         pvalues[feature.name] = chdtrc(max(rank, 1), scores.sum(axis=1) @ solution)
     if not (names := [name for name in pvalues if pvalues[name] < _CLEARLY_UNEQUAL / len(pvalues)]):

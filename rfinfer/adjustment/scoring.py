@@ -49,7 +49,10 @@ class Scoring:
         self._samples, self._shapes, self._runner, self._kept = samples, shapes, runner, None
         if fit.sample is everything and samples.whitener is None:
             at_rows = self._evaluate(fit.points, fit.working.root, fit.functions, in_sample)
-            self._kept, self._blocks = _Block(fit.working, fit.functions, at_rows), [everything.rows]
+            self._kept, self._blocks = (
+                _Block(fit.working, fit.functions, at_rows),
+                [everything.rows],
+            )
             total = self._crosses(self._kept) | {"terms": fit.information, "plain": fit.gram}
         else:
             n_shapes = 0 if in_sample is None else len(in_sample)

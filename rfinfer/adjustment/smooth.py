@@ -86,9 +86,13 @@ def _roughness(term: Term) -> float:
 def _promising_products(samples: Samples, start: Fit, room: int) -> list[Term]:
     """The smoothest products of two or three features, favouring those that the residuals show."""
     axes, points = samples.axes, start.points
-    ladders = [shapes(c, axis, 20 if axis.levels else _SURFACE_DEGREE) for c, axis in enumerate(axes)]
+    ladders = [
+        shapes(c, axis, 20 if axis.levels else _SURFACE_DEGREE) for c, axis in enumerate(axes)
+    ]
     atoms = [atom for ladder in ladders for atom in ladder]
-    values = points.evaluate([(a,) for a in atoms], np.empty((len(atoms), points.n_rows), np.float32))
+    values = points.evaluate(
+        [(a,) for a in atoms], np.empty((len(atoms), points.n_rows), np.float32)
+    )
     values -= values.mean(axis=1, keepdims=True)
     root = start.working.root.astype(np.float32)
     masses = (values**2 * root**2) @ values.T**2 + 1e-30

@@ -37,7 +37,12 @@ class CalibratedMethod:
         return Menus.of(self._strict.samples.learning.points, self._strict.samples.axes)
 
     def run(
-        self, hypothesis: Hypothesis, grid: Grid, options: TestOptions, runner: Runner, checks_drift: bool
+        self,
+        hypothesis: Hypothesis,
+        grid: Grid,
+        options: TestOptions,
+        runner: Runner,
+        checks_drift: bool,
     ) -> tuple[Outcome, Grid, Design, dict[str, str]]:
         """The test, the grid and design that describe it, and the settings for its summary."""
         adjuster, samples = self.adjuster(options.assume), self._strict.samples
@@ -48,7 +53,10 @@ class CalibratedMethod:
         fit = adjuster.fitted(adjuster.within(membership, used, lines))
 
         # Grow the shapes that a response-blind forest would see on the grid.
-        some, information = samples.all.take(samples.ranks.some_rows()).singly(), fit.working.root**2
+        some, information = (
+            samples.all.take(samples.ranks.some_rows()).singly(),
+            fit.working.root**2,
+        )
         if len(some.rows) < len(information):
             information = some.response.at(fit.links(some.points)).root ** 2
         design, weighting, smoothers = self.forest.smoothers(

@@ -8,7 +8,16 @@ import numpy as np
 
 from ..adjustment import Scoring
 from ..families import Working
-from ..uncertainty import Tally, Units, View, by_cluster, excess_for_skew, own_terms, refer, statistics
+from ..uncertainty import (
+    Tally,
+    Units,
+    View,
+    by_cluster,
+    excess_for_skew,
+    own_terms,
+    refer,
+    statistics,
+)
 
 _NOTHING_SURVIVES = 1e-7  # of a shape's squares
 
@@ -30,7 +39,9 @@ class Scores:
         ends = [*(n_links * np.cumsum([0, *sizes])).tolist()]
         ends += range(ends[-1] + n_links, len(order) + 1, n_links)
         parts = list(map(slice, ends[:-1], ends[1:]))
-        self.scales = [View.of(part, self.gram, own) for part, own in zip(parts, evened, strict=False)]
+        self.scales = [
+            View.of(part, self.gram, own) for part, own in zip(parts, evened, strict=False)
+        ]
         self.branches = [View(part, None) for part in parts[len(sizes) :]]
 
         # A variance can be too small in just the direction that the scores point, so that is
@@ -98,7 +109,9 @@ class Scores:
                 value = sums @ np.linalg.lstsq(own, sums, rcond=1e-8)[0] / excess
                 n_links = self.n_links
                 is_known = np.isinf(df)
-                pvalues[k] = chdtrc(n_links, value) if is_known else fdtrc(n_links, df, value / n_links)
+                pvalues[k] = (
+                    chdtrc(n_links, value) if is_known else fdtrc(n_links, df, value / n_links)
+                )
         return pvalues
 
 
@@ -124,7 +137,9 @@ def _own_terms(
     tally = own_terms(scores, views, copies)
     if removed is not None:
         shape = influence[:, removed.place]
-        shared = by_cluster(np.einsum("lki,li->ki", influence[:, views[0].part], shape), units.clusters)
+        shared = by_cluster(
+            np.einsum("lki,li->ki", influence[:, views[0].part], shape), units.clusters
+        )
         leverages = by_cluster(np.sum(shape**2, axis=0), units.clusters) / removed.size / copies
         left = views[0](scores) - removed.slope * shared / np.sqrt(copies)
         tally["without departure"] = np.sum(left**2 / np.maximum(1 - leverages, 0.01))

@@ -128,7 +128,9 @@ def replicated_settings(
             continue
         _, first, place = np.unique(ranks.values[:, other], return_index=True, return_inverse=True)
         settings = ranks.values[np.ix_(first, own)]
-        if all((ranks.values[:, c] == s[place]).all() for c, s in zip(own, settings.T, strict=True)):
+        if all(
+            (ranks.values[:, c] == s[place]).all() for c, s in zip(own, settings.T, strict=True)
+        ):
             along = ranks.embed(own, ranks.locate_all(own, settings))
             is_erratic = np.mean(np.diff(along, axis=0) ** 2) > along.var(axis=0).mean()
             if data.features[other].labels or len(first) < _FEWEST_SETTINGS or not is_erratic:

@@ -118,7 +118,9 @@ class Screen(Reported):
     def _verdicts(self) -> list[str | None]:
         """None for a term that was not tested."""
         return [
-            None if np.isnan(pvalue) else verdict(pvalue, bool(row.outcome and row.outcome.is_absorbed))
+            None
+            if np.isnan(pvalue)
+            else verdict(pvalue, bool(row.outcome and row.outcome.is_absorbed))
             for row, pvalue in zip(self._rows, self._adjusted, strict=True)
         ]
 

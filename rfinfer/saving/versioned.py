@@ -6,7 +6,7 @@ from ..errors import RFInferError
 from . import format_1
 from .records import from_plain, to_plain
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Versioned:

@@ -73,7 +73,9 @@ def joined(
     own = np.sqrt(np.maximum(np.diag(beyond), 0) * scale**2 / (np.diag(kept) + 1e-300))
     second = second + kept * np.outer(own, own)
 
-    second_df = np.minimum(np.sum(total["free"] / total["masses"]), 1 / np.sum(shares**2 + 1e-300, 1))
+    second_df = np.minimum(
+        np.sum(total["free"] / total["masses"]), 1 / np.sum(shares**2 + 1e-300, 1)
+    )
     first, added = np.diag(covariance), np.diag(second)
     doubt = first**2 / np.maximum(df, 1) + added**2 / np.maximum(second_df, 1)  # Satterthwaite
     return covariance + second, (first + added) ** 2 / (doubt + 1e-300)

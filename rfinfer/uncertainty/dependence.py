@@ -111,4 +111,6 @@ def _is_sorted(steps: np.ndarray) -> bool:
         return False
     # Sorted values turn back only by a leap to the next group, and their gaps are most uneven.
     stumbles = np.count_nonzero(back < 5 * np.median(onward))
-    return bool(stumbles <= 0.02 * len(onward) and steps[steps >= 0].std() > 0.7 * steps[steps >= 0].mean())
+    return bool(
+        stumbles <= 0.02 * len(onward) and steps[steps >= 0].std() > 0.7 * steps[steps >= 0].mean()
+    )

@@ -96,7 +96,9 @@ class Units:
         alone = np.einsum("ij,ij->j", basis, basis) > _FITS_ITSELF * counts
         evened = residuals
         if not working.is_plain:  # a row's observed information can be tiny beside its score
-            evened = residuals * working.root * np.sqrt(counts.sum() / counts / np.sum(working.root**2))
+            evened = (
+                residuals * working.root * np.sqrt(counts.sum() / counts / np.sum(working.root**2))
+            )
         tally = self._spread_within(evened) | {"unseen": masses[:, alone].sum(axis=1)}
         if self.crossed is not None:
             residuals, between = crossing.split(
@@ -113,7 +115,9 @@ class Units:
         scores, masses = by_cluster(scores, clusters), by_cluster(masses, clusters)
         copies = counts if clusters is None else np.ones(scores.shape[1])
         scores /= np.sqrt(copies)
-        carried = np.array([masses.sum(axis=1), np.einsum("ij,ij,j->i", masses, masses, 1 / copies)])
+        carried = np.array(
+            [masses.sum(axis=1), np.einsum("ij,ij,j->i", masses, masses, 1 / copies)]
+        )
         return tally | {"products": scores @ scores.T, "carried": carried}, scores
 
     def noise(self, tallies: Iterable[Tally], information: np.ndarray) -> Noise:

@@ -45,9 +45,14 @@ def _panel(rng, n_units, length):
 def few_series(rng, size=0, n_units=6, length=100, within=0.0):
     """Units with their own levels. Unless it varies `within` them, so has the feature alone."""
     x = _panel(rng, n_units, length)
-    levels, series = rng.normal(size=(2, n_units))[:, x.unit], drifting(rng, (2, n_units, length), 0.5)
+    levels, series = (
+        rng.normal(size=(2, n_units))[:, x.unit],
+        drifting(rng, (2, n_units, length), 0.5),
+    )
     a = (1 - within) * levels[0] + within * series[0].ravel()
-    return GIVEN_B, x.assign(a=a, y=size * (0.25 if within else 3) * a + levels[1] + series[1].ravel())
+    return GIVEN_B, x.assign(
+        a=a, y=size * (0.25 if within else 3) * a + levels[1] + series[1].ravel()
+    )
 
 
 def common_shocks(rng, size=0, n_units=30, length=40, slopes=0.0):
@@ -89,7 +94,9 @@ def cells(rng, size=0, shape=(2, 4, 2), people=60, copies=1, spread=None):
     counts = 1 + rng.poisson(people * rng.uniform(0.2, 1.8, len(a)))
     hits = rng.binomial(counts, chances)
     x = pd.DataFrame({"a": a, "b": b, "c": c}).astype("category")
-    return "cbind(hits, misses) ~ significance(a | b + c)", x.assign(hits=hits, misses=counts - hits)
+    return "cbind(hits, misses) ~ significance(a | b + c)", x.assign(
+        hits=hits, misses=counts - hits
+    )
 
 
 def tangle(rng, n=1000):

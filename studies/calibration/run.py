@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 import rfinfer as rfi
-from rfinfer.uncertainty import SERIES_WARNING
 from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
 from rfinfer.errors import DataError
+from rfinfer.uncertainty import SERIES_WARNING
 from studies import harness
 from studies.calibration import peers
 from studies.calibration.catalogue import BY_NAME

@@ -6,8 +6,8 @@ from collections import Counter
 
 import pandas as pd
 
-from rfinfer.uncertainty import SERIES_WARNING
 from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
+from rfinfer.uncertainty import SERIES_WARNING
 from studies.tables.run import read_outcomes
 
 REFUSALS = {

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from rfinfer.calibrated.basis import Basis
 from rfinfer.calibrated.learning import Learner
 from rfinfer.calibrated.terms import Atom, Axis, Points, in_null

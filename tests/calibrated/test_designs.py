@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-
-import rfinfer as rfi
 from rfinfer.calibrated.families import Response, regress
 from rfinfer.calibrated.sandwich import unshrunk
 from rfinfer.calibrated.whitening import whitener
+
+import rfinfer as rfi
 from studies.calibration import designs
 from tests.helpers import assert_same, fit, refused, run, simulate, warned
 

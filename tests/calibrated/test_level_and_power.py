@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from rfinfer.calibrated.learning import learner
 from statsmodels.formula.api import ols
 
 import rfinfer as rfi
 from rfinfer.calibrated import look, noise, null_model, rows, samples
-from rfinfer.calibrated.learning import learner
 from studies.calibration.catalogue import BY_NAME
 from studies.harness import generator
 from tests.helpers import assert_same, run, simulate

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rfinfer.calibrated.menus import Menus
+from rfinfer.calibrated.terms import Axis, Points
 
 import rfinfer as rfi
-from rfinfer.calibrated.menus import Menus
 from rfinfer.calibrated.search import forbidden_sets
-from rfinfer.calibrated.terms import Axis, Points
 from studies.calibration.problems import blurred, lettered
 from tests.helpers import run
 

@@ -2,10 +2,9 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
-
 from rfinfer.calibrated.reference import refer
 from rfinfer.calibrated.statistic import Statistic, View, own_terms, statistics
+from scipy import stats
 
 
 def summarised(contributions, views):

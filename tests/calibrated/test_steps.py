@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy import integrate, stats
-
-from rfinfer.calibrated import smoothing
 from rfinfer.calibrated.basis import orthonormaliser
 from rfinfer.calibrated.centring import Regression, Searcher
 from rfinfer.calibrated.families import Response, refit_on_all_rows, regress
 from rfinfer.calibrated.narrowing import Narrower
 from rfinfer.calibrated.reference import combine, weighted_chi_square_tail
 from rfinfer.calibrated.terms import Atom, Axis, Points, in_null
+from scipy import integrate, stats
+
+from rfinfer.calibrated import smoothing
 from rfinfer.grid import Design
 
 

@@ -20,7 +20,11 @@ class Basis:
 
     def __init__(self, fit: Fit):
         """Starts from a fit's terms. One that it shrinks hard may be chosen again, to free it."""
-        self.points, self.root, self.terms = fit.points, fit.working.root.astype(np.float32), [*fit.terms]
+        self.points, self.root, self.terms = (
+            fit.points,
+            fit.working.root.astype(np.float32),
+            [*fit.terms],
+        )
         self._room = np.empty((len(fit.terms) + _SPARE_ROOM, len(self.root)), np.float32)
         self.functions = self._room[: len(fit.terms)]
         self.functions[:] = fit.functions

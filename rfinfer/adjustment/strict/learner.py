@@ -60,7 +60,9 @@ class Learner:
             left = np.mean(residuals**2)
             if len(basis) >= most or left <= _EXACT_FIT * np.mean(target**2):
                 break
-            task = Task(basis, residuals / left**0.5, self.clusters, membership, most - len(basis), surplus)
+            task = Task(
+                basis, residuals / left**0.5, self.clusters, membership, most - len(basis), surplus
+            )
             blocks = []
             for place, propose in enumerate(families):
                 if left < _WORTH_RETRYING * spent_at[place]:

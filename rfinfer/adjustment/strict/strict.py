@@ -32,7 +32,9 @@ class Strict:
         self._predictions: dict[tuple[int, bytes], Adjustment] = {}
         everything = np.ones((1, len(samples.axes)), dtype=bool)
         targets = smooth.working.residuals, smooth.targets
-        self.unrestricted = smooth.adjustment.joined(self._learned(Basis(smooth), *targets, everything))
+        self.unrestricted = smooth.adjustment.joined(
+            self._learned(Basis(smooth), *targets, everything)
+        )
 
     def within(
         self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]], whole: bool
@@ -49,7 +51,9 @@ class Strict:
                 for index in prediction.indices
                 for degree in range(_INDEX_DEGREE)
             }
-            adjustment = adjustment.joined(curves | (prediction.shrinkage if whole else {}), prediction.indices)
+            adjustment = adjustment.joined(
+                curves | (prediction.shrinkage if whole else {}), prediction.indices
+            )
         return adjustment
 
     def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:

@@ -1,110 +1,109 @@
-"""Draw a screen's adjusted p-values."""
+"""Draw a screen's verdicts and adjusted p-values."""
 
-from collections.abc import Sequence
+import itertools
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.colors import ListedColormap
+from matplotlib.collections import PatchCollection
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..views.screen import NOT_TESTED, PairsView, VerdictsView
+from .furniture import add_words
 from .style import COLOURS, SMALL, inches_of, letters_in, literal
 
-_ALPHA = 0.05
-_STRONGEST = 16  # -log10 p is capped, so that one huge effect does not flatten the rest
-_MOST_BARS = 100
+_THRESHOLD = -np.log10(0.05)
 _ROOM_FOR_A_NUMBER = 20  # points
-_UNTESTED = "0.8"
+_LETTERS_IN_A_LINE = 30
+_MARKS = {  # the shapes differ too, for print without colour
+    "rejected": {"marker": "o", "color": COLOURS[0]},
+    "inseparable": {"marker": "D", "facecolors": "white", "edgecolors": COLOURS[1]},
+    "not rejected": {"marker": "x", "color": "0.45"},
+}
 
 
-def plot_screen(
-    terms: Sequence[tuple[str, ...]], pvalues: np.ndarray, skipped: np.ndarray, adjust: str, ax: Any
-) -> Any:
-    strength = -np.log10(np.maximum(pvalues, 10.0**-_STRONGEST))
-    label = f"-log10 p ({'unadjusted' if adjust == 'none' else f'adjusted: {adjust}'})"
-    if len(terms[0]) == 2:
-        return _pair_matrix(terms, pvalues, skipped, strength, label, ax)
-    return _ranked_chart([":".join(term) for term in terms], strength, label, ax)
+def plot_screen(view: VerdictsView | PairsView, ax: Any) -> Any:
+    owns_figure = ax is None
+    ax = _draw_pairs(view, ax) if isinstance(view, PairsView) else _draw_verdicts(view, ax)
+    ax.spines[["top", "right"]].set_visible(False)
+    add_words([ax], view.title, view.caption, owns_figure)
+    return ax
 
 
-def _ranked_chart(names: Sequence[str], strength: np.ndarray, label: str, ax: Any) -> Any:
-    order = np.argsort(np.nan_to_num(strength, nan=-1), kind="stable")[-_MOST_BARS:]
+def _draw_verdicts(view: VerdictsView, ax: Any) -> Any:
+    """Points and not bars, whose lengths would read as sizes."""
+    starts = np.array([a != b for a, b in itertools.pairwise(["", *view.sections])])
+    places, strength = np.cumsum(1 + 1.3 * starts), -np.log10(view.pvalues)
     if ax is None:
-        height = 1.3 + min(0.32 * len(order), 3 + 0.12 * len(order))
+        height = 1.6 + min(0.24 * places[-1], 3 + 0.12 * places[-1])
         ax = plt.subplots(figsize=(6.4, height), layout="constrained")[1]
     width, height = inches_of(ax)
-    size, threshold = _font_for(72 * height / len(order)), -np.log10(_ALPHA)
-    colours = [COLOURS[0] if value >= threshold else COLOURS[-1] for value in strength[order]]
-    bars = ax.barh(np.arange(len(order)), np.nan_to_num(strength[order]), color=colours)
-    texts = [_short(10**-value) for value in strength[order]]
-    ax.bar_label(bars, texts, padding=3, size=0.9 * size, bbox={"color": "white", "pad": 0})
-    labels = [literal(names[index], letters_in(width / 2, size)) for index in order]
-    ax.set_yticks(np.arange(len(order)), labels, size=size)
-    ax.axvline(threshold, color="black", linestyle="--", linewidth=0.8, zorder=0)
-    label += f". The dashed line is p = {_ALPHA}."
-    if len(order) < len(names):
-        label += f" These are the strongest {len(order)} of {len(names):,} terms."
-    ax.set_xlabel(literal(label, letters_in(0.7 * width, 9)), size=9)
-    ax.set(
-        xlim=(0, 1.25 * max(threshold, np.nan_to_num(strength).max())),
-        ylim=(-0.7, len(order) - 0.3),
-    )
-    ax.spines[["top", "right"]].set_visible(False)
+    size, on_white = _font_for(72 * height / places[-1]), {"color": "white", "pad": 0}
+    for verdict, mark in _MARKS.items():
+        own = np.array(view.verdicts) == verdict
+        ax.scatter(strength[own], places[own], 0.4 * size**2, label=verdict, zorder=3, **mark)
+    for x, y, text in zip(strength, places, view.texts, strict=True):
+        if text:
+            beside = {"textcoords": "offset points", "va": "center", "bbox": on_white}
+            ax.annotate(text, (x, y), (6, 0), size=0.9 * size, **beside)
+    for index in np.flatnonzero(starts).tolist():
+        style = {"transform": ax.get_yaxis_transform(), "va": "center", "bbox": on_white}
+        ax.text(0.01, places[index] - 1, view.sections[index], size=size, weight="bold", **style)
+        if index:
+            ax.axhline(places[index] - 1.65, color="0.8", linewidth=0.6)
+    letters = min(_LETTERS_IN_A_LINE, letters_in(width / 2, size))
+    ax.set_yticks(places, [literal(label, letters) for label in view.labels], size=size)
+    ax.axvline(_THRESHOLD, color="black", linestyle="--", linewidth=0.8, zorder=0)
+    top = max(3.0, np.nan_to_num(strength).max())
+    ax.set(xlim=(-0.04 * top, 1.2 * top), ylim=(places[-1] + 0.7, 0.6))
+    _tick_with_pvalues(ax.xaxis, top, view.value_label)
     return ax
 
 
-def _pair_matrix(
-    terms: Sequence[tuple[str, ...]],
-    pvalues: np.ndarray,
-    skipped: np.ndarray,
-    strength: np.ndarray,
-    label: str,
-    ax: Any,
-) -> Any:
-    everything = dict.fromkeys(name for term in terms for name in term)
-    tried = {name for place in np.flatnonzero(~skipped).tolist() for name in terms[place]}
-    names = [name for name in everything if name in tried]
-    size, place_of = len(names) - 1, {name: place for place, name in enumerate(names)}
+def _draw_pairs(view: PairsView, ax: Any) -> Any:
+    count = len(view.row_labels)
     if ax is None:
-        side = 2.8 + min(0.5 * size, 5 + 0.08 * size)
-        ax = plt.subplots(figsize=(side + 1.2, side), layout="constrained")[1]
-    room = 72 * 0.8 * min(inches_of(ax)) / size  # points for each cell
-    matrix, top = np.full((size, size), np.nan), max(4.0, np.nan_to_num(strength).max())
-    for index in np.flatnonzero(~np.isnan(pvalues)).tolist():
-        column, row = sorted(place_of[name] for name in terms[index])
-        matrix[row - 1, column] = strength[index]
-        if pvalues[index] <= _ALPHA:
-            text = _short(pvalues[index]) if room >= _ROOM_FOR_A_NUMBER else "•"
-            colour = "white" if strength[index] > 0.55 * top else "black"
-            style = {"size": _font_for(room / 3.6 if len(text) > 1 else room), "color": colour}
-            ax.text(column, row - 1, text, ha="center", va="center", **style)
+        side = 3.2 + min(0.5 * count, 5 + 0.08 * count)
+        ax = plt.subplots(figsize=(side + 1.0, side), layout="constrained")[1]
+    room = 72 * 0.75 * min(inches_of(ax)) / count  # points for each cell
+    verdicts, strength = np.array(view.verdicts), -np.log10(view.pvalues)
+    matrix, top = np.full((count, count), np.nan), max(4.0, np.nan_to_num(strength).max())
+    matrix[view.row, view.column] = strength
     image = ax.imshow(np.ma.masked_invalid(matrix), cmap="Blues", vmin=-0.08 * top, vmax=top)
-    untested = np.isnan(matrix) & np.tri(size, dtype=bool)
-    ax.imshow(np.where(untested, 1.0, np.nan), cmap=ListedColormap([_UNTESTED]))
+    for verdict, style in {
+        NOT_TESTED: {"facecolor": "0.8"},
+        "inseparable": {"facecolor": "white", "edgecolor": COLOURS[1], "hatch": "///"},
+    }.items():
+        corners = np.column_stack([view.column, view.row])[verdicts == verdict] - 0.5
+        cells = [Rectangle(corner, 1, 1) for corner in corners]
+        ax.add_collection(PatchCollection(cells, linewidth=0, label=verdict, **style), False)
+    for index in np.flatnonzero(verdicts == "rejected").tolist():
+        text = view.texts[index] if room >= _ROOM_FOR_A_NUMBER else "•"
+        colour = "white" if strength[index] > 0.55 * top else "black"
+        font = {"size": _font_for(room / 3.6 if len(text) > 1 else room), "color": colour}
+        ax.text(view.column[index], view.row[index], text, ha="center", va="center", **font)
     bar = ax.figure.colorbar(image, ax=ax, shrink=0.8)
-    bar.set_label(label, size=9)
     bar.ax.set_ylim(0, top)
+    _tick_with_pvalues(bar.ax.yaxis, top, view.value_label)
 
-    ticks, labels, font = np.arange(size), [literal(name) for name in names], _font_for(room)
-    slant = {"rotation": 45 if room > 2 * font else 90, "rotation_mode": "anchor"}
-    ax.set_xticks(ticks, labels[:-1], ha="right", va="center", size=font, **slant)
-    ax.set_yticks(ticks, labels[1:], size=font)
-    title = f"Interactions. Marked pairs have p of {_ALPHA} or less."
-    title += " Grey pairs were not tested." * bool(untested.any())
-    if left_out := len(everything) - len(names):
-        title += f" Features with no tested pair ({left_out}) are left out."
-    ax.set_title(literal(title, letters_in(inches_of(ax)[0], 9)), size=9)
-    ax.spines[["top", "right"]].set_visible(False)
+    ticks, size = np.arange(count), _font_for(room)
+    slant = {"rotation": 45 if room > 2 * size else 90, "rotation_mode": "anchor"}
+    labels = list(map(literal, view.column_labels))
+    ax.set_xticks(ticks, labels, ha="right", va="center", size=size, **slant)
+    ax.set_yticks(ticks, list(map(literal, view.row_labels)), size=size)
     return ax
+
+
+def _tick_with_pvalues(axis: Any, top: float, label: str) -> None:
+    """The axis is in units of -log10 p, and is read in p."""
+    powers = MaxNLocator(5, integer=True).tick_values(0, top)
+    axis.set_ticks(powers[powers <= top])
+    axis.set_major_formatter(FuncFormatter(lambda power, _: f"{10**-power:g}"))
+    axis.set_tick_params(labelsize=SMALL + 1)
+    axis.set_label_text(label, size=9)
 
 
 def _font_for(room: float) -> float:
     """The size of text that fits in so many points."""
     return float(np.clip(0.9 * room, 3, SMALL + 1))
-
-
-def _short(pvalue: float) -> str:
-    if np.isnan(pvalue):
-        return "untested"
-    if pvalue <= 1.01 * 10.0**-_STRONGEST:
-        return f"<1e-{_STRONGEST}"
-    return f"{pvalue:.2g}" if pvalue >= 1e-3 else f"{pvalue:.0e}"

@@ -164,6 +164,7 @@ class TestResult(Reported):
             self._described_units,
             faceted,
             self._modifiers,
+            self.pvalue,
         )
 
     @property

@@ -10,6 +10,7 @@ import pandas as pd
 from ..errors import OptionError, shown, suggestion
 from ..options import choice
 from ..saving import saved_as
+from ..views.screen import NOT_TESTED, Finding, PairsView, VerdictsView, screen_view
 from ..views.words import in_words
 from .multiplicity import adjusted
 from .outcome import Outcome
@@ -52,6 +53,11 @@ class Row(NamedTuple):
     @property
     def outcome(self) -> Outcome | None:
         return None if self.result is None else self.result._outcome
+
+    def verdict(self, adjusted: float) -> str | None:
+        """By its `adjusted` p-value, or None if it was not tested."""
+        is_absorbed = bool(self.outcome and self.outcome.is_absorbed)
+        return None if np.isnan(adjusted) else verdict(adjusted, is_absorbed)
 
 
 @saved_as("screen group")
@@ -116,13 +122,7 @@ class Screen(Reported):
 
     @property
     def _verdicts(self) -> list[str | None]:
-        """None for a term that was not tested."""
-        return [
-            None
-            if np.isnan(pvalue)
-            else verdict(pvalue, bool(row.outcome and row.outcome.is_absorbed))
-            for row, pvalue in zip(self._rows, self._adjusted, strict=True)
-        ]
+        return [row.verdict(p) for row, p in zip(self._rows, self._adjusted, strict=True)]
 
     def __getitem__(self, term: Any) -> TestResult:
         """A row's whole result, by its term: ``"a"``, ``"a:b"`` or a group's ``"a + b"``."""
@@ -158,11 +158,21 @@ class Screen(Reported):
         """Draw pairs as a matrix and other terms by their verdicts, and return the axes."""
         from ..plots import plot_screen
 
-        terms, skipped = zip(*((row.features, row.was_skipped) for row in self._rows), strict=True)
-        groups = list(zip(self.groups.term, self._groups_adjusted, strict=True))
-        return plot_screen(
-            terms, self._adjusted, self._verdicts, np.array(skipped), groups, self.adjust, ax
-        )
+        return plot_screen(self._view(), ax)
+
+    def _view(self) -> VerdictsView | PairsView:
+        terms = [
+            Finding(row.features, pvalue, row.verdict(pvalue) or NOT_TESTED, row.was_skipped)
+            for row, pvalue in zip(self._rows, self._adjusted, strict=True)
+        ]
+        groups = [
+            Finding(self._members(group), pvalue, group.row.verdict(pvalue) or NOT_TESTED)
+            for group, pvalue in zip(self._groups, self._groups_adjusted, strict=True)
+        ]
+        return screen_view(terms, groups, self.adjust)
+
+    def _members(self, group: Group) -> tuple[str, ...]:
+        return tuple(self._rows[place].term for place in group.members)
 
     def _report(self) -> Report:
         order = np.argsort([row.pvalue for row in self._rows], kind="stable")
@@ -183,11 +193,7 @@ class Screen(Reported):
         facts["In plain words"] = verdict_of_a_screen(
             [row.term for row in found],
             [row.term for row, _, own in ranked if own == "inseparable"],
-            [
-                in_words((self._rows[place].term for place in group.members), 8)
-                for group, pvalue in groups
-                if pvalue <= ALPHA
-            ],
+            [in_words(self._members(group), 8) for group, pvalue in groups if pvalue <= ALPHA],
             n_tested,
             self.adjust,
             bool(self.warnings) or not is_default,
@@ -199,7 +205,7 @@ class Screen(Reported):
         table = [_HEADER if is_default else _PAPER_HEADER]
         table += [_cells(*entry, is_default) for entry in listed]
         for number, (group, pvalue) in enumerate(groups, start=1):
-            own = verdict(pvalue, bool(group.row.outcome and group.row.outcome.is_absorbed))
+            own = group.row.verdict(pvalue)
             table.append([f"(group {number})", *_cells(group.row, pvalue, own, True)[1:]])
         if is_default and not any(line[-1] for line in table[1:]):
             table = [line[:-1] for line in table]

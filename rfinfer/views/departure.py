@@ -11,7 +11,7 @@ from ..formula import FOLLOW_UP, Hypothesis
 from ..grid import Grid
 from .axes import MOST_LINES, NO_AXIS, AxisView
 from .margins import Margin, cells, most_telling
-from .words import in_words, null_in_brief
+from .words import in_words, null_in_brief, short_pvalue
 
 _MOST_PANELS = 12
 _REJECTS = 0.05
@@ -113,7 +113,7 @@ def departure_view(
     caption = _reading(as_lines, x, shape[1] > 1) + _left_out(hypothesis, drawn, modifiers)
     title = f"Departure from the null that {null_in_brief(hypothesis)}"
     if not math.isnan(pvalue):
-        title += "\n(p < 1e-16)" if pvalue < 1e-16 else f"\n(p = {_short(pvalue)})"
+        title += f"\n(p = {short_pvalue(pvalue)})".replace("= <", "< ")
     least_reach = 0.0
     if is_noise:
         caption.insert(0, "The null is not rejected, so the scale is widened to keep noise faint.")
@@ -131,11 +131,6 @@ def _place(margin: Margin, hypothesis: Hypothesis) -> tuple[bool, bool, bool, in
     name, lines = margin.feature.name, [feature.name for feature in hypothesis.linear]
     is_a_line = name in lines and margin.is_continuous
     return name != FOLLOW_UP.name, not is_a_line, not margin.is_continuous, -margin.size
-
-
-def _short(pvalue: float) -> str:
-    """Two digits, or more if those would hide which side of 0.05 it is."""
-    return f"{pvalue:.2g}" if float(f"{pvalue:.2g}") != _REJECTS else f"{pvalue:.4g}"
 
 
 def _reading(as_lines: bool, x: AxisView, has_several: bool) -> list[str]:

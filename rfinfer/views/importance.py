@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .words import percent
+from .words import as_a_sum, percent
 
 Row = tuple[tuple[str, ...], float, float, float]  # features, estimate, lower and upper
 
 _MOST_TERMS = 40
-_LONGEST_LABEL = 45  # letters
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def importance_view(
     return ImportanceView(
         f"Importance for {response}",
         f"Share of the {measure_of(family)} that is lost without it",
-        [_label(own) for own in names],
+        [as_a_sum(own) for own in names],
         np.array(estimate),
         np.array(lower),
         np.array(upper),
@@ -66,9 +65,3 @@ def importance_view(
         np.arange(len(names)) >= len(shown),
         caption,
     )
-
-
-def _label(names: Sequence[str]) -> str:
-    count = max(int(np.sum(np.cumsum([len(name) + 3 for name in names]) <= _LONGEST_LABEL)), 1)
-    rest = names[count:] if len(names) <= count + 1 else [f"{len(names) - count} others"]
-    return " + ".join([*names[:count], *rest])

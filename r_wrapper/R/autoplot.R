@@ -13,15 +13,15 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
   }
   figure <- figure_of(object)
   figure$x$labels <- fold_each(figure$x$labels, 12)
-  figure$y$labels <- fold_each(figure$y$labels, 18)
+  figure$y$labels <- fold_each(figure$y$labels, if (length(figure$y$labels) > 8) 60 else 22)
   if (length(figure$panels) > 2) figure$panels <- sub(" = ", " =\n", figure$panels, fixed = TRUE)
   tables <- lapply(figure$marks, function(mark) labelled_rows(mark, figure))
   layers <- Map(layer_of, figure$marks, tables)
   ggplot2::ggplot(tables[[1]]) +
     layers +
     list(
-      position_scale(ggplot2::scale_x_continuous, figure$x, length(figure$panels)),
-      position_scale(ggplot2::scale_y_continuous, figure$y, length(figure$panels)),
+      position_scale("x", figure$x, length(figure$panels)),
+      position_scale("y", figure$y, length(figure$panels)),
       if (any(nzchar(figure$panels))) ggplot2::facet_wrap("panel")
     ) +
     colour_scales(figure, unlist(lapply(layers, function(layer) names(layer$mapping)))) +
@@ -32,7 +32,10 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
     theme_for(figure)
 }
 
-folded <- function(text, width) if (nzchar(text)) paste(strwrap(text, width), collapse = "\n")
+folded <- function(text, width) {
+  lines <- unlist(strsplit(text, "\n", fixed = TRUE))
+  if (nzchar(text)) paste(strwrap(lines, width), collapse = "\n")
+}
 
 fold_each <- function(labels, width) {
   if (!is.null(labels)) unname(vapply(labels, function(text) toString(folded(text, width)), ""))
@@ -60,6 +63,11 @@ layer_of <- function(mark, data) {
       ggplot2::geom_linerange, c("x", "ymin", "ymax", colour = "group"),
       show.legend = FALSE
     ),
+    span = layer(
+      ggplot2::geom_segment, c(x = "xmin", xend = "xmax", "y", yend = "y", colour = "group"),
+      show.legend = FALSE
+    ),
+    blank = ggplot2::geom_blank(ggplot2::aes(y = .data$y), data),
     band = band_layer(data, mark$alpha),
     bar = layer(ggplot2::geom_rect, c(box, fill = "group")),
     tile = layer(ggplot2::geom_rect, c(box, fill = "value"), colour = mark$border),
@@ -86,12 +94,17 @@ band_layer <- function(data, alpha) {
   )
 }
 
-position_scale <- function(scale, axis, n_panels) {
+position_scale <- function(side, axis, n_panels) {
   options <- list(breaks = axis$ticks, labels = axis$labels, limits = axis$limits)
   if (!is.null(axis$limits)) options$expand <- c(0, 0)
   if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 3
   if (!is.null(axis$ticks)) options$minor_breaks <- numeric()
+  if (!is.null(axis$beside)) {
+    options$sec.axis <- ggplot2::dup_axis(name = NULL, labels = axis$beside)
+  }
   options <- Filter(Negate(is.null), options)
+  kind <- if (isTRUE(axis$is_log)) "log10" else "continuous"
+  scale <- getExportedValue("ggplot2", paste("scale", side, kind, sep = "_"))
   if (length(options)) do.call(scale, options) # else the user's scale replaces none
 }
 
@@ -110,7 +123,7 @@ colour_scales <- function(figure, mapped) {
   count <- length(groups$labels)
   values <- list(
     colour = groups$colours, fill = groups$colours,
-    linetype = rep_len(group_lines, count), shape = rep_len(group_symbols, count)
+    linetype = rep_len(group_lines, count), shape = groups$symbols
   )
   n_columns <- max(1, 36 %/% (max(nchar(groups$labels)) + 5))
   values <- values[names(values) %in% mapped]
@@ -142,6 +155,7 @@ theme_for <- function(figure) {
   labels <- figure$x$labels
   room <- (if (is.null(figure$shading)) 40 else 24) / n_columns
   is_crowded <- length(labels) * (max(0, nchar(unlist(strsplit(paste(labels), "\n")))) + 1) > room
+  is_crowded <- is_crowded && is.null(figure$x$may_skip)
   is_shaded <- !is.null(figure$shading)
   list(
     ggplot2::theme(
@@ -154,6 +168,7 @@ theme_for <- function(figure) {
       legend.key.size = ggplot2::unit(11, "pt")
     ),
     if (is_crowded) ggplot2::theme(axis.text.x = text(angle = 90, hjust = 1, vjust = 0.5)),
+    if (isTRUE(figure$y$is_rows)) ggplot2::theme(axis.ticks.y = blank),
     # Grey must mean only that a cell is empty.
     if (is_shaded) ggplot2::theme(panel.background = blank, panel.grid = blank)
   )

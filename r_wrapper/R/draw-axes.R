@@ -9,12 +9,11 @@ data_limits <- function(figure, side) {
   marks <- Filter(function(mark) mark$shape != "rug", figure$marks)
   columns <- paste0(side, c("", "min", "max"))
   values <- unlist(lapply(marks, function(mark) mark$data[names(mark$data) %in% columns]))
-  limits <- range(values, finite = TRUE)
-  if (diff(limits) == 0) limits + c(-1, 1) else grDevices::extendrange(limits, f = 0.06)
+  padded_range(c(values, if (!any(is.finite(values))) 0))
 }
 
 # Adds the `limits`, the ticks, their `cex`, and the `room` that they take beside the panel.
-# `span` is the axis's length, and labels get at most a third of the figure's `depth`.
+# `span` is the axis's length, and labels get at most a share of the figure's `depth`.
 measured_axis <- function(figure, side, span, depth, cex, line) {
   axis <- figure[[side]]
   if (is.null(axis$limits)) axis$limits <- data_limits(figure, side)
@@ -24,11 +23,16 @@ measured_axis <- function(figure, side, span, depth, cex, line) {
     axis$labels <- format(axis$ticks, trim = TRUE, scientific = 3)
     axis$may_skip <- TRUE
   }
-  step <- span * min(1, diff(axis$ticks) / abs(diff(axis$limits)))
-  widest <- max(0, graphics::strwidth(axis$labels, "inches", cex = axis$cex))
+  place <- if (isTRUE(axis$is_log)) log else identity
+  step <- span * min(1, abs(diff(place(axis$ticks)) / diff(place(axis$limits))))
+  width_of <- function(labels) max(0, graphics::strwidth(labels, "inches", cex = axis$cex))
+  widest <- width_of(axis$labels)
+  widest_beside <- width_of(as.character(axis$beside))
   is_crowded <- is.null(axis$may_skip) && widest > 0.95 * step
   axis$is_across <- side == "y" || is_crowded || graphics::par("las") %in% 2:3
-  shrink <- if (axis$is_across) min(1, step / (0.7 * line), depth / 3 / widest) else 1
+  most <- depth * if (isTRUE(axis$is_rows)) 0.6 else 1 / 3
+  shrink <- if (axis$is_across) min(1, step / (0.7 * line), most / (widest + widest_beside)) else 1
+  axis$room_beside <- if (widest_beside) shrink * widest_beside + 0.3 * line else 0
   axis$cex <- shrink * axis$cex
   axis$room <- if (axis$is_across) shrink * widest + 0.7 * line else 1.4 * line
   axis$line <- line
@@ -39,9 +43,9 @@ draw_axis <- function(side, axis) {
   unit <- axis$line / (graphics::par("csi") * graphics::par("mex"))
   # Labels along an axis hang a full line of text below their margin line, whatever their size.
   distance <- if (axis$is_across) 0.45 * unit else 1.1 * unit - 0.85
-  graphics::axis(side, axis$ticks, labels = FALSE, tcl = -0.3 * unit)
+  if (!isTRUE(axis$is_rows)) graphics::axis(side, axis$ticks, labels = FALSE, tcl = -0.3 * unit)
   graphics::axis(
-    side, axis$ticks, axis$labels,
+    side, axis$ticks, if (side == 4) axis$beside else axis$labels,
     tick = FALSE, line = distance - graphics::par("mgp")[2], cex.axis = axis$cex,
     las = if (axis$is_across) 2 else 0, gap.axis = if (is.null(axis$may_skip)) -1 else 0.5
   )

@@ -22,6 +22,7 @@ draw_figure <- function(figure) {
   y <- measured_axis(figure, "y", diff(area[3:4]) / n_rows - 2 * line, size[1], cex, line)
   y_span <- diff(area[3:4]) - 2 * line
   area[1] <- area[1] + y$room + title_room(y$title, y_span, cex, line)
+  area[2] <- area[2] - y$room_beside
   x_span <- diff(area[1:2])
   x <- measured_axis(figure, "x", x_span / n_columns, size[2], cex, line)
   area[3] <- area[3] + x$room + title_room(x$title, x_span, cex, line)
@@ -44,16 +45,18 @@ draw_panels <- function(figure, x, y, area, n_columns, cex, line) {
   gap <- if (count > 1) 0.4 * line else 0
   width <- (diff(area[1:2]) + gap) / n_columns
   height <- diff(area[3:4]) / ceiling(count / n_columns)
+  logs <- paste(c("x", "y")[c(isTRUE(x$is_log), isTRUE(y$is_log))], collapse = "")
   for (panel in seq_len(count)) {
     column <- (panel - 1) %% n_columns
     left <- area[1] + column * width
     bottom <- area[4] - ceiling(panel / n_columns) * height
     top <- bottom + height - nzchar(figure$panels[panel]) * 1.1 * line
     start_region(pmax(0, c(bottom, left, size[2] - top, size[1] - left - width + gap)))
-    graphics::plot.window(x$limits, y$limits, xaxs = "i", yaxs = "i")
+    graphics::plot.window(x$limits, y$limits, logs, xaxs = "i", yaxs = "i")
     for (mark in figure$marks) draw_mark(mark, figure, panel, cex)
     if (panel + n_columns > count) draw_axis(1, x)
     if (column == 0) draw_axis(2, y)
+    if (y$room_beside) draw_axis(4, y)
     graphics::box()
     heading <- figure$panels[panel]
     fitted <- min(0.8 * cex, (width - gap) / graphics::strwidth(heading, "inches"))
@@ -111,7 +114,7 @@ draw_legend <- function(figure, area, cex, line) {
       mean(area[1:2]), area[4], groups$labels,
       title = groups$title, col = groups$colours, xjust = 0.5, ncol = n_columns, cex = cex,
       lty = if ("line" %in% shapes) line_types(count), bty = "n", xpd = NA, plot = plot,
-      pch = if ("bar" %in% shapes) 15 else if ("point" %in% shapes) point_symbols(count),
+      pch = if ("bar" %in% shapes) 15 else if ("point" %in% shapes) point_symbols(groups),
       x.intersp = 0.6, seg.len = 1.6,
       text.width = max(graphics::strwidth(paste0(groups$labels, "  "), cex = cex))
     )$rect

@@ -4,7 +4,7 @@ draw_mark <- function(mark, figure, panel, cex) {
   data <- mark$data
   if (!mark$shape %in% c("level", "threshold")) data <- data[data$panel == panel, ]
   count <- length(figure$groups$labels)
-  symbols <- point_symbols(count)
+  symbols <- point_symbols(figure$groups)
   for (d in split(data, data$group)) {
     group <- d$group[1]
     colour <- figure$groups$colours[group]
@@ -15,6 +15,7 @@ draw_mark <- function(mark, figure, panel, cex) {
       ),
       point = graphics::points(d$x, d$y, col = colour, pch = symbols[group], cex = cex),
       interval = graphics::segments(d$x, d$ymin, d$x, d$ymax, col = colour),
+      span = graphics::segments(d$xmin, d$y, d$xmax, d$y, col = colour),
       band = draw_band(d, grDevices::adjustcolor(colour, mark$alpha)),
       bar = graphics::rect(d$xmin, d$ymin, d$xmax, d$ymax, col = colour, border = NA),
       tile = {
@@ -36,8 +37,9 @@ line_types <- function(count) {
   rep_len(if (graphics::par("lty") == "solid") group_lines else graphics::par("lty"), count)
 }
 
-point_symbols <- function(count) {
-  rep_len(if (graphics::par("pch") == 1) group_symbols else graphics::par("pch"), count)
+point_symbols <- function(groups) {
+  chosen <- graphics::par("pch")
+  if (chosen == 1) groups$symbols else rep_len(chosen, length(groups$labels))
 }
 
 draw_band <- function(data, colour) {

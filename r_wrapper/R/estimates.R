@@ -5,8 +5,12 @@
 #' minus a reference or, for a number, the average slope per unit. Unlike those of
 #' [predict()], their intervals are for the true effect.
 #'
+#' With no feature, `forest_contrast()` gives every feature's contrasts in one table, whose
+#' plot is a forest plot. [coef()][coef.rfinfer_forest] and `confint()` give the same numbers.
+#'
 #' With a `family`, effects are on the response's scale and contrasts on the link's.
-#' `tidy(x, exponentiate = TRUE)` turns those into odds or rate ratios.
+#' `tidy(x, exponentiate = TRUE)` turns those into odds, rate or hazard ratios. For classes an
+#' effect is the chance of each, and for a `Surv()` response it is a survival curve.
 #'
 #' Ask for a column by its own name, even if the model has it as `log(k)`, `factor(k)` or
 #' `a + I(a^2)`: its terms move together. A term that mixes it with another column, such
@@ -20,20 +24,23 @@
 #'   list of them by name. The default is every value of a discrete feature, or
 #'   points across the bulk of a number.
 #' @param reference The level to compare with, by default the first.
-#' @param times With a `Surv()` response, the times at which to give the chance of survival.
+#' @param times With a `Surv()` response, the times at which to give the chance of survival or,
+#'   with `scale = "difference"`, to compare it.
 #' @param scale `"link"`, the default, or `"difference"` or `"ratio"` to compare means or
-#'   risks. For survival, `"ratio"` gives hazard ratios.
+#'   risks. A ratio is given as itself. For survival, `"ratio"` gives hazard ratios.
 #' @param assume As for [forest_test()]. If it is left out, the model's own holds.
 #' @param level The confidence level.
 #' @return An `rfinfer_estimate`, which is a [data frame][rfinfer-tables] of the feature
 #'   (or `contrast`), any `by`, `estimate`, `std.error`, `conf.low` and `conf.high`.
 #'   Effects add the simultaneous `band_lower` and `band_upper`, and contrasts
-#'   `p.value`. An estimate that the data cannot support is `NA`. A feature that has the
-#'   name of one of those columns gains an underscore.
+#'   `p.value`. Classes add `class`, survival curves `time`, and the table of every feature
+#'   starts with `term`. An estimate that the data cannot support is `NA`. A feature that has
+#'   the name of one of those columns gains an underscore.
 #' @examplesIf rfinfer_available()
 #' model <- forest(len ~ supp + dose, ToothGrowth, seed = 1)
 #' plot(forest_effect(model, "dose", by = "supp"))
 #' forest_contrast(model, "supp", by = "dose")
+#' plot(forest_contrast(model))
 #' @export
 forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times = NULL,
                           assume = NULL, level = 0.95) {
@@ -46,12 +53,19 @@ forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times =
 #' @rdname forest_effect
 #' @export
 forest_contrast <- function(model, feature, ..., by = NULL, values = NULL, reference = NULL,
-                            scale = NULL, assume = NULL, level = 0.95) {
+                            scale = NULL, times = NULL, assume = NULL, level = 0.95) {
   refuse_unknown(dot_names(...), "forest_contrast", names(formals(sys.function())))
-  features <- asked_features(model, environment(), parent.frame())
-  options <- list(reference = reference, scale = scale, level = level)
+  options <- list(reference = reference, scale = scale, times = times, level = level)
   if (!missing(assume)) options["assume"] <- list(assume)
-  estimate("contrast", model, features, values, options)
+  if (!missing(feature)) {
+    features <- asked_features(model, environment(), parent.frame())
+    return(estimate("contrast", model, features, values, options))
+  }
+  state_of(model)
+  if (!is.null(c(substitute(by), values, reference))) {
+    abort("option", "by, values and reference need a feature, as in forest_contrast(model, a).")
+  }
+  ask_model(model_for_estimates(model, shared_columns(model)), "contrast", options)
 }
 
 estimate <- function(action, model, features, values, options) {
@@ -66,8 +80,12 @@ estimate <- function(action, model, features, values, options) {
     options$values <- as_levels(values, columns[[owner]])
   }
   options$reference <- as_levels(unname(options$reference), columns[[features$feature]])
+  ask_model(asked, action, c(features, options))
+}
+
+ask_model <- function(asked, action, options) {
   build_object(ask_python(
-    action, c(features, options),
+    action, options,
     state = asked$state, formula = asked$formula, data = asked$data, fit = asked$fit
   ))
 }

@@ -24,7 +24,7 @@ surface_parts <- function(view, cells, rows) {
   rows$x <- spread(view$x, rows$x, sqrt(2))
   rows$y <- spread(view$y, rows$y, sqrt(3))
   is_inside <- rows$x >= min(x) & rows$x <= max(x) & rows$y >= min(y) & rows$y <= max(y)
-  reach <- max(1e-300, abs(cells$value), na.rm = TRUE)
+  reach <- max(1e-300, view$least_reach, abs(cells$value), na.rm = TRUE)
   list(
     caption = caption_of(view, "Grey cells have no estimate. Dots are rows."),
     x = replace(axis_of_view(view$x), "limits", list(range(x))),
@@ -55,7 +55,9 @@ line_parts <- function(view, cells, rows) {
   list(
     caption = paste(caption_of(view), "Above zero is more than the null predicts."),
     x = axis_of_view(view$x), y = value_axis(view$value_label),
-    marks = c(marks, list(mark("level", data.frame(y = 0)))),
+    marks = c(marks, list(
+      mark("level", data.frame(y = 0)), mark("blank", data.frame(y = c(-1, 1) * view$least_reach))
+    )),
     groups = view$y[c("title", "labels")]
   )
 }

@@ -1,42 +1,49 @@
 # An effect or a contrast, from the view that rfinfer/views/estimate.py lays out.
 
-estimate_figure <- function(x) {
-  if (is_altered(x)) {
-    abort(
-      "option", "This ", field(x, "kind"), "'s table has been changed, so its plot no longer ",
-      "matches. Plot the original, choose rows with values =, or draw the table with ",
-      "ggplot2::ggplot()."
-    )
-  }
-  view <- field(x, "view")
-  along <- function(...) {
-    stacked(view$series, function(series, group) {
-      data.frame(x = view$x$positions, lapply(list(...), function(name) series[[name]]), group)
+estimate_figure <- function(view) {
+  labels <- vapply(view$series, `[[`, "", "label")
+  titles <- vapply(view$series, function(series) toString(series[["panel"]]), "")
+  each_series <- function(columns_of) {
+    stacked(view$series, function(series, place) {
+      rows <- data.frame(columns_of(series))
+      rows$series <- rep(place, nrow(rows))
+      rows$group <- match(labels, unique(labels))[rows$series]
+      rows$panel <- match(titles, unique(titles))[rows$series]
+      rows
     })
   }
-  points <- along(y = "estimate", ymin = "lower", ymax = "upper")
+  x <- view$x$positions
+  points <- each_series(function(s) list(x = x, y = s$estimate, ymin = s$lower, ymax = s$upper))
+  band <- each_series(function(s) list(x = x, ymin = s$band_lower, ymax = s$band_upper))
+  y <- axis_of_estimates(view, points$y, c(points$ymin, points$ymax, band$ymin, band$ymax))
+  points <- within_axis(points, y, c("y", "ymin", "ymax"))
   marks <- if (view$kind == "curves") {
-    rug <- stacked(view$series, function(series, group) {
-      inside <- series$rug[series$rug >= min(points$x) & series$rug <= max(points$x)]
-      data.frame(x = inside, group = rep(group, length(inside)))
-    })
-    band <- along(ymin = "band_lower", ymax = "band_upper")
-    alone <- points[stats::ave(points$y, points$group, FUN = is_isolated) == 1, ]
+    rug <- each_series(function(s) list(x = s$rug[s$rug >= min(x) & s$rug <= max(x)]))
+    band <- within_axis(band[!all(is.na(band$ymin)), ], y, c("ymin", "ymax"))
+    alone <- points[stats::ave(points$y, points$series, FUN = is_isolated) == 1, ]
     list(
-      mark("line", points), mark("band", band[!all(is.na(band$ymin)), ], alpha = 0.13),
-      mark("band", points, alpha = 0.25), mark("interval", alone), mark("point", alone),
-      mark("rug", rug)
+      mark("line", points), mark("band", band, alpha = 0.13), mark("band", points, alpha = 0.25),
+      mark("interval", alone), mark("point", alone), mark("rug", rug)
     )
   } else {
-    points$x <- dodged(points$x, points$group, length(view$series), 0.5)
+    points$x <- dodged(points$x, points$group, max(points$group), 0.5)
     list(mark("point", points), mark("interval", points))
   }
-  if (view$marks_zero) marks <- c(marks, list(mark("level", data.frame(y = 0))))
-  groups <- list(title = view$legend_title, labels = vapply(view$series, `[[`, "", "label"))
   new_figure(
-    view$title, view$caption, axis_of_view(view$x), value_axis(view$value_label), marks,
-    groups = groups
+    view$title, view$caption, axis_of_view(view$x), y,
+    c(marks, list(mark("level", data.frame(y = no_difference(view))))),
+    panels = unique(titles), groups = list(title = view$legend_title, labels = unique(labels))
   )
+}
+
+# Where a line marks that there is no difference, if anywhere.
+no_difference <- function(view) c(1, 0)[c(isTRUE(view$is_ratio), view$marks_zero)]
+
+axis_of_estimates <- function(view, estimates, limits) {
+  if (!isTRUE(view$is_ratio)) {
+    return(value_axis(view$value_label))
+  }
+  ratio_axis(view$value_label, estimates, limits)
 }
 
 # A value between two breaks would vanish from a curve.

@@ -10,18 +10,30 @@ group_colours <- c(
 group_symbols <- c(16, 15, 17, 18, 1, 0, 2, 5)
 group_lines <- c(1, 2, 4, 5)
 empty_colour <- "grey75"
+widest_ratio <- 100 # beyond the estimates, so that one open interval cannot squeeze the rest
 
 figure_of <- function(x) {
+  if (inherits(x, "rfinfer_screen")) {
+    return(screen_figure(x))
+  }
+  if (is_altered(x)) {
+    abort(
+      "option", "This ", kind_of(x), "'s table has been changed, so its plot no longer matches. ",
+      "Plot the original, ask again for fewer rows, or draw the table with ggplot2::ggplot()."
+    )
+  }
+  view <- field(x, "view")
   switch(class(x)[1],
-    rfinfer_test = departure_figure(x$view),
-    rfinfer_screen = screen_figure(x),
-    rfinfer_estimate = estimate_figure(x)
+    rfinfer_test = departure_figure(view),
+    rfinfer_importance = importance_figure(view),
+    rfinfer_estimate = if (view$kind == "forest") forest_figure(view) else estimate_figure(view)
   )
 }
 
 new_figure <- function(title, caption, x, y, marks, panels = "", groups = NULL, shading = NULL) {
   if (is.null(groups)) groups <- list(title = "", labels = "")
   if (is.null(groups$colours)) groups$colours <- rep_len(group_colours, length(groups$labels))
+  if (is.null(groups$symbols)) groups$symbols <- rep_len(group_symbols, length(groups$labels))
   marks <- Filter(function(mark) NROW(mark$data) > 0, marks)
   list(
     title = title, caption = caption, x = x, y = y, marks = marks, panels = panels,
@@ -42,6 +54,43 @@ value_axis <- function(title) list(title = title)
 
 labelled_axis <- function(title, labels, ticks = seq_along(labels) - 1) {
   list(title = title, ticks = ticks, labels = labels, limits = range(ticks) + c(-0.5, 0.5))
+}
+
+# Labelled rows from the top down, each after its gap, with any texts `beside` them on the right.
+row_axis <- function(labels, beside = NULL, gaps = 0) {
+  depths <- cumsum(rep(1, length(labels)) + gaps)
+  c(labelled_axis("", labels, max(depths) - depths), list(beside = unlist(beside), is_rows = TRUE))
+}
+
+# A log axis that holds 1, the estimates and, within reason, their `limits`.
+ratio_axis <- function(title, estimates, limits) {
+  is_drawable <- function(values) values[is.finite(log(pmax(values, 0)))]
+  widest <- range(1, is_drawable(estimates)) * widest_ratio^c(-1, 1)
+  ends <- pmin(pmax(range(1, estimates, limits, na.rm = TRUE), widest[1]), widest[2])
+  ends <- exp(padded_range(log(ends)))
+  ticks <- if (ends[2] < 4 * ends[1]) pretty(ends, 4) else ratio_ticks(log10(ends))
+  ticks <- ticks[ticks >= ends[1] & ticks <= ends[2]]
+  list(
+    title = title, limits = ends, ticks = ticks, labels = sprintf("%g", ticks),
+    is_log = TRUE, may_skip = TRUE
+  )
+}
+
+ratio_ticks <- function(logs) {
+  stride <- ceiling(diff(logs) / 5)
+  powers <- 10^(stride * seq(floor(logs[1] / stride), ceiling(logs[2] / stride)))
+  if (diff(logs) < 2.2) c(c(1, 2, 5) %o% powers) else powers
+}
+
+padded_range <- function(values) {
+  limits <- range(values, finite = TRUE)
+  if (diff(limits) == 0) limits + c(-1, 1) else grDevices::extendrange(limits, f = 0.06)
+}
+
+# An interval that passes the axis's end runs to the edge, where ggplot2 would drop it.
+within_axis <- function(rows, axis, columns) {
+  ends <- if (is.null(axis$limits)) c(-Inf, Inf) else axis$limits
+  replace(rows, columns, lapply(rows[columns], function(x) pmin(pmax(x, ends[1]), ends[2])))
 }
 
 axis_of_view <- function(view) {

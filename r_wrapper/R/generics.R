@@ -5,9 +5,7 @@
 #' a `cbind()` response is the proportion. For classes both are matrices, with a
 #' column for each class. For survival they are relative hazards and martingale residuals.
 #'
-#' `drop1()` and `anova()` give the screen of
-#' [forest_significance()]. A forest has no coefficients, so `coef()` points to
-#' [forest_contrast()].
+#' `drop1()` and `anova()` give the screen of [forest_significance()].
 #'
 #' @param object,x A model from [forest()]. `nobs()` also takes a test or an estimate.
 #' @param type `"response"`, which for survival is also called `"martingale"`.
@@ -22,7 +20,7 @@
 #' head(residuals(model))
 #' drop1(update(model, . ~ . - qsec))
 #' @name rfinfer-generics
-#' @importFrom stats anova coef drop1 fitted formula nobs residuals update
+#' @importFrom stats anova drop1 fitted formula nobs residuals update
 NULL
 
 #' @rdname rfinfer-generics
@@ -56,7 +54,7 @@ out_of_bag <- function(model) read_table(ask_python("out_of_bag", list(), state 
 #' @export
 nobs.rfinfer <- function(object, ...) {
   count <- field(object, "nobs")
-  if (is.null(count)) abort("option", "A screen has no rows of its own. Ask its model.")
+  if (is.null(count)) abort("option", "This result keeps no count of rows. Ask its model.")
   if (count > .Machine$integer.max) count else as.integer(count)
 }
 
@@ -106,13 +104,4 @@ anova.rfinfer_forest <- function(object, ..., test = NULL) {
     )
   }
   forest_significance(object, ...)
-}
-
-#' @rdname rfinfer-generics
-#' @export
-coef.rfinfer_forest <- function(object, ...) {
-  abort(
-    "option", "A forest has no coefficients. For a difference or a slope with its interval, use ",
-    "forest_contrast(model, \"", object$features[1], "\")."
-  )
 }

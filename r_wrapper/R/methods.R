@@ -1,19 +1,24 @@
 #' Print, summarise and tidy results
 #'
 #' Tidy tables use broom's names. For a test, `estimate` is the effect size and
-#' `parameter` the degrees of freedom.
+#' `parameter` the degrees of freedom. [forest_test()] explains `verdict`, `redundancy`
+#' and `entangled`.
 #'
-#' @param x,object A test, a screen, an estimate or a model.
-#' @param conf.int,conf.level Whether to keep an estimate's intervals, and their level,
-#'   which must be the one that it was made with.
-#' @param exponentiate Whether to turn contrasts on a link scale into odds or rate
-#'   ratios. As in broom, `std.error` stays on the link scale.
-#' @param ... Passed to the `htest` print method, or for a model's `tidy()` to
-#'   [forest_significance()].
+#' A model's `tidy()` runs [forest_significance()]. Given any of `conf.int`, `conf.level`
+#' and `exponentiate`, it runs [forest_contrast()] for every feature instead.
+#'
+#' @param x,object A test, a screen, an estimate, an importance or a model.
+#' @param conf.int,conf.level Whether to keep the intervals, and their level. Except for a
+#'   model, that must be the level that they were made with.
+#' @param exponentiate Whether to turn contrasts on a log scale into odds, rate or hazard
+#'   ratios. As in broom, `std.error` stays on the log scale.
+#' @param groups Whether to add a row for each group of entangled features.
+#' @param ... Passed to the `htest` print method, or for a model's `tidy()` to the function
+#'   that it runs.
 #' @return `summary()` gives a list of `text`, `html` and `latex`, which prints as the
 #'   text. `tidy()`, `glance()` and `as.data.frame()` give data frames. For a model,
-#'   `tidy()` runs [forest_significance()], and `glance()` gives out-of-bag scores: for
-#'   classes `oob_accuracy` and `oob_log_loss`, and for survival `oob_concordance`.
+#'   `glance()` gives out-of-bag scores: for classes `oob_accuracy` and `oob_log_loss`, and
+#'   for survival `oob_concordance`.
 #' @examplesIf rfinfer_available()
 #' result <- forest_test(len ~ supp + factor(dose), ToothGrowth, seed = 1)
 #' tidy(result)
@@ -53,7 +58,12 @@ print.rfinfer <- function(x, ...) {
     return(invisible(x))
   }
   NextMethod()
-  notes <- c(paste("null hypothesis:", x$hypothesis), sprintf("Warning: %s", x$warnings))
+  facts <- c(list("null hypothesis" = x$hypothesis), x[["reading"]])
+  if (length(x[["entangled"]])) {
+    overlap <- paste0(format(x$redundancy, digits = 2), ", mainly with ", toString(x$entangled))
+    facts <- append(facts, list(redundancy = overlap), match("Verdict", names(facts), 1))
+  }
+  notes <- c(paste0(tolower(names(facts)), ": ", facts), sprintf("Warning: %s", x$warnings))
   writeLines(strwrap(notes, exdent = 2))
   invisible(x)
 }
@@ -67,44 +77,17 @@ as.data.frame.rfinfer <- function(x, ...) {
   switch(class(x)[1],
     rfinfer_screen = x$table, # saved by release 0.1, as a list
     rfinfer_forest = list2DF(c(x[c("nobs", "oob_rmse", "oob_r2", "seed")], x[["scores"]])),
-    rfinfer_test = list2DF(lapply(
-      c(hypothesis = x$data.name, x[c("estimate", "statistic", "p.value", "parameter", "method")]),
-      unname
-    ))
+    rfinfer_test = test_row(x)
   )
 }
 
-#' @rdname rfinfer-methods
-#' @export
-tidy.rfinfer <- function(x, ...) {
-  as.data.frame(if (inherits(x, "rfinfer_forest")) forest_significance(x, ...) else x)
-}
-
-#' @rdname rfinfer-methods
-#' @export
-# nolint start: object_name_linter.
-tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponentiate = FALSE,
-                                  ...) {
-  # nolint end
-  table <- plain_table(x)
-  kind <- field(x, "kind")
-  level <- field(x, "level")
-  if (!is.null(conf.level) && !isTRUE(all.equal(conf.level, level))) {
-    abort(
-      "option", "conf.level = ", deparse1(conf.level), ", but these intervals have level ", level,
-      ". Pass level to forest_", kind, "()."
-    )
+# Tests saved in formats 1 and 2 have no verdict.
+test_row <- function(x, also = NULL) {
+  numbers <- x[c("estimate", "statistic", "p.value", "parameter", "method", also)]
+  verdict <- if (!is.null(x[["verdict"]])) {
+    c(x[c("verdict", "redundancy")], entangled = toString(x$entangled))
   }
-  # Ours come last. Release 0.2 gave them the underscore if a feature had their name.
-  last <- function(name) utils::tail(which(sub("_+$", "", names(table)) == name), 1)
-  limits <- c(last("conf.low"), last("conf.high"))
-  if (checked_flag("exponentiate", exponentiate)) {
-    if (kind != "contrast" || field(x, "family") == "gaussian") {
-      abort("option", "This ", kind, " is on the response's scale. Leave exponentiate out.")
-    }
-    table[c(last("estimate"), limits)] <- exp(table[c(last("estimate"), limits)])
-  }
-  if (checked_flag("conf.int", conf.int)) table else table[setdiff(seq_along(table), limits)]
+  list2DF(lapply(c(hypothesis = x$data.name, numbers, verdict), unname))
 }
 
 #' @rdname rfinfer-methods
@@ -113,7 +96,8 @@ glance.rfinfer <- function(x, ...) {
   switch(class(x)[1],
     rfinfer_screen = list2DF(c(n_tests = nrow(x$table), x[c("method", "adjust", "seed")])),
     rfinfer_estimate = list2DF(table_fields(x)[c("kind", "level", "nobs", "seed")]),
+    rfinfer_importance = list2DF(list(n_terms = nrow(x), level = field(x, "level"))),
     rfinfer_forest = as.data.frame(x),
-    rfinfer_test = cbind(as.data.frame(x), x[c("critical_value", "nobs", "seed")])
+    rfinfer_test = test_row(x, c("critical_value", "nobs", "seed"))
   )
 }

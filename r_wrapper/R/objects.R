@@ -1,14 +1,18 @@
 # Build S3 objects from Python's replies. They hold only plain R data.
 
-format_version <- 2L
+format_version <- 3L
 
 build_object <- function(value) {
   fields <- switch(value$type,
     test = test_fields(value),
     screen = value[c("terms", "method", "adjust", "warnings", "state")],
-    estimate = value[c("kind", "level", "family", "nobs", "warnings", "view")],
+    estimate = value[c(
+      "kind", "level", "family", "nobs", "warnings", "view", "scale", "is_log_ratio", "row_names"
+    )],
+    importance = value[c("level", "warnings", "view")],
     forest = value[c("features", "family", "nobs", "oob_rmse", "oob_r2", "scores", "state")]
   )
+  if (!is.null(value$groups)) fields$groups <- with_broom_names(read_table(value$groups), 1)
   fields <- c(fields, value[c("seed", "version", "summary")], format_version = format_version)
   class <- paste0("rfinfer_", value$type)
   if (is.null(value$table)) {
@@ -52,6 +56,6 @@ test_fields <- function(value) {
       design = lapply(value$design, read_matrix),
       view = view
     ),
-    value[c("critical_value", "nobs", "warnings")]
+    value[c("critical_value", "nobs", "warnings", "verdict", "redundancy", "entangled", "reading")]
   )
 }

@@ -30,6 +30,7 @@ plot.rfinfer_test <- function(x, ..., main = NULL, sub = NULL, xlab = NULL, ylab
     title = main, caption = sub,
     x = given(title = xlab, limits = xlim), y = given(title = ylab, limits = ylim)
   ))
+  for (side in c("x", "y")) refuse_limits(figure[[side]], side)
   old <- graphics::par(union(c("mar", "mgp"), dot_names(...)))
   on.exit(graphics::par(old))
   if (...length()) graphics::par(...)
@@ -47,6 +48,10 @@ plot.rfinfer_estimate <- plot.rfinfer_test
 
 #' @rdname plot.rfinfer_test
 #' @export
+plot.rfinfer_importance <- plot.rfinfer_test
+
+#' @rdname plot.rfinfer_test
+#' @export
 plot.rfinfer_forest <- function(x, ...) {
   options <- list(...)
   # Here family is the test's, and not the font's.
@@ -55,6 +60,15 @@ plot.rfinfer_forest <- function(x, ...) {
   screen <- do.call(forest_significance, c(list(x), options[!is_look]))
   do.call(plot, c(list(screen), options[is_look]), quote = TRUE)
   invisible(x)
+}
+
+refuse_limits <- function(axis, side) {
+  if (isTRUE(axis$is_log) && any(axis$limits <= 0)) {
+    abort(
+      "option", side, "lim = ", deparse1(axis$limits), " cannot be drawn, since ratios lie on a ",
+      "log axis. Give limits above 0."
+    )
+  }
 }
 
 par_names <- function() names(graphics::par(no.readonly = TRUE))

@@ -13,6 +13,17 @@ feature_sources <- function(model) {
   })
 }
 
+# The columns that more than one feature is made from.
+shared_columns <- function(model) {
+  columns <- unlist(feature_sources(model), use.names = FALSE)
+  unique(columns[duplicated(columns)])
+}
+
+# The features that are made from any of these columns.
+terms_using <- function(columns, sources) {
+  names(Filter(function(used) any(columns %in% used), sources))
+}
+
 # The parts of a request that give Python a model in which each of `names` can move alone.
 model_for_estimates <- function(model, names) {
   sources <- feature_sources(model)
@@ -46,7 +57,7 @@ model_for_estimates <- function(model, names) {
 # The features that the column `name` must replace, or none if it can be asked for as it is.
 terms_to_merge <- function(name, model, sources) {
   columns <- if (name %in% names(sources)) sources[[name]] else name
-  terms <- names(Filter(function(used) any(columns %in% used), sources))
+  terms <- terms_using(columns, sources)
   if (!length(terms) || identical(terms, name)) {
     return(NULL)
   }

@@ -24,6 +24,7 @@ forest_contrast(
   values = NULL,
   reference = NULL,
   scale = NULL,
+  times = NULL,
   assume = NULL,
   level = 0.95
 )
@@ -40,7 +41,8 @@ differ. Each is a string, a bare name or a one-sided formula. Two are written \c
 list of them by name. The default is every value of a discrete feature, or
 points across the bulk of a number.}
 
-\item{times}{With a \code{Surv()} response, the times at which to give the chance of survival.}
+\item{times}{With a \code{Surv()} response, the times at which to give the chance of survival or,
+with \code{scale = "difference"}, to compare it.}
 
 \item{assume}{As for \code{\link[=forest_test]{forest_test()}}. If it is left out, the model's own holds.}
 
@@ -49,14 +51,15 @@ points across the bulk of a number.}
 \item{reference}{The level to compare with, by default the first.}
 
 \item{scale}{\code{"link"}, the default, or \code{"difference"} or \code{"ratio"} to compare means or
-risks. For survival, \code{"ratio"} gives hazard ratios.}
+risks. A ratio is given as itself. For survival, \code{"ratio"} gives hazard ratios.}
 }
 \value{
 An \code{rfinfer_estimate}, which is a \link[=rfinfer-tables]{data frame} of the feature
 (or \code{contrast}), any \code{by}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}.
 Effects add the simultaneous \code{band_lower} and \code{band_upper}, and contrasts
-\code{p.value}. An estimate that the data cannot support is \code{NA}. A feature that has the
-name of one of those columns gains an underscore.
+\code{p.value}. Classes add \code{class}, survival curves \code{time}, and the table of every feature
+starts with \code{term}. An estimate that the data cannot support is \code{NA}. A feature that has
+the name of one of those columns gains an underscore.
 }
 \description{
 \code{forest_effect()} gives the mean response at each value of a feature, with the
@@ -65,8 +68,12 @@ minus a reference or, for a number, the average slope per unit. Unlike those of
 \code{\link[=predict]{predict()}}, their intervals are for the true effect.
 }
 \details{
+With no feature, \code{forest_contrast()} gives every feature's contrasts in one table, whose
+plot is a forest plot. \link[=coef.rfinfer_forest]{coef()} and \code{confint()} give the same numbers.
+
 With a \code{family}, effects are on the response's scale and contrasts on the link's.
-\code{tidy(x, exponentiate = TRUE)} turns those into odds or rate ratios.
+\code{tidy(x, exponentiate = TRUE)} turns those into odds, rate or hazard ratios. For classes an
+effect is the chance of each, and for a \code{Surv()} response it is a survival curve.
 
 Ask for a column by its own name, even if the model has it as \code{log(k)}, \code{factor(k)} or
 \code{a + I(a^2)}: its terms move together. A term that mixes it with another column, such
@@ -77,5 +84,6 @@ as \code{I(a * b)}, is refused.
 model <- forest(len ~ supp + dose, ToothGrowth, seed = 1)
 plot(forest_effect(model, "dose", by = "supp"))
 forest_contrast(model, "supp", by = "dose")
+plot(forest_contrast(model))
 \dontshow{\}) # examplesIf}
 }

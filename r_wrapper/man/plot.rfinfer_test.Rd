@@ -5,6 +5,7 @@
 \alias{plot.rfinfer_test}
 \alias{plot.rfinfer_screen}
 \alias{plot.rfinfer_estimate}
+\alias{plot.rfinfer_importance}
 \alias{plot.rfinfer_forest}
 \title{Plot a test, a screen or an estimate}
 \usage{
@@ -35,6 +36,18 @@ autoplot.rfinfer(object, ...)
 )
 
 \method{plot}{rfinfer_estimate}(
+  x,
+  ...,
+  main = NULL,
+  sub = NULL,
+  xlab = NULL,
+  ylab = NULL,
+  col = NULL,
+  xlim = NULL,
+  ylim = NULL
+)
+
+\method{plot}{rfinfer_importance}(
   x,
   ...,
   main = NULL,

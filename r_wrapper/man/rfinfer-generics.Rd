@@ -9,7 +9,6 @@
 \alias{update.rfinfer_forest}
 \alias{drop1.rfinfer_forest}
 \alias{anova.rfinfer_forest}
-\alias{coef.rfinfer_forest}
 \title{R's usual questions for a model}
 \usage{
 \method{fitted}{rfinfer_forest}(object, ...)
@@ -25,8 +24,6 @@
 \method{drop1}{rfinfer_forest}(object, scope = NULL, ..., test = NULL)
 
 \method{anova}{rfinfer_forest}(object, ..., test = NULL)
-
-\method{coef}{rfinfer_forest}(object, ...)
 }
 \arguments{
 \item{object, x}{A model from \code{\link[=forest]{forest()}}. \code{nobs()} also takes a test or an estimate.}
@@ -52,9 +49,7 @@ a \code{cbind()} response is the proportion. For classes both are matrices, with
 column for each class. For survival they are relative hazards and martingale residuals.
 }
 \details{
-\code{drop1()} and \code{anova()} give the screen of
-\code{\link[=forest_significance]{forest_significance()}}. A forest has no coefficients, so \code{coef()} points to
-\code{\link[=forest_contrast]{forest_contrast()}}.
+\code{drop1()} and \code{anova()} give the screen of \code{\link[=forest_significance]{forest_significance()}}.
 }
 \examples{
 \dontshow{if (rfinfer_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

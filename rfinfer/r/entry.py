@@ -72,7 +72,7 @@ def _answer(request: dict[str, Any]) -> Any:
             return payload(saved.test(formula, **options))
         case "result":
             return payload(saved[options["term"]])
-        case "significance" | "interactions" | "effect" | "contrast":
+        case "significance" | "interactions" | "effect" | "contrast" | "importance":
             return payload(getattr(saved, action)(**options))
     raise ValueError(f"Unknown action {action!r} in a message from R.")
 

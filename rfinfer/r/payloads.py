@@ -9,9 +9,11 @@ import numpy as np
 from ..errors import OptionError
 from ..model import Forest
 from ..r_objects.columns import write_table
-from ..results import Estimate, Screen, TestResult
+from ..results import Estimate, Importance, Screen, TestResult
+from .coefficients import coefficient_names
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
+_IN_AN_HTEST = ("Null hypothesis", "p-value", "Effect size", "Statistic", "df", "Critical value")
 _CLASS_SCORES = ("accuracy", "log_loss")
 _OTHER_SCORES = {"multinomial": _CLASS_SCORES, "ordinal": _CLASS_SCORES, "cox": ("concordance",)}
 
@@ -23,6 +25,8 @@ def payload(value: Any) -> dict[str, Any]:
         fields = _screen(value)
     elif isinstance(value, Estimate):
         fields = _estimate(value)
+    elif isinstance(value, Importance):
+        fields = _importance(value)
     elif isinstance(value, Forest):
         fields = _forest(value)
     else:
@@ -32,17 +36,19 @@ def payload(value: Any) -> dict[str, Any]:
         )
     summary = value.summary()
     views = {"text": summary.as_text(), "html": summary.as_html(), "latex": summary.as_latex()}
-    return {**fields, "seed": value.seed, "version": value.version, "summary": views}
+    seed = getattr(value, "seed", None)
+    return {**fields, "seed": seed, "version": value.version, "summary": views}
 
 
 def _test(result: TestResult) -> dict[str, Any]:
     names = ("statistic", "df", "pvalue", "effect_size", "nobs", "method", "warnings")
-    design = None
+    facts, design = result._report().facts, None
     if len(result.design.weights) <= _LARGEST_DESIGN:
         design = {name: _matrix(getattr(result.design, name)) for name in "ZWD"}
     return {
         "type": "test",
-        **{name: getattr(result, name) for name in names},
+        **{name: getattr(result, name) for name in (*names, "verdict", "redundancy", "entangled")},
+        "reading": {name: text for name, text in facts.items() if name not in _IN_AN_HTEST},
         "formula": result.hypothesis.formula,
         "null": result.hypothesis.words,
         "critical_value": result.critical_value(),
@@ -60,20 +66,38 @@ def _screen(screen: Screen) -> dict[str, Any]:
         "warnings": screen.warnings,
         "table": write_table(screen.tidy()),
         "n_labels": 1,
+        "groups": write_table(screen.groups),
         "terms": [row.features for row in screen._rows],
         "state": pickle.dumps(screen, protocol=4),  # far smaller than each row's payload
     }
 
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:
-    table = estimate.tidy()
+    table, quantity = estimate.tidy(), estimate._parts[0].quantity
+    is_of_a_log = quantity.family == "gaussian" and quantity.response.startswith("log(")
+    is_difference = quantity.kind == "contrast" and not quantity.is_ratio
     return {
         "type": "estimate",
         **{name: getattr(estimate, name) for name in ("kind", "level", "nobs", "warnings")},
-        "family": estimate._family,
+        "family": quantity.family,
+        "scale": quantity.scale,
+        "is_log_ratio": bool(quantity.link_ratio) or (is_difference and is_of_a_log),
+        "row_names": tuple(name for part in estimate._parts for name in coefficient_names(part)),
         "table": write_table(table),
         "n_labels": table.shape[1] - len(estimate._estimates),
         "view": _view(estimate._view()),
+    }
+
+
+def _importance(importance: Importance) -> dict[str, Any]:
+    return {
+        "type": "importance",
+        "level": importance.level,
+        "warnings": importance.warnings,
+        "table": write_table(importance.tidy()),
+        "n_labels": 1,
+        "groups": write_table(importance.groups),
+        "view": _view(importance._view()),
     }
 
 

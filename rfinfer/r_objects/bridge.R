@@ -68,9 +68,8 @@ bridge_shared <- function(prepared) {
   named <- c(found$names, if ("." %in% found$names) names(prepared$columns), names(found$calls))
   design <- vapply(unlist(lapply(found$design_terms, function(x) as.list(x)[-1])), column_name, "")
   features <- setdiff(named, c(found$responses, design))
-  sources <- feature_sources(list(features = features, transforms = prepared$transforms))
-  repeated <- unlist(sources)[duplicated(unlist(sources))]
-  features[vapply(sources, function(used) any(used %in% repeated), TRUE)]
+  model <- list(features = features, transforms = prepared$transforms)
+  terms_using(shared_columns(model), feature_sources(model))
 }
 
 bridge_new_rows <- function(transforms, data) prepare_new_rows(unserialize(transforms), data)

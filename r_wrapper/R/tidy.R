@@ -1,0 +1,89 @@
+# Tidy tables, with broom's arguments. Their help page starts in methods.R.
+# nolint start: object_name_linter.
+
+#' @rdname rfinfer-methods
+#' @export
+tidy.rfinfer <- function(x, ...) as.data.frame(x)
+
+#' @rdname rfinfer-methods
+#' @export
+tidy.rfinfer_forest <- function(x, ..., conf.int = TRUE, conf.level = 0.95, exponentiate = FALSE) {
+  if (missing(conf.int) && missing(conf.level) && missing(exponentiate)) {
+    return(as.data.frame(forest_significance(x, ...)))
+  }
+  checked_flag("conf.int", conf.int)
+  checked_flag("exponentiate", exponentiate)
+  contrasts <- forest_contrast(x, ..., level = conf.level)
+  tidy.rfinfer_estimate(contrasts, conf.int, exponentiate = exponentiate)
+}
+
+#' @rdname rfinfer-methods
+#' @export
+tidy.rfinfer_screen <- function(x, ..., groups = FALSE) with_groups(x, groups)
+
+#' @rdname rfinfer-methods
+#' @export
+tidy.rfinfer_importance <- function(x, conf.int = TRUE, conf.level = NULL, ..., groups = FALSE) {
+  refuse_other_level(x, "conf.level", conf.level)
+  with_intervals(with_groups(x, groups), conf.int)
+}
+
+#' @rdname rfinfer-methods
+#' @export
+tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponentiate = FALSE,
+                                  ...) {
+  refuse_other_level(x, "conf.level", conf.level)
+  table <- plain_table(x)
+  if (checked_flag("exponentiate", exponentiate)) {
+    refuse_to_exponentiate(x)
+    logs <- own_columns(table, c("estimate", "conf.low", "conf.high"))
+    table[logs] <- exp(table[logs])
+  }
+  with_intervals(table, conf.int)
+}
+# nolint end
+
+with_groups <- function(x, is_wanted) {
+  table <- as.data.frame(x)
+  groups <- if (checked_flag("groups", is_wanted)) field(x, "groups")
+  if (!NROW(groups)) {
+    return(table)
+  }
+  groups <- groups[!groups$term %in% table$term, ]
+  for (name in setdiff(names(table), names(groups))) groups[[name]] <- rep(NA, nrow(groups))
+  rbind(table, groups[names(table)], make.row.names = FALSE)
+}
+
+with_intervals <- function(table, is_wanted) {
+  if (!checked_flag("conf.int", is_wanted)) {
+    table[own_columns(table, c("conf.low", "conf.high"))] <- NULL
+  }
+  table
+}
+
+# Ours come last. Format 2 gave them the underscore if a feature had their name.
+own_columns <- function(table, names) {
+  unlist(lapply(names, function(name) utils::tail(which(sub("_+$", "", names(table)) == name), 1)))
+}
+
+kind_of <- function(x) if (inherits(x, "rfinfer_importance")) "importance" else field(x, "kind")
+
+refuse_other_level <- function(x, name, level) {
+  if (!is.null(level) && !isTRUE(all.equal(level, field(x, "level")))) {
+    abort(
+      "option", name, " = ", deparse1(level), ", but these intervals have level ",
+      field(x, "level"), ". Pass level to forest_", kind_of(x), "()."
+    )
+  }
+}
+
+refuse_to_exponentiate <- function(x) {
+  is_log_ratio <- field(x, "is_log_ratio")
+  if (is.null(is_log_ratio)) { # saved in format 2
+    is_log_ratio <- kind_of(x) == "contrast" && field(x, "family") != "gaussian"
+  }
+  if (!is_log_ratio) {
+    scale <- if (identical(field(x, "scale"), "ratio")) "a ratio already" else "not on a log scale"
+    abort("option", "This ", kind_of(x), " is ", scale, ". Leave exponentiate out.")
+  }
+}

@@ -22,6 +22,7 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
     list(
       position_scale("x", figure$x, length(figure$panels)),
       position_scale("y", figure$y, length(figure$panels)),
+      if (isTRUE(figure$y$is_rows)) ggplot2::coord_cartesian(clip = "off"), # for long headings
       if (any(nzchar(figure$panels))) ggplot2::facet_wrap("panel")
     ) +
     colour_scales(figure, unlist(lapply(layers, function(layer) names(layer$mapping)))) +
@@ -67,6 +68,10 @@ layer_of <- function(mark, data) {
       ggplot2::geom_segment, c(x = "xmin", xend = "xmax", "y", yend = "y", colour = "group"),
       show.legend = FALSE
     ),
+    segment = layer(
+      ggplot2::geom_segment, c(x = "xmin", xend = "xmax", y = "ymin", yend = "ymax"),
+      colour = mark$colour, linetype = mark$linetype, linewidth = 0.3
+    ),
     blank = ggplot2::geom_blank(ggplot2::aes(y = .data$y), data),
     band = band_layer(data, mark$alpha),
     bar = layer(ggplot2::geom_rect, c(box, fill = "group")),
@@ -75,7 +80,7 @@ layer_of <- function(mark, data) {
     rug = layer(ggplot2::geom_rug, c("x", colour = "group"), alpha = 0.4, show.legend = FALSE),
     text = layer(
       ggplot2::geom_text, c("x", "y", label = "label"),
-      hjust = mark$hjust, colour = mark$colour, size = 2.4
+      hjust = mark$hjust, colour = mark$colour, fontface = mark$font, size = 2.6
     ),
     level = ggplot2::geom_hline(yintercept = data$y, colour = "grey40", linewidth = 0.3),
     threshold = ggplot2::geom_vline(xintercept = data$x, linetype = 2, linewidth = 0.3)
@@ -95,14 +100,13 @@ band_layer <- function(data, alpha) {
 }
 
 position_scale <- function(side, axis, n_panels) {
-  options <- list(breaks = axis$ticks, labels = axis$labels, limits = axis$limits)
+  options <- given(breaks = axis$ticks, labels = axis$labels, limits = axis$limits)
   if (!is.null(axis$limits)) options$expand <- c(0, 0)
   if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 3
   if (!is.null(axis$ticks)) options$minor_breaks <- numeric()
   if (!is.null(axis$beside)) {
     options$sec.axis <- ggplot2::dup_axis(name = NULL, labels = axis$beside)
   }
-  options <- Filter(Negate(is.null), options)
   kind <- if (isTRUE(axis$is_log)) "log10" else "continuous"
   scale <- getExportedValue("ggplot2", paste("scale", side, kind, sep = "_"))
   if (length(options)) do.call(scale, options) # else the user's scale replaces none
@@ -113,9 +117,10 @@ colour_scales <- function(figure, mapped) {
   shading <- figure$shading
   if (!is.null(shading)) {
     return(list(
-      ggplot2::scale_fill_gradientn(
-        colours = shading$colours, limits = shading$limits, na.value = empty_colour
-      ),
+      do.call(ggplot2::scale_fill_gradientn, given(
+        colours = shading$colours, limits = shading$limits, na.value = empty_colour,
+        breaks = shading$ticks, labels = shading$labels
+      )),
       ggplot2::labs(fill = folded(shading$title, 11))
     ))
   }

@@ -128,9 +128,10 @@ draw_key <- function(shading, area, cex, line) {
   values <- seq(shading$limits[1], shading$limits[2], length.out = 64)
   colours <- shades(shading, values)
   graphics::rect(area[1], edges[-65], area[2], edges[-1], col = colours, border = colours)
-  ticks <- ticks_within(shading$limits)
+  ticks <- if (is.null(shading$ticks)) ticks_within(shading$limits) else shading$ticks
+  labels <- if (is.null(shading$ticks)) format(ticks, trim = TRUE) else shading$labels
   at <- area[3] + diff(area[3:4]) * (ticks - shading$limits[1]) / diff(shading$limits)
-  write_lines(area[2] + 0.2 * line, at, format(ticks, trim = TRUE), cex = 0.75 * cex, adj = 0)
+  write_lines(area[2] + 0.2 * line, at, labels, cex = 0.75 * cex, adj = 0)
   fitted <- min(0.85 * cex, 1.2 * diff(area[3:4]) / graphics::strwidth(shading$title, "inches"))
   write_lines(area[2] + 2.9 * line, mean(area[3:4]), shading$title, cex = fitted, srt = 90)
 }

@@ -16,6 +16,10 @@ draw_mark <- function(mark, figure, panel, cex) {
       point = graphics::points(d$x, d$y, col = colour, pch = symbols[group], cex = cex),
       interval = graphics::segments(d$x, d$ymin, d$x, d$ymax, col = colour),
       span = graphics::segments(d$xmin, d$y, d$xmax, d$y, col = colour),
+      segment = graphics::segments(
+        d$xmin, d$ymin, d$xmax, d$ymax,
+        col = mark$colour, lty = mark$linetype, lwd = 0.8
+      ),
       band = draw_band(d, grDevices::adjustcolor(colour, mark$alpha)),
       bar = graphics::rect(d$xmin, d$ymin, d$xmax, d$ymax, col = colour, border = NA),
       tile = {
@@ -53,8 +57,10 @@ draw_band <- function(data, colour) {
 draw_text <- function(data, mark, cex) {
   width <- if (mark$hjust > 0) max(abs(graphics::strwidth(data$label))) else 0
   fitted <- min(cex, 0.9 / width, 0.8 / abs(graphics::strheight("0")))
-  place <- c(mark$hjust, 0.5)
-  graphics::text(data$x, data$y, data$label, adj = place, col = mark$colour, cex = fitted)
+  write_lines(
+    data$x, data$y, data$label,
+    adj = c(mark$hjust, 0.5), col = mark$colour, cex = fitted, font = mark$font
+  )
 }
 
 shades <- function(shading, values) {

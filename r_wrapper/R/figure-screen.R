@@ -1,95 +1,107 @@
-# A screen's adjusted p-values: pairs as a matrix, and other terms as a ranked chart.
+# A screen's verdicts, from the views that rfinfer/views/screen.py lays out.
 
-smallest_pvalue <- 1e-16 # so that one huge effect does not flatten the rest
-most_bars <- 60
-most_numbered_features <- 7
+verdict_groups <- list(
+  title = "", labels = c("rejected", "inseparable", "not rejected", "not tested"),
+  colours = c("#0072B2", "#D55E00", "#737373", "#737373"), symbols = c(16, 5, 4, 4)
+)
+smallest_pvalue <- 1e-16
+most_listed_terms <- 100
+most_numbered_columns <- 6
 
 screen_figure <- function(x) {
-  table <- x$table
-  # The rows may have been filtered or sorted since the terms were stored.
-  terms <- x$terms[match(table[["term"]], vapply(x$terms, paste, "", collapse = ":"))]
-  if (!length(terms) || !all(lengths(terms)) || is.null(table[["adj.p.value"]])) {
+  view <- if (!is_altered(x)) field(x, "view")
+  if (is.null(view)) view <- view_of_rows(as.data.frame(x))
+  if (view$kind == "pairs") pair_figure(view) else verdict_figure(view)
+}
+
+# For a screen whose rows have been changed, or that was saved in format 1 or 2 without a view.
+view_of_rows <- function(table) {
+  if (!nrow(table) || !all(c("term", "adj.p.value") %in% names(table))) {
     abort("option", "This screen has lost its rows, term or adj.p.value. Plot the original.")
   }
   pvalues <- table$adj.p.value
-  label <- if (x$adjust == "none") "-log10 p (unadjusted)" else paste0("-log10 p (", x$adjust, ")")
-  if (length(terms[[1]]) == 2 && !all(is.na(pvalues))) {
-    pair_figure(terms, pvalues, label)
-  } else {
-    title <- if (length(terms[[1]]) == 1) "Significance" else "Interactions"
-    ranked_figure(table$term, pvalues, paste(title, "given the rest", sep = ", "), label)
-  }
-}
-
-strength_of <- function(pvalues) -log10(pmax(pvalues, smallest_pvalue))
-
-short_pvalues <- function(pvalues) {
-  text <- sprintf(c("%.0e", "%.2g")[1 + (pvalues >= 1e-3 | is.na(pvalues))], pvalues)
-  text[which(pvalues <= smallest_pvalue)] <- paste0("<", smallest_pvalue)
-  replace(text, is.na(pvalues), "untested")
-}
-
-ranked_figure <- function(terms, pvalues, title, label) {
-  shown <- rev(utils::head(order(pvalues), most_bars))
-  caption <- "Numbers are p-values. Grey bars fall short of the dashed line, p = 0.05."
-  if (length(shown) < length(terms)) {
-    caption <- paste(caption, "These are the strongest", most_bars, "of", length(terms), "terms.")
-  }
-  pvalues <- pvalues[shown]
-  ends <- replace(strength_of(pvalues), is.na(pvalues), 0)
-  threshold <- strength_of(0.05)
-  y <- seq_along(shown) - 1
-  bars <- data.frame(xmin = 0, xmax = ends, ymin = y - 0.4, ymax = y + 0.4)
-  bars$group <- 1 + (ends < threshold)
-  longest <- max(ends, 2 * threshold)
-  texts <- data.frame(x = pmax(ends, threshold) + 0.02 * longest, y, label = short_pvalues(pvalues))
-  new_figure(
-    title, caption, list(title = label, limits = c(0, 1.35 * longest)),
-    labelled_axis("", terms[shown]),
-    list(
-      mark("bar", bars), mark("threshold", data.frame(x = threshold)),
-      mark("text", texts, hjust = 0, colour = "black")
-    ),
-    groups = list(title = "", labels = c("p <= 0.05", "p > 0.05"), colours = group_colours[c(1, 8)])
-  )
-}
-
-pair_figure <- function(terms, pvalues, label) {
-  everything <- unique(unlist(terms))
-  terms <- terms[!is.na(pvalues)]
-  pvalues <- pvalues[!is.na(pvalues)]
-  names <- intersect(everything, unlist(terms))
-  count <- length(names)
-  places <- vapply(terms, function(term) sort(match(term, names)), numeric(2))
-  pairs <- utils::combn(count, 2)
-  cells <- data.frame(x = pairs[1, ] - 1, y = count - pairs[2, ])
-  cells$p <- pvalues[match(paste(pairs[1, ], pairs[2, ]), paste(places[1, ], places[2, ]))]
-  tiles <- data.frame(
-    xmin = cells$x - 0.5, xmax = cells$x + 0.5, ymin = cells$y - 0.5, ymax = cells$y + 0.5,
-    value = strength_of(cells$p)
-  )
-  top <- max(4, tiles$value, na.rm = TRUE)
-  has_numbers <- count <= most_numbered_features
-  marked <- cells[which(cells$p <= 0.05), ]
-  marked$label <- if (has_numbers) short_pvalues(marked$p) else rep("*", nrow(marked))
-  is_dark <- strength_of(marked$p) > 0.5 * top
+  kinds <- rep(3, nrow(table))
+  kinds[table[["verdict"]] %in% "inseparable"] <- 2
+  kinds[which(pvalues <= 0.05)] <- 1
+  kinds[is.na(pvalues)] <- 4
+  shown <- utils::head(order(kinds, pvalues), most_listed_terms)
+  shown <- shown[order(kinds[shown], shown)]
+  verdicts <- verdict_groups$labels[kinds[shown]]
+  texts <- vapply(pvalues[shown], format.pval, "", digits = 2, eps = smallest_pvalue, na.form = "")
   caption <- c(
-    paste("Pairs with p of 0.05 or less show", if (has_numbers) "their p-value." else "a star."),
-    if (!nrow(marked)) "There are none.",
-    if (anyNA(cells$p)) "Grey pairs were not tested.",
-    if (count < length(everything)) "Features with no tested pair are left out."
+    "This is not a ranking of importance. The dashed line is p = 0.05.",
+    if (length(shown) < nrow(table)) paste("These are", length(shown), "of", nrow(table), "terms.")
   )
+  list(
+    kind = "verdicts", title = "Tests, given the rest", value_label = "adj.p.value",
+    labels = table$term[shown], sections = verdicts, verdicts = verdicts, texts = texts,
+    pvalues = pmax(pvalues[shown], smallest_pvalue), caption = paste(caption, collapse = " ")
+  )
+}
+
+# A scale of -log10 p, up to `top`, that is read in p.
+pvalue_scale <- function(title, top) {
+  powers <- seq(0, top, ceiling(top / 4))
+  list(title = title, ticks = powers, labels = sprintf("%g", 10^-powers), may_skip = TRUE)
+}
+
+# Points and not bars, whose lengths would read as sizes.
+verdict_figure <- function(view) {
+  starts <- !duplicated(view$sections)
+  y <- row_axis(view$labels, beside = view$texts, gaps = 1.3 * starts)
+  y$limits[2] <- y$limits[2] + 1.2
+  points <- data.frame(x = -log10(view$pvalues), y = y$ticks)
+  points$group <- match(view$verdicts, verdict_groups$labels)
+  top <- max(3, points$x, na.rm = TRUE)
+  x <- c(pvalue_scale(view$value_label, top), list(limits = c(-0.06, 1.06) * top))
+  first <- y$ticks[starts]
+  last <- y$ticks[c(starts[-1], TRUE)]
+  cut <- -log10(0.05)
+  rules <- data.frame(xmin = x$limits[1], xmax = x$limits[2], ymin = first + 1.7, ymax = first + 1.7)
+  thresholds <- data.frame(xmin = cut, xmax = cut, ymin = last - 0.5, ymax = first + 0.5)
+  headings <- data.frame(x = -0.04 * top, y = first + 1.05, label = view$sections[starts])
+  marks <- list(
+    mark("point", points),
+    mark("segment", thresholds, colour = "black", linetype = 2),
+    mark("segment", rules[-1, ], colour = "grey70", linetype = 1),
+    mark("text", headings, hjust = 0, colour = "black", font = 2)
+  )
+  new_figure(view$title, view$caption, x, y, marks, groups = verdict_groups)
+}
+
+pair_figure <- function(view) {
+  count <- length(view$row_labels)
+  cells <- data.frame(x = view$column, y = count - 1 - view$row, value = -log10(view$pvalues))
+  is_inseparable <- view$verdicts == "inseparable"
+  cells$value[is_inseparable] <- 0
+  cells$label <- if (count <= most_numbered_columns) view$texts else "*"
+  tiles <- part_of_cells(cells, c(-0.5, 0.5, -0.5, 0.5))
+  tiles$value <- cells$value
+  diagonals <- list(c(-0.5, 0.5, -0.5, 0.5), c(-0.5, 0, 0, 0.5), c(0, 0.5, -0.5, 0))
+  hatching <- stacked(diagonals, function(ends, place) part_of_cells(cells[is_inseparable, ], ends))
+  top <- max(4, cells$value, na.rm = TRUE)
+  marked <- cells[view$verdicts == "rejected", ]
+  is_dark <- marked$value > 0.5 * top
   new_figure(
-    "Interactions, given the rest", paste(caption, collapse = " "),
-    labelled_axis("", names[-count]), labelled_axis("", rev(names[-1])),
+    view$title, view$caption,
+    labelled_axis("", view$column_labels), labelled_axis("", rev(view$row_labels)),
     list(
       mark("tile", tiles, border = "white"),
-      mark("text", marked[!is_dark, ], hjust = 0.5, colour = "black"),
-      mark("text", marked[is_dark, ], hjust = 0.5, colour = "white")
+      mark("segment", hatching, colour = verdict_groups$colours[2], linetype = 1),
+      mark("text", marked[!is_dark, ], hjust = 0.5, colour = "black", font = 1),
+      mark("text", marked[is_dark, ], hjust = 0.5, colour = "white", font = 1)
     ),
-    shading = list(
-      title = label, limits = c(0, top),
-      colours = grDevices::hcl.colors(10, "Blues 3", rev = TRUE)[-1]
+    shading = c(
+      pvalue_scale(view$value_label, top),
+      list(limits = c(0, top), colours = grDevices::hcl.colors(10, "Blues 3", rev = TRUE)[-1])
     )
+  )
+}
+
+# `ends` are the left, right, bottom and top, from each cell's centre.
+part_of_cells <- function(cells, ends) {
+  data.frame(
+    xmin = cells$x + ends[1], xmax = cells$x + ends[2],
+    ymin = cells$y + ends[3], ymax = cells$y + ends[4]
   )
 }

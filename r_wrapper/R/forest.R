@@ -86,7 +86,14 @@
 #' @return `forest_test()` gives an `rfinfer_test`, which is also an `htest`. It has
 #'   `statistic`, `parameter`, `p.value`, `estimate` (the effect size),
 #'   `critical_value` (at 0.05), `nobs`, `seed`, `warnings`, `grid` and, for up to
-#'   1,000 grid points, `design` (the matrices `Z`, `W` and `D`).
+#'   1,000 grid points, `design` (the matrices `Z`, `W` and `D`). It also has:
+#'
+#'   * `verdict`: at 0.05, `"rejected"`, `"not rejected"` or `"inseparable"`. The last means
+#'     that other features imitate so much of what is tested that an effect of ordinary size
+#'     would be missed. It is not evidence that there is none.
+#'   * `redundancy`: the share, from 0 to 1, that the null can imitate.
+#'   * `entangled`: the features that do most of that imitating, most first.
+#'
 #'   `forest()` gives an `rfinfer_forest`. Both survive [saveRDS()].
 #' @examplesIf rfinfer_available()
 #' result <- forest_test(Ozone ~ Temp + Wind, airquality, seed = 1)

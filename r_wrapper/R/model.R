@@ -12,7 +12,7 @@
 #'   is all of them. In `list(c("x", "y"), "z")`, features `x` and `y` are tested as one.
 #' @param top Rank the pairs cheaply, and test only so many. The adjustment still
 #'   counts every pair.
-#' @param screen,term A screen, and one of its terms.
+#' @param screen,term A screen, and one of its terms or groups.
 #' @param order 2 for pairs, 3 for triples.
 #' @param adjust `"holm"`, `"bonferroni"`, `"fdr_bh"`, `"fdr_by"`, `"none"` or another
 #'   method of statsmodels. `"BH"`, `"BY"` and `"hochberg"` work as in [p.adjust()].
@@ -22,7 +22,8 @@
 #'   `assume = NULL` gives the strict test of a model that assumes smoothness.
 #' @return A test as from [forest_test()], or an `rfinfer_screen`, which is a
 #'   [data frame][rfinfer-tables] of `term`, `statistic`, `parameter`, `estimate`,
-#'   `p.value` and `adj.p.value`.
+#'   `p.value`, `adj.p.value`, `verdict` (by the adjusted p-value) and `redundancy`.
+#'   A significance screen's `$groups` has the tests of entangled features together.
 #' @examplesIf rfinfer_available()
 #' model <- forest(Ozone ~ Temp + Wind + Solar.R, airquality, seed = 1)
 #' forest_hypothesis(model, ~ partial(Temp, Wind))

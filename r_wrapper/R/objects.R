@@ -5,7 +5,7 @@ format_version <- 3L
 build_object <- function(value) {
   fields <- switch(value$type,
     test = test_fields(value),
-    screen = value[c("terms", "method", "adjust", "warnings", "state")],
+    screen = value[c("terms", "method", "adjust", "warnings", "view", "state")],
     estimate = value[c(
       "kind", "level", "family", "nobs", "warnings", "view", "scale", "is_log_ratio", "row_names"
     )],

@@ -1,15 +1,16 @@
-#' Plot a test, a screen or an estimate
+#' Plot a test, a screen, an estimate or an importance
 #'
 #' A test is drawn as what is left after its null: a curve, bars for categories, or a
 #' surface with the rows on top. A conditioning feature may get a panel per level. A
-#' screen is drawn as a ranked chart, or a matrix of pairs, and a model as its
+#' screen is drawn as a list of its terms by verdict, or a matrix of pairs, and a model as its
 #' significance screen. Effects and contrasts are curves with bands and a rug, or
-#' points with intervals. The caption says how to read each.
+#' points with intervals, with panels where colours would not do. Every feature's contrasts
+#' make a forest plot. Ratios lie on a log axis. The caption says how to read each.
 #'
 #' `plot()` takes one figure of the page, however many panels it has, so it works
 #' with `par(mfrow)` and [layout()]. `autoplot()` needs ggplot2.
 #'
-#' @param x,object A test, a screen, an effect, a contrast or a model.
+#' @param x,object A test, a screen, an effect, a contrast, an importance or a model.
 #' @param main,sub,xlab,ylab The title, caption and axis titles. `""` removes one.
 #' @param col The colours of the curves, points or bars, or those that shade a surface.
 #' @param xlim,ylim The axes' limits. Categories stand at 0, 1, 2 and so on.
@@ -25,7 +26,6 @@ plot.rfinfer_test <- function(x, ..., main = NULL, sub = NULL, xlab = NULL, ylab
                               col = NULL, xlim = NULL, ylim = NULL) {
   refuse_unknown(setdiff(dot_names(...), par_names()), "plot", names(formals(sys.function())))
   figure <- recoloured(figure_of(x), col)
-  given <- function(...) Filter(Negate(is.null), list(...))
   figure <- utils::modifyList(figure, given(
     title = main, caption = sub,
     x = given(title = xlab, limits = xlim), y = given(title = ylab, limits = ylim)
@@ -71,6 +71,8 @@ refuse_limits <- function(axis, side) {
   }
 }
 
+given <- function(...) Filter(Negate(is.null), list(...))
+
 par_names <- function() names(graphics::par(no.readonly = TRUE))
 
 recoloured <- function(figure, colours) {
@@ -78,7 +80,7 @@ recoloured <- function(figure, colours) {
     return(figure)
   }
   count <- length(figure$groups$labels)
-  # One colour for a screen replaces the blue, and leaves the grey that the caption explains.
+  # One colour for a screen replaces the blue, and leaves the other verdicts their own.
   count <- if (nzchar(figure$groups$title)) count else min(count, length(colours))
   figure$groups$colours[seq_len(count)] <- rep_len(in_hex(colours), count)
   if (!is.null(figure$shading)) {

@@ -67,6 +67,7 @@ def _screen(screen: Screen) -> dict[str, Any]:
         "table": write_table(screen.tidy()),
         "n_labels": 1,
         "groups": write_table(screen.groups),
+        "view": _view(screen._view()),
         "terms": [row.features for row in screen._rows],
         "state": pickle.dumps(screen, protocol=4),  # far smaller than each row's payload
     }

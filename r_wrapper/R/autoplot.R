@@ -13,8 +13,8 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
   }
   figure <- figure_of(object)
   figure$x$labels <- fold_each(figure$x$labels, 12)
-  figure$y$labels <- fold_each(figure$y$labels, if (length(figure$y$labels) > 8) 60 else 22)
-  if (length(figure$panels) > 2) figure$panels <- sub(" = ", " =\n", figure$panels, fixed = TRUE)
+  if (!isTRUE(figure$y$is_rows)) figure$y$labels <- fold_each(figure$y$labels, 18)
+  if (length(figure$panels) > 2) figure$panels <- fold_each(figure$panels, 18)
   tables <- lapply(figure$marks, function(mark) labelled_rows(mark, figure))
   layers <- Map(layer_of, figure$marks, tables)
   ggplot2::ggplot(tables[[1]]) +
@@ -31,15 +31,6 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
       x = folded(figure$x$title, 40), y = folded(figure$y$title, 26)
     ) +
     theme_for(figure)
-}
-
-folded <- function(text, width) {
-  lines <- unlist(strsplit(text, "\n", fixed = TRUE))
-  if (nzchar(text)) paste(strwrap(lines, width), collapse = "\n")
-}
-
-fold_each <- function(labels, width) {
-  if (!is.null(labels)) unname(vapply(labels, function(text) toString(folded(text, width)), ""))
 }
 
 labelled_rows <- function(mark, figure) {
@@ -102,7 +93,7 @@ band_layer <- function(data, alpha) {
 position_scale <- function(side, axis, n_panels) {
   options <- given(breaks = axis$ticks, labels = axis$labels, limits = axis$limits)
   if (!is.null(axis$limits)) options$expand <- c(0, 0)
-  if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 3
+  if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 3 + (side == "y")
   if (!is.null(axis$ticks)) options$minor_breaks <- numeric()
   if (!is.null(axis$beside)) {
     options$sec.axis <- ggplot2::dup_axis(name = NULL, labels = axis$beside)

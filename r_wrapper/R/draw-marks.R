@@ -53,10 +53,10 @@ draw_band <- function(data, colour) {
   }
 }
 
-# Each text shrinks to fit its row and, if it is centred, its cell.
+# Each text shrinks to fit its row, and the mark's `room` along x.
 draw_text <- function(data, mark, cex) {
-  width <- if (mark$hjust > 0) max(abs(graphics::strwidth(data$label))) else 0
-  fitted <- min(cex, 0.9 / width, 0.8 / abs(graphics::strheight("0")))
+  width <- max(abs(graphics::strwidth(data$label, font = mark$font)))
+  fitted <- min(cex, mark$room / width, 0.8 / abs(graphics::strheight("0")))
   write_lines(
     data$x, data$y, data$label,
     adj = c(mark$hjust, 0.5), col = mark$colour, cex = fitted, font = mark$font

@@ -49,22 +49,21 @@ pvalue_scale <- function(title, top) {
 verdict_figure <- function(view) {
   starts <- !duplicated(view$sections)
   y <- row_axis(view$labels, beside = view$texts, gaps = 1.3 * starts)
-  y$limits[2] <- y$limits[2] + 1.2
   points <- data.frame(x = -log10(view$pvalues), y = y$ticks)
   points$group <- match(view$verdicts, verdict_groups$labels)
   top <- max(3, points$x, na.rm = TRUE)
   x <- c(pvalue_scale(view$value_label, top), list(limits = c(-0.06, 1.06) * top))
-  first <- y$ticks[starts]
-  last <- y$ticks[c(starts[-1], TRUE)]
+  tops <- y$tops[starts]
+  bottoms <- (y$tops - y$heights)[c(starts[-1], TRUE)]
   cut <- -log10(0.05)
-  rules <- data.frame(xmin = x$limits[1], xmax = x$limits[2], ymin = first + 1.7, ymax = first + 1.7)
-  thresholds <- data.frame(xmin = cut, xmax = cut, ymin = last - 0.5, ymax = first + 0.5)
-  headings <- data.frame(x = -0.04 * top, y = first + 1.05, label = view$sections[starts])
+  rules <- data.frame(xmin = x$limits[1], xmax = x$limits[2], ymin = tops + 1.3, ymax = tops + 1.3)
+  thresholds <- data.frame(xmin = cut, xmax = cut, ymin = bottoms, ymax = tops)
+  headings <- data.frame(x = -0.04 * top, y = tops + 0.6, label = view$sections[starts])
   marks <- list(
     mark("point", points),
     mark("segment", thresholds, colour = "black", linetype = 2),
     mark("segment", rules[-1, ], colour = "grey70", linetype = 1),
-    mark("text", headings, hjust = 0, colour = "black", font = 2)
+    mark("text", headings, hjust = 0, colour = "black", font = 2, room = 1.08 * top)
   )
   new_figure(view$title, view$caption, x, y, marks, groups = verdict_groups)
 }
@@ -88,8 +87,8 @@ pair_figure <- function(view) {
     list(
       mark("tile", tiles, border = "white"),
       mark("segment", hatching, colour = verdict_groups$colours[2], linetype = 1),
-      mark("text", marked[!is_dark, ], hjust = 0.5, colour = "black", font = 1),
-      mark("text", marked[is_dark, ], hjust = 0.5, colour = "white", font = 1)
+      mark("text", marked[!is_dark, ], hjust = 0.5, colour = "black", font = 1, room = 0.9),
+      mark("text", marked[is_dark, ], hjust = 0.5, colour = "white", font = 1, room = 0.9)
     ),
     shading = c(
       pvalue_scale(view$value_label, top),

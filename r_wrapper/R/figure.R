@@ -58,8 +58,22 @@ labelled_axis <- function(title, labels, ticks = seq_along(labels) - 1) {
 
 # Labelled rows from the top down, each after its gap, with any texts `beside` them on the right.
 row_axis <- function(labels, beside = NULL, gaps = 0) {
-  depths <- cumsum(rep(1, length(labels)) + gaps)
-  c(labelled_axis("", labels, max(depths) - depths), list(beside = unlist(beside), is_rows = TRUE))
+  labels <- fold_each(labels, if (length(labels) > 12) 40 else 24)
+  heights <- 1 + 0.7 * nchar(gsub("[^\n]", "", labels))
+  tops <- rev(cumsum(rev(heights + gaps))) - gaps
+  list(
+    title = "", ticks = tops - heights / 2, labels = labels, limits = c(0, tops[1] + gaps[1]),
+    tops = tops, heights = heights, beside = unlist(beside), is_rows = TRUE
+  )
+}
+
+folded <- function(text, width) {
+  lines <- unlist(strsplit(text, "\n", fixed = TRUE))
+  if (nzchar(text)) paste(strwrap(lines, width), collapse = "\n")
+}
+
+fold_each <- function(labels, width) {
+  if (!is.null(labels)) unname(vapply(labels, function(text) toString(folded(text, width)), ""))
 }
 
 # A log axis that holds 1, the estimates and, within reason, their `limits`.

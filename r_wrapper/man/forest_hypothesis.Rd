@@ -44,12 +44,13 @@ method of statsmodels. \code{"BH"}, \code{"BY"} and \code{"hochberg"} work as in
 \item{top}{Rank the pairs cheaply, and test only so many. The adjustment still
 counts every pair.}
 
-\item{screen, term}{A screen, and one of its terms.}
+\item{screen, term}{A screen, and one of its terms or groups.}
 }
 \value{
 A test as from \code{\link[=forest_test]{forest_test()}}, or an \code{rfinfer_screen}, which is a
 \link[=rfinfer-tables]{data frame} of \code{term}, \code{statistic}, \code{parameter}, \code{estimate},
-\code{p.value} and \code{adj.p.value}.
+\code{p.value}, \code{adj.p.value}, \code{verdict} (by the adjusted p-value) and \code{redundancy}.
+A significance screen's \verb{$groups} has the tests of entangled features together.
 }
 \description{
 \code{forest_hypothesis()} tests any null hypothesis; features that it does not name

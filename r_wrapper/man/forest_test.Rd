@@ -154,7 +154,15 @@ interactive session.}
 \code{forest_test()} gives an \code{rfinfer_test}, which is also an \code{htest}. It has
 \code{statistic}, \code{parameter}, \code{p.value}, \code{estimate} (the effect size),
 \code{critical_value} (at 0.05), \code{nobs}, \code{seed}, \code{warnings}, \code{grid} and, for up to
-1,000 grid points, \code{design} (the matrices \code{Z}, \code{W} and \code{D}).
+1,000 grid points, \code{design} (the matrices \code{Z}, \code{W} and \code{D}). It also has:
+\itemize{
+\item \code{verdict}: at 0.05, \code{"rejected"}, \code{"not rejected"} or \code{"inseparable"}. The last means
+that other features imitate so much of what is tested that an effect of ordinary size
+would be missed. It is not evidence that there is none.
+\item \code{redundancy}: the share, from 0 to 1, that the null can imitate.
+\item \code{entangled}: the features that do most of that imitating, most first.
+}
+
 \code{forest()} gives an \code{rfinfer_forest}. Both survive \code{\link[=saveRDS]{saveRDS()}}.
 }
 \description{

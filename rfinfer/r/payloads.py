@@ -5,6 +5,7 @@ from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..errors import OptionError
 from ..model import Forest
@@ -59,6 +60,8 @@ def _test(result: TestResult) -> dict[str, Any]:
 
 
 def _screen(screen: Screen) -> dict[str, Any]:
+    groups = zip(screen._groups, screen._groups_adjusted, strict=True)
+    verdicts = pd.Series([group.row.verdict(pvalue) for group, pvalue in groups], dtype=object)
     return {
         "type": "screen",
         "method": screen.method,
@@ -66,7 +69,7 @@ def _screen(screen: Screen) -> dict[str, Any]:
         "warnings": screen.warnings,
         "table": write_table(screen.tidy()),
         "n_labels": 1,
-        "groups": write_table(screen.groups),
+        "groups": write_table(screen.groups.assign(verdict=verdicts)),
         "view": _view(screen._view()),
         "terms": [row.features for row in screen._rows],
         "state": pickle.dumps(screen, protocol=4),  # far smaller than each row's payload

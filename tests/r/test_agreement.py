@@ -76,6 +76,24 @@ QUESTIONS = [
         "forest_hypothesis(model, ~ linear(I(-(a + 1)^2 / 2)), assume = 'smooth')$statistic",
         lambda model: [model.test("linear(I(-(a + 1)**2 / 2))", assume="smooth").statistic],
     ),
+    (
+        "confint(model, level = 0.9, assume = 'smooth')[, 2]",
+        lambda model: model.contrast(level=0.9, assume="smooth").tidy().upper,
+    ),
+    (
+        "forest_contrast(model, kind, by = c(c, `is big`), scale = 'difference')$estimate",
+        lambda model: (
+            model.contrast("kind", by=["c", "is big"], scale="difference").tidy().estimate
+        ),
+    ),
+    (
+        "forest_importance(model, list(c('a', 'b'), 'c'), level = 0.8)$conf.high",
+        lambda model: model.importance([["a", "b"], "c"], level=0.8).tidy().upper,
+    ),
+    (
+        "forest_hypothesis(model, ~ significance(a))$redundancy",
+        lambda model: [model.test("significance(a)").redundancy],
+    ),
     ("head(fitted(model))", lambda model: model._out_of_bag().fitted[:6]),
 ]
 

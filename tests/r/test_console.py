@@ -24,6 +24,17 @@ def test_an_interactive_r_gets_a_bar_though_its_console_is_no_terminal(capsys):
 
 
 @pytest.mark.r
+def test_every_features_contrasts_and_importance_show_their_progress(r_environment):
+    code = (
+        "library(rfinfer); model <- forest(mpg ~ wt + hp, mtcars, progress = TRUE);"
+        "both <- list(forest_contrast(model), forest_importance(model))"
+    )
+    run = subprocess.run(["Rscript", "-e", code], env=r_environment, capture_output=True, text=True)
+    assert "Estimating:" in run.stderr
+    assert "Leaving out:" in run.stderr
+
+
+@pytest.mark.r
 def test_quitting_r_leaves_no_workers(r_environment, tmp_path):
     code = MODEL + "screen <- forest_significance(model); cat(workers(), file = 'workers')"
     (tmp_path / "script.R").write_text(code)

@@ -32,7 +32,6 @@ test_that("a model can be updated, and dropped from", {
   expect_identical(drop1(smaller, ~ cube(b), test = "F")$term, "cube(b)")
   expect_identical(anova(smaller)$term, smaller$features)
   expect_error(anova(smaller, model), "one forest")
-  expect_error(coef(model), "forest_contrast")
   expect_error(forest_significance(model, weights = w), "Pass weights to forest")
 })
 

@@ -1,12 +1,15 @@
 data <- transform(simulate(), flag = as.numeric(b > 0.5), day = as.Date("2020-01-01") + 1:150)
+data$site <- rep(letters[1:5], 30)
 model <- fit(y ~ a + b + kind, data)
 pairs <- forest_interactions(model)
 shown <- list(
   surface = run(y ~ a + b | kind, data), lines = run(y ~ a + kind, data),
   bars = run(y ~ flag + kind, data), curve = forest_hypothesis(model, ~ significance(a)),
-  ranked = forest_significance(model), pairs = pairs,
+  verdicts = forest_significance(model), pairs = pairs,
   bands = forest_effect(fit(y ~ day + kind, data), day, by = kind),
-  points = forest_contrast(model, kind)
+  points = forest_contrast(model, kind), forest = forest_contrast(model),
+  importance = forest_importance(model), ratios = forest_contrast(model, kind, scale = "ratio"),
+  panels = forest_effect(fit(y ~ a + site, data), a, by = site)
 )
 
 # The pages of a PDF, and the text and colours on them.
@@ -60,4 +63,38 @@ test_that("autoplot() draws the same numbers, and can be restyled", {
   }
   bars <- ggplot2::layer_data(ggplot2::autoplot(shown$points), 2)
   expect_equal(bars$ymin, shown$points$conf.low)
+  ratios <- ggplot2::layer_data(ggplot2::autoplot(shown$ratios), 2)
+  expect_equal(10^ratios$ymax, shown$ratios$conf.high)
+  rows <- ggplot2::layer_data(ggplot2::autoplot(shown$forest), 2)
+  expect_equal(rows$x[order(-rows$y)][3:4], shown$forest$conf.low[3:4])
+})
+
+test_that("many levels get panels, each with its own rows as a rug", {
+  expect_true(all(paste("site =", letters[1:5]) %in% drawn(plot(shown$panels))$text))
+  rug <- Find(function(mark) mark$shape == "rug", figure_of(shown$panels)$marks)$data
+  expect_identical(sort(unique(rug$panel)), 1:5)
+  expect_identical(data$site[match(rug$x, data$a)], letters[rug$panel])
+})
+
+test_that("ratios lie on a log axis, which an open interval does not stretch", {
+  drawn({
+    plot(shown$ratios)
+    expect_true(par("ylog"))
+    expect_error(plot(shown$ratios, ylim = c(0, 2)), "log axis")
+  })
+  axis <- ratio_axis("", c(0.5, 3, NA), c(0, Inf, NA))
+  expect_true(all(is.finite(log(axis$limits))) && 1 %in% axis$ticks)
+  expect_equal(within_axis(list(x = c(0, 2, Inf)), axis, "x")$x, append(axis$limits, 2, 1))
+})
+
+test_that("a departure shows its p-value, and noise stays faint", {
+  noise <- shown$curve
+  expect_match(drawn(plot(noise))$text, "\\(p [=<]", all = FALSE)
+  noise$view$least_reach <- 50
+  drawn({
+    plot(noise)
+    expect_gt(min(abs(par("usr")[3:4])), 50)
+  })
+  shown$surface$view$least_reach <- 50
+  expect_identical(figure_of(shown$surface)$shading$limits, c(-50, 50))
 })

@@ -2,22 +2,25 @@
 
 import numpy as np
 
+from ..data import Feature
 from ..results.estimate_part import Part
 
 
 def coefficient_names(part: Part) -> list[str]:
     """As in `age`, `sexmale` and `sexmale:dose2`. A class or time comes first, as for multinom."""
     quantity, codes = part.quantity, part.points.T
-    columns = [
-        [feature.name + label for label in feature.format(own)]
-        for feature, own in zip(quantity.features[1:], codes[1:], strict=False)
-    ]
-    feature = quantity.features[0]
+    feature, *by = quantity.features
     is_one_step = quantity.reference is not None and np.all(codes[0] - quantity.reference == 1)
     if quantity.is_slope or (is_one_step and feature.kind == "number"):
-        columns.insert(0, [feature.name] * len(part.points))
+        columns = [[feature.name] * len(part.points)]
     else:
-        columns.insert(0, [feature.name + label for label in feature.format(codes[0])])
+        columns = [_levels(feature, codes[0])]
+    columns += map(_levels, by, codes[1:])
     if quantity.outcome is not None:
         columns.insert(0, quantity.outcome.format(codes[-1]))
     return [":".join(names) for names in zip(*columns, strict=True)]
+
+
+def _levels(feature: Feature, codes: np.ndarray) -> list[str]:
+    is_logical = any(isinstance(label, bool) for label in feature.labels)
+    return [feature.name + (text.upper() if is_logical else text) for text in feature.format(codes)]

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -85,6 +86,23 @@ def test_a_configured_n_jobs_is_used(config, holds_gil):
         assert sorted(places) == [0, 1]
 
 
+class Counter:
+    def __init__(self):
+        self.calls = 0
+
+    def __call__(self, _):
+        self.calls += 1
+        return os.getpid(), self.calls
+
+
+def test_a_worker_keeps_what_its_tasks_share_and_the_next_call_starts_afresh():
+    counter = Counter()
+    for _ in range(2):
+        seen = pd.DataFrame(Runner(2).map(counter, range(12), "", True), columns=["pid", "calls"])
+        assert os.getpid() not in set(seen.pid)
+        assert (seen.calls == seen.groupby("pid").cumcount() + 1).all()
+
+
 def test_progress_is_silent_unless_asked_for(frame, capsys):
     run("y ~ a + b", frame, "wald")
     assert capsys.readouterr() == ("", "")
@@ -128,6 +146,54 @@ def test_ctrl_c_stops_the_work_and_leaves_no_workers():
         batches, threads, children = map(int, process.communicate()[0].split())
     assert batches < 20  # of over 300
     assert (threads, children) == (0, 0)
+
+
+INTERRUPTED_SCREEN = """
+import multiprocessing, signal, numpy as np, pandas as pd, rfinfer as rfi
+signal.signal(signal.SIGINT, signal.default_int_handler)
+data = pd.DataFrame(np.random.default_rng(0).random((300, 21))).add_prefix("x")
+model = rfi.forest("x0 ~ .", data, seed=1)
+try:
+    model.interactions(n_jobs=2, progress=True)
+except KeyboardInterrupt:
+    print(len(multiprocessing.active_children()), len(model.significance(["x1"]).tidy()))
+"""
+
+
+def test_a_screen_shows_a_bar_and_ctrl_c_stops_it_and_its_processes():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "start_new_session": True}
+    with subprocess.Popen([sys.executable, "-c", INTERRUPTED_SCREEN], **pipes) as process:
+        shown = b""
+        while not re.search(rb"Testing.* ([5-9]|\d\d+)/\d", shown):
+            shown += (more := process.stderr.read1())
+            assert more, shown
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        printed, complaints = process.communicate()
+    assert printed.split() == [b"0", b"1"]
+    assert b"Traceback" not in complaints
+
+
+def test_ctrl_c_while_the_bar_is_drawn_stops_the_work_though_its_traceback_is_kept(monkeypatch):
+    started, released = [], threading.Event()
+
+    def task(number):
+        started.append(number)
+        released.wait(20 if number else 0.2)  # the bar is drawn at most ten times a second
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("tqdm.tqdm.update", interrupt)
+    monkeypatch.setattr("tqdm.tqdm.monitor_interval", 0)
+    monkeypatch.setattr("rfinfer.parallel._SECONDS_BEFORE_A_BAR", -1)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt) as kept:  # noqa: F841  (as a notebook keeps it)
+        list(Runner(2).map(task, range(100), ""))
+    released.set()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(5)
+    assert len(started) < 10
 
 
 def sabotage(marker):

@@ -5,6 +5,20 @@ always given the model's other features. Add to the list, but never take a quest
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Question(NamedTuple):
+    text: str
+    kind: str
+    tested: list[str]
+
+    @classmethod
+    def read(cls, text):
+        kind, _, inside = text.partition("(")
+        if kind in ("linear", "proportional"):
+            return cls(text, kind, [inside[:-1]])
+        return cls(text, "interaction" if ":" in text else "significance", text.split(":"))
 
 
 @dataclass(frozen=True)
@@ -14,7 +28,7 @@ class Model:
     table: str
     fit: str
     formula: str
-    questions: str
+    asked: str
     design: str = ""
     frequencies: str | None = None
     classes: tuple[str, ...] = ()  # of an ordinal response, lowest first
@@ -26,6 +40,17 @@ class Model:
     @property
     def features(self):
         return self.formula.split(" ~ ")[1].split(" + ")
+
+    @property
+    def questions(self):
+        return [Question.read(text) for text in self.asked.split(", ")]
+
+    def null(self, question):
+        """The question as a formula for `forest_test`."""
+        others = " + ".join(name for name in self.features if name not in question.tested)
+        call = "partial" if question.kind == "interaction" else question.kind
+        null = f"{call}({', '.join(question.tested)}{f' | {others}' if others else ''})"
+        return f"{self.response} ~ {null}" + (f" + {self.design}" if self.design else "")
 
 
 # fmt: off
@@ -124,7 +149,8 @@ MODELS = [
     # Classes
     Model("carData/Womenlf", "multinom", "partic ~ hincome + children + region",
           "hincome, children, region"),
-    Model("carData/BEPS", "multinom", "vote ~ Europe + political.knowledge + Blair + Hague + gender",
+    Model("carData/BEPS", "multinom",
+          "vote ~ Europe + political.knowledge + Blair + Hague + gender",
           "Blair, gender, Europe:political.knowledge"),
     Model("MASS/housing", "polr", "Sat ~ Infl + Type + Cont", "Infl, Cont, Infl:Type",
           frequencies="Freq", classes=("Low", "Medium", "High")),

@@ -1,9 +1,18 @@
 import doctest
+import os
 import re
+import runpy
+import subprocess
+import sys
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
+import rfinfer as rfi
 from rfinfer import limits
 from studies import harness
 from studies.calibration import run as calibration
@@ -13,17 +22,82 @@ from studies.report import with_current_tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+IGNORING_WARNINGS = pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-def test_the_readmes_example_prints_what_it_shows(capsys):
-    exec(blocks("README.md", "python")[0], {})
-    shown, printed = blocks("README.md", "text")[0], capsys.readouterr().out
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    assert doctest.OutputChecker().check_output(shown, printed, flags), printed
+def cells(page, pattern):
+    """Code in the cells of a page's tables."""
+    found = re.findall(rf"\| `({pattern}[^`]*)`", (ROOT / page).read_text())
+    return [code.replace(r"\|", "|") for code in found]
+
+
+@pytest.fixture(scope="module")
+def every_response():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.uniform(size=(120, 4)), columns=list("abcd"))
+    return table.assign(
+        y=rng.normal(table.a),
+        g=np.arange(120) % 40,
+        n=rng.poisson(3, 120),
+        grade=rng.integers(3, size=120),
+        time=rng.uniform(1, 2, 120),
+        event=rng.integers(2, size=120),
+    )
+
+
+@IGNORING_WARNINGS
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+def test_each_example_runs_and_prints_what_is_shown_after_it(page, capsys):
+    names, checker = {}, doctest.OutputChecker()
+    fenced = re.findall(r"```(python|text)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert {language for language, _ in fenced} == {"python", "text"}
+    for language, block in fenced:
+        if language == "python":
+            exec(block, names)
+            printed = capsys.readouterr().out
+        else:
+            flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+            assert checker.check_output(block, printed, flags), printed
+
+
+@IGNORING_WARNINGS
+@pytest.mark.parametrize("call", cells("docs/guide.md", r"(?:forest|model\.)"))
+def test_the_calls_in_the_guides_tables_give_answers(call, every_response):
+    names = {f.__name__: partial(f, data=every_response) for f in (rfi.forest, rfi.forest_test)}
+    answer = eval(call, names | {"model": names["forest"]("y ~ a + b + c + d")})
+    assert answer.has_data() if call.endswith("plot()") else len(answer.tidy())
+
+
+def test_the_readmes_linear_model_gives_the_pvalue_shown():
+    formula = "bikers ~ workingday + C(hr) + mnth + holiday + weathersit + temp + hum + windspeed"
+    pvalue = smf.ols(formula, rfi.datasets.load_bikes()).fit().pvalues.workingday
+    assert f"(p = {pvalue:.2f})" in (ROOT / "README.md").read_text()
+
+
+@pytest.mark.r
+def test_the_readmes_r_example_runs(tmp_path):
+    install = ["R", "CMD", "INSTALL", f"--library={tmp_path}", ROOT / "r_wrapper"]
+    subprocess.run(install, check=True, capture_output=True)
+    (tmp_path / "readme.R").write_text("".join(blocks("README.md", "r")))
+    environment = os.environ | {"R_LIBS": str(tmp_path), "RETICULATE_PYTHON": sys.executable}
+    command = ["Rscript", tmp_path / "readme.R"]
+    assert "p-value" in subprocess.check_output(command, env=environment, text=True)
+
+
+def test_the_readmes_commands_exist():
+    text = (ROOT / "README.md").read_text()
+    targets = re.findall(r"(?m)(?:^|`)make (\w+)", text)
+    assert "demo" in targets
+    subprocess.run(["make", "--dry-run", *targets], cwd=ROOT, check=True, capture_output=True)
+
+
+def test_the_demo_answers_its_questions(capsys):
+    runpy.run_path(ROOT / "examples/demo.py")
+    assert capsys.readouterr().out.count("rfinfer version:") == 4
 
 
 @pytest.mark.parametrize("page", ["api.md", pytest.param("r.md", marks=pytest.mark.r)])
@@ -45,6 +119,22 @@ def test_links_resolve_and_tables_match_the_studies(page):
 def test_the_studies_have_as_many_data_sets_as_the_manual_says(study):
     done = harness.read_counts(study.TABLE).groupby("job").data_sets.min()
     assert done.to_dict() == {job.name: job.target for job in study.jobs()}
+
+
+def test_troubleshooting_quotes_messages_that_exist():
+    """A quote may stand for several messages, split by semicolons, and `n` for a number."""
+    source = " ".join(
+        path.read_text()
+        for folder in ("rfinfer", "r_wrapper/R")
+        for path in (ROOT / folder).rglob("*.[pR]*")
+        if path.suffix in (".py", ".R")
+    )
+    joined = re.sub(r'"\s+f?"', "", source)
+    page = (ROOT / "docs/troubleshooting.md").read_text().partition("## Surprising")[0]
+    quotes = re.findall(r"(?m)^\| (?!The message says)(.+?) \|", page)
+    parts = [part.strip() for quote in quotes for part in re.split(r";|\bn\b%?|\(.*\)", quote)]
+    assert len(parts) > 50
+    assert [part for part in parts if part not in joined] == []
 
 
 def test_every_limit_is_documented():

@@ -1,9 +1,7 @@
 import doctest
-import os
 import re
 import runpy
 import subprocess
-import sys
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +17,7 @@ from studies.calibration import run as calibration
 from studies.paper import differences
 from studies.paper import run as paper
 from studies.report import with_current_tables
+from tests.r.conftest import r_environment, rscript  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -79,13 +78,8 @@ def test_the_readmes_linear_model_gives_the_pvalue_shown():
 
 
 @pytest.mark.r
-def test_the_readmes_r_example_runs(tmp_path):
-    install = ["R", "CMD", "INSTALL", f"--library={tmp_path}", ROOT / "r_wrapper"]
-    subprocess.run(install, check=True, capture_output=True)
-    (tmp_path / "readme.R").write_text("".join(blocks("README.md", "r")))
-    environment = os.environ | {"R_LIBS": str(tmp_path), "RETICULATE_PYTHON": sys.executable}
-    command = ["Rscript", tmp_path / "readme.R"]
-    assert "p-value" in subprocess.check_output(command, env=environment, text=True)
+def test_the_readmes_r_example_runs(rscript):  # noqa: F811
+    assert any("p-value" in line for line in rscript("".join(blocks("README.md", "r"))))
 
 
 def test_the_readmes_commands_exist():
@@ -123,13 +117,8 @@ def test_the_studies_have_as_many_data_sets_as_the_manual_says(study):
 
 def test_troubleshooting_quotes_messages_that_exist():
     """A quote may stand for several messages, split by semicolons, and `n` for a number."""
-    source = " ".join(
-        path.read_text()
-        for folder in ("rfinfer", "r_wrapper/R")
-        for path in (ROOT / folder).rglob("*.[pR]*")
-        if path.suffix in (".py", ".R")
-    )
-    joined = re.sub(r'"\s+f?"', "", source)
+    files = [*ROOT.glob("rfinfer/**/*.py"), *ROOT.glob("r_wrapper/R/*.R")]
+    joined = re.sub(r'"\s+f?"', "", " ".join(path.read_text() for path in files))
     page = (ROOT / "docs/troubleshooting.md").read_text().partition("## Surprising")[0]
     quotes = re.findall(r"(?m)^\| (?!The message says)(.+?) \|", page)
     parts = [part.strip() for quote in quotes for part in re.split(r";|\bn\b%?|\(.*\)", quote)]

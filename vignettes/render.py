@@ -74,6 +74,7 @@ def pandoc():
 
 if __name__ == "__main__":
     os.environ["TQDM_DISABLE"] = "1"  # a page has no use for progress bars
+    os.environ.pop("MPLBACKEND", None)  # only the kernel's own backend puts figures on the page
     sources = [Path(name).resolve() for name in sys.argv[1:]] or sorted(HERE.glob("*.qmd"))
     with ThreadPoolExecutor(1 if shutil.which("quarto") else 2) as pool:
         print(*pool.map(render, sources), sep="\n")

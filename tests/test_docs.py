@@ -17,6 +17,7 @@ from studies.calibration import run as calibration
 from studies.paper import differences
 from studies.paper import run as paper
 from studies.report import with_current_tables
+from studies.textbook import report as textbook
 from tests.r.conftest import r_environment, rscript  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
@@ -75,6 +76,13 @@ def test_the_readmes_linear_model_gives_the_pvalue_shown():
     formula = "bikers ~ workingday + C(hr) + mnth + holiday + weathersit + temp + hum + windspeed"
     pvalue = smf.ols(formula, rfi.datasets.load_bikes()).fit().pvalues.workingday
     assert f"(p = {pvalue:.2f})" in (ROOT / "README.md").read_text()
+
+
+def test_the_readmes_textbook_figures_are_the_studys():
+    verdicts = textbook.results().query("usual <= 0.05").verdict
+    line = re.search(r"\[Textbook data\]\S+ (Of .*)", (ROOT / "README.md").read_text())[1]
+    counts = [len(verdicts), *((verdicts == own).sum() for own in textbook.VERDICTS[:3])]
+    assert [int(number) for number in re.findall(r"\d+", line)] == counts
 
 
 @pytest.mark.r

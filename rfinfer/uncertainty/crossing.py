@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..families import Working
-from .sums import by_cluster, by_level
+from .sums import by_level
 
 
 def split(
@@ -22,7 +22,7 @@ def split(
     basis: np.ndarray,
     counts: np.ndarray,
 ) -> tuple[np.ndarray, dict[str, Any]]:
-    """The residuals less the levels' intercepts, and sums that estimate those's variance."""
+    """Each row's part of its level's intercept, and sums that estimate the intercepts' variance."""
     root = working.root
     masses = np.bincount(codes, root**2, n_levels)
     occur, masses = masses > 0, np.maximum(masses, 1e-300)
@@ -32,39 +32,43 @@ def split(
     within = np.sum((residuals - means[:, codes] * root) ** 2) / len(residuals)
     within /= max(counts.sum() - occur.sum(), 1)
     excess = np.mean(means**2, axis=0) @ masses - within * free.sum()
-    variance = max(excess, 0) / (masses @ free + 1e-6 * masses.sum())
+    mass = masses @ free + 1e-6 * masses.sum()
+    variance = max(excess, 0) / mass
     # This share of each mean leaves residuals that covary as the noise alone does.
     share = 1 - np.sqrt(within / (within + variance * masses + 1e-300))
-    return residuals - (share * means)[:, codes] * root, {
-        "exposure": by_level(influence * root, codes, n_levels),
-        "intercepts": np.array([excess, masses @ free + 1e-6 * masses.sum()]),
+    exposure = by_level(influence * root, codes, n_levels)
+    # What each score's own shape explains of the levels' means, at the cost of one df.
+    explained = np.einsum("lkc,lc->k", exposure, means) ** 2
+    explained /= np.sum(exposure**2 / masses, axis=(0, 2)) + 1e-300
+    spent = np.full(len(explained), mass / max(free.sum(), 1))
+    return (share * means)[:, codes] * root, {
+        "exposure": exposure,
+        "intercepts": np.array([excess, mass]),
+        "explained": np.array([explained - within, spent]) / len(means),
         "free": free * masses,
         "masses": masses,
     }
 
 
-def totals(
-    codes: np.ndarray, n_levels: int, clusters: np.ndarray, scores: np.ndarray, masses: np.ndarray
-) -> dict[str, Any]:
-    by_cell = by_cluster(scores, clusters * n_levels + codes)
-    return {
-        "by level": by_level(np.array([scores, masses]), codes, n_levels),
-        "within cells": by_cell @ by_cell.T,
-    }
-
-
 def joined(
     covariance: np.ndarray, df: np.ndarray, total: dict[str, Any]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The first clustering's covariance and df, with the second's parts added."""
-    excess, mass = total["intercepts"]
-    second = max(excess, 0) / mass * sum(link @ link.T for link in total["exposure"])
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The first clustering's covariance and df, with the second's parts added.
+
+    Also each score's variance once its own shape is fitted to the levels' means.
+    """
+    (excess, mass), (explained, spent) = total["intercepts"], total["explained"]
+    exposure = sum(link @ link.T for link in total["exposure"])
+    second = max(excess, 0) / mass * exposure
+    fitted = np.maximum(excess - explained, 0) / np.maximum(mass - spent, 1e-6 * mass)
 
     # What the levels' totals vary by beyond their cells, as when each has a slope of its own.
     scores, masses = total["by level"]
     shares = masses / (masses.sum(axis=1, keepdims=True) + 1e-300)
     spread = scores - shares * scores.sum(axis=1, keepdims=True)
     spread /= np.sqrt(np.maximum(1 - shares, 0.1))
+    of_totals = np.sum(spread**2, axis=1) - np.diag(total["within cells"])
+    fitted = np.maximum(fitted * np.diag(exposure), of_totals)
     scale = np.sqrt(np.diag(total["within cells"]) + np.diag(second)) + 1e-150
     beyond = (spread @ spread.T - total["within cells"] - second) / np.outer(scale, scale)
     sizes, axes = np.linalg.eigh(beyond)
@@ -78,4 +82,4 @@ def joined(
     )
     first, added = np.diag(covariance), np.diag(second)
     doubt = first**2 / np.maximum(df, 1) + added**2 / np.maximum(second_df, 1)  # Satterthwaite
-    return covariance + second, (first + added) ** 2 / (doubt + 1e-300)
+    return covariance + second, (first + added) ** 2 / (doubt + 1e-300), first + fitted

@@ -86,10 +86,10 @@ def combine(pvalues: np.ndarray, weights: np.ndarray, correlation: np.ndarray) -
 
 @cache
 def _even_normals() -> np.ndarray:
-    """Standard normal points in four dimensions, spread evenly rather than at random."""
+    """Standard normal points in five dimensions, spread evenly rather than at random."""
     from scipy.special import ndtri
 
     steps = np.outer(
-        [1 / _LATTICE_POINTS, np.sqrt(2), np.sqrt(3), np.sqrt(7)], np.arange(_LATTICE_POINTS) + 0.5
+        [1 / _LATTICE_POINTS, *np.sqrt([2, 3, 7, 11])], np.arange(_LATTICE_POINTS) + 0.5
     )
     return ndtri(steps % 1)

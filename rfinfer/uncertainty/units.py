@@ -22,7 +22,8 @@ class Noise(NamedTuple):
     """Of some scores. `variances` is the covariance's diagonal, raised where it may be low by luck.
 
     `carriers` is the effective number of independent units behind each score, and `df` the degrees
-    of freedom of its variance.
+    of freedom of its variance. With crossed clusters, `if_fitted` is each score's variance once
+    its own shape is fitted, so that a large effect does not pass for noise.
     """
 
     covariance: np.ndarray
@@ -30,6 +31,7 @@ class Noise(NamedTuple):
     carriers: np.ndarray
     df: np.ndarray
     row_variance: float
+    if_fitted: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -100,14 +102,17 @@ class Units:
                 residuals * working.root * np.sqrt(counts.sum() / counts / np.sum(working.root**2))
             )
         tally = self._spread_within(evened) | {"unseen": masses[:, alone].sum(axis=1)}
-        if self.crossed is not None:
-            residuals, between = crossing.split(
-                self.crossed, self.n_crossed, working, residuals, influence, basis, counts
-            )
-            tally |= between
         scores = np.einsum("lki,li->ki", influence, residuals) - working.own_share(influence[0])
         if self.crossed is not None and clusters is not None:
-            tally |= crossing.totals(self.crossed, self.n_crossed, clusters, scores, masses)
+            intercepts, between = crossing.split(
+                self.crossed, self.n_crossed, working, residuals, influence, basis, counts
+            )
+            whole, scores = scores, scores - np.einsum("lki,li->ki", influence, intercepts)
+            by_cell = by_cluster(scores, clusters * self.n_crossed + self.crossed)
+            tally |= between | {
+                "by level": by_level(np.array([whole, masses]), self.crossed, self.n_crossed),
+                "within cells": by_cell @ by_cell.T,
+            }
         if self.strata is not None and self.stratum_sizes is not None:
             sizes = self.stratum_sizes
             scores *= np.sqrt(sizes / np.maximum(sizes - 1, 1))[self.strata]
@@ -135,8 +140,9 @@ class Units:
             sizes = np.where(self.stratum_sizes > 1, self.stratum_sizes, np.inf)
             covariance = covariance - total["by stratum"] / sizes @ total["by stratum"].T
             df = np.minimum(df, np.sum(self.stratum_sizes - 1))
+        if_fitted = None
         if self.crossed is not None:
-            covariance, df = crossing.joined(covariance, df, total)
+            covariance, df, if_fitted = crossing.joined(covariance, df, total)
 
         # A row that fits itself shows no noise, so it is given the others'. And a few rows, or
         # rows with skewed noise, often show too little: an empty cell shows none at all.
@@ -145,7 +151,8 @@ class Units:
         trust = carriers * 2 / max(kurtosis - 1, 2)
         shortfall = np.maximum(row_variance * np.diag(information) - own, 0)
         variances = own + shortfall / (1 + (trust / _POOLED_DF) ** 2)
-        return Noise(covariance, variances, carriers, np.maximum(df, 1), float(row_variance))
+        df = np.maximum(df, 1)
+        return Noise(covariance, variances, carriers, df, float(row_variance), if_fitted)
 
     def _spread_within(self, residuals: np.ndarray) -> Tally:
         """The residuals' second and fourth powers about their clusters' means."""

@@ -93,7 +93,7 @@ band_layer <- function(data, alpha) {
 position_scale <- function(side, axis, n_panels) {
   options <- given(breaks = axis$ticks, labels = axis$labels, limits = axis$limits)
   if (!is.null(axis$limits)) options$expand <- c(0, 0)
-  if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 3 + (side == "y")
+  if (is.null(axis$ticks) && n_panels > 1) options$n.breaks <- 4
   if (!is.null(axis$ticks)) options$minor_breaks <- numeric()
   if (!is.null(axis$beside)) {
     options$sec.axis <- ggplot2::dup_axis(name = NULL, labels = axis$beside)
@@ -152,6 +152,7 @@ theme_for <- function(figure) {
   room <- (if (is.null(figure$shading)) 40 else 24) / n_columns
   is_crowded <- length(labels) * (max(0, nchar(unlist(strsplit(paste(labels), "\n")))) + 1) > room
   is_crowded <- is_crowded && is.null(figure$x$may_skip)
+  row_text <- text(size = ggplot2::rel(max(0.55, min(1, 20 / diff(figure$y$limits)))))
   is_shaded <- !is.null(figure$shading)
   list(
     ggplot2::theme(
@@ -164,7 +165,7 @@ theme_for <- function(figure) {
       legend.key.size = ggplot2::unit(11, "pt")
     ),
     if (is_crowded) ggplot2::theme(axis.text.x = text(angle = 90, hjust = 1, vjust = 0.5)),
-    if (isTRUE(figure$y$is_rows)) ggplot2::theme(axis.ticks.y = blank),
+    if (isTRUE(figure$y$is_rows)) ggplot2::theme(axis.ticks.y = blank, axis.text.y = row_text),
     # Grey must mean only that a cell is empty.
     if (is_shaded) ggplot2::theme(panel.background = blank, panel.grid = blank)
   )

@@ -31,7 +31,7 @@ measured_axis <- function(figure, side, span, depth, cex, line) {
   is_crowded <- is.null(axis$may_skip) && widest > 0.95 * step
   axis$is_across <- side == "y" || is_crowded || graphics::par("las") %in% 2:3
   most <- depth * if (isTRUE(axis$is_rows)) 0.6 else 1 / 3
-  shrink <- if (axis$is_across) min(1, step / (0.7 * line), most / (widest + widest_beside)) else 1
+  shrink <- if (axis$is_across) min(1, step / (0.8 * line), most / (widest + widest_beside)) else 1
   axis$room_beside <- if (widest_beside) shrink * widest_beside + 0.3 * line else 0
   axis$cex <- shrink * axis$cex
   axis$room <- if (axis$is_across) shrink * widest + 0.7 * line else 1.4 * line

@@ -162,7 +162,7 @@ theme_for <- function(figure) {
       legend.position = if (is_shaded) "right" else "top",
       legend.margin = ggplot2::margin(), legend.box.spacing = ggplot2::unit(4, "pt"),
       strip.text = text(size = ggplot2::rel(0.65), margin = ggplot2::margin(2, 0, 2, 0)),
-      legend.key.size = ggplot2::unit(11, "pt")
+      legend.key.size = ggplot2::unit(11, "pt"), plot.margin = ggplot2::margin(5.5, 9, 5.5, 5.5)
     ),
     if (is_crowded) ggplot2::theme(axis.text.x = text(angle = 90, hjust = 1, vjust = 0.5)),
     if (isTRUE(figure$y$is_rows)) ggplot2::theme(axis.ticks.y = blank, axis.text.y = row_text),

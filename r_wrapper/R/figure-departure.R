@@ -42,6 +42,7 @@ line_parts <- function(view, cells, rows) {
   points <- data.frame(x = view$x$positions[cells$column], y = cells$value)
   points[c("group", "panel")] <- cells[c("group", "panel")]
   marks <- if (view$x$continuous) {
+    rows <- rows[rows$x >= min(points$x) & rows$x <= max(points$x), ]
     rows$group <- vapply(rows$y, function(y) which.min(abs(y - view$y$positions)), 1L)
     list(mark("line", points), mark("point", points), mark("rug", rows))
   } else {

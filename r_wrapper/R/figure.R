@@ -59,7 +59,7 @@ labelled_axis <- function(title, labels, ticks = seq_along(labels) - 1) {
 # Labelled rows from the top down, each after its gap, with any texts `beside` them on the right.
 row_axis <- function(labels, beside = NULL, gaps = 0) {
   labels <- fold_each(labels, if (length(labels) > 12) 40 else 24)
-  heights <- 1 + 0.7 * nchar(gsub("[^\n]", "", labels))
+  heights <- 1 + nchar(gsub("[^\n]", "", labels))
   tops <- rev(cumsum(rev(heights + gaps))) - gaps
   list(
     title = "", ticks = tops - heights / 2, labels = labels, limits = c(0, tops[1] + gaps[1]),
@@ -93,7 +93,8 @@ ratio_axis <- function(title, estimates, limits) {
 ratio_ticks <- function(logs) {
   stride <- ceiling(diff(logs) / 5)
   powers <- 10^(stride * seq(floor(logs[1] / stride), ceiling(logs[2] / stride)))
-  if (diff(logs) < 2.2) c(c(1, 2, 5) %o% powers) else powers
+  multiples <- if (diff(logs) < 2) c(1, 2, 5) else if (diff(logs) < 3.5) c(1, 3) else 1
+  c(multiples %o% powers)
 }
 
 padded_range <- function(values) {

@@ -11,8 +11,8 @@
 #' all of them.
 #'
 #' @inheritParams forest_effect
-#' @param features The features' names. The default is all of them. In `list(c("x", "y"), "z")`,
-#'   features `x` and `y` are left out together.
+#' @param features Strings, bare names or a one-sided formula. The default is every feature. In
+#'   `list(c(x, y), z)`, features `x` and `y` are left out together.
 #' @return An `rfinfer_importance`, which is a [data frame][rfinfer-tables] of `term`,
 #'   `estimate`, `conf.low` and `conf.high`.
 #' @examplesIf rfinfer_available()
@@ -22,10 +22,10 @@
 #' @export
 forest_importance <- function(model, features = NULL, level = 0.95, ..., assume = NULL) {
   refuse_unknown(dot_names(...), "forest_importance", names(formals(sys.function())))
-  asked <- list(state = state_of(model))
+  features <- asked_terms(model, substitute(features), features, parent.frame())
   options <- list(features = terms_to_leave_out(model, features), level = level)
   if (!missing(assume)) options["assume"] <- list(assume)
-  ask_model(asked, "importance", options)
+  ask_model(list(state = state_of(model)), "importance", options)
 }
 
 terms_to_leave_out <- function(model, features) {

@@ -10,6 +10,7 @@
 #'   `linear()` also takes arithmetic on a feature, as in `~ linear(log(a))`.
 #' @param features,pairs Which terms to test, as in `c("a:b", "a:c")`. The default
 #'   is all of them. In `list(c("x", "y"), "z")`, features `x` and `y` are tested as one.
+#'   `features` also takes bare names, or a one-sided formula.
 #' @param top Rank the pairs cheaply, and test only so many. The adjustment still
 #'   counts every pair.
 #' @param screen,term A screen, and one of its terms or groups.
@@ -38,12 +39,14 @@ forest_hypothesis <- function(model, hypothesis, ...) {
     hypothesis <- hypothesis[-2]
   }
   text <- translate_formula(hypothesis, TRUE, model$features)$text
-  build_object(ask_python("test", test_options(...), state = state, formula = text))
+  result <- build_object(ask_python("test", test_options(...), state = state, formula = text))
+  with_plain_transforms(result, model[["transforms"]])
 }
 
 #' @rdname forest_hypothesis
 #' @export
 forest_significance <- function(model, features = NULL, ..., adjust = "holm") {
+  features <- asked_terms(model, substitute(features), features, parent.frame())
   screen("significance", model, adjust, c(list(features = features), test_options(...)))
 }
 

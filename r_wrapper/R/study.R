@@ -59,7 +59,9 @@ read_family <- function(frame) {
 }
 
 # lapply() hands each call the same promise, and R warns when one that failed is tried again.
-value_if_any <- function(value) tryCatch(suppressWarnings(value), error = function(e) NULL)
+value_if_any <- function(value, otherwise = NULL) {
+  tryCatch(suppressWarnings(value), error = function(e) otherwise)
+}
 
 chosen_rows <- function(subset, labels) {
   every <- seq_along(labels)

@@ -34,7 +34,8 @@ forest_result(screen, term)
 \code{assume = NULL} gives the strict test of a model that assumes smoothness.}
 
 \item{features, pairs}{Which terms to test, as in \code{c("a:b", "a:c")}. The default
-is all of them. In \code{list(c("x", "y"), "z")}, features \code{x} and \code{y} are tested as one.}
+is all of them. In \code{list(c("x", "y"), "z")}, features \code{x} and \code{y} are tested as one.
+\code{features} also takes bare names, or a one-sided formula.}
 
 \item{adjust}{\code{"holm"}, \code{"bonferroni"}, \code{"fdr_bh"}, \code{"fdr_by"}, \code{"none"} or another
 method of statsmodels. \code{"BH"}, \code{"BY"} and \code{"hochberg"} work as in \code{\link[=p.adjust]{p.adjust()}}.}

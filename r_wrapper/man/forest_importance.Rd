@@ -9,8 +9,8 @@ forest_importance(model, features = NULL, level = 0.95, ..., assume = NULL)
 \arguments{
 \item{model}{A model from \code{\link[=forest]{forest()}}.}
 
-\item{features}{The features' names. The default is all of them. In \code{list(c("x", "y"), "z")},
-features \code{x} and \code{y} are left out together.}
+\item{features}{Strings, bare names or a one-sided formula. The default is every feature. In
+\code{list(c(x, y), z)}, features \code{x} and \code{y} are left out together.}
 
 \item{level}{The confidence level.}
 

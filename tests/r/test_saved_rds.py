@@ -14,27 +14,36 @@ library(rfinfer)
 pdf(NULL)
 shift <- 2.5 # as with lm(), R does not save a global that a formula names
 for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
-  same <- function(now, then) stopifnot(isTRUE(all.equal(now[names(then)], then)))
-  same(predict(saved$model, saved$new, interval = 0.9), saved$predictions)
+  same <- function(now, then) {
+    stopifnot(isTRUE(all.equal(if (is.list(then)) now[names(then)] else now, then)))
+  }
+  interval <- if ("interval" %%in%% names(saved)) saved$interval else 0.9
+  same(predict(saved$model, saved$new, interval = interval), saved$predictions)
+  Map(same, lapply(saved$others, tidy), saved$tidy_others)
   same(tidy(saved$result), saved$tidy_result)
   same(tidy(saved$screen), saved$tidy_screen)
   again <- forest_hypothesis(saved$model, ~ significance(a), method = saved$method, grid = 3)
   if (saved$method == "wald") same(tidy(again), saved$tidy_result)
-  for (object in saved[c("model", "result", "screen")]) {
+  for (object in c(saved[c("model", "result", "screen")], saved$others)) {
     stopifnot(length(capture.output(print(object), summary(object), glance(object))) > 10)
   }
-  for (object in Filter(Negate(is.null), list(saved$result, saved$screen, saved$contrast))) {
+  for (object in c(saved[names(saved) %%in%% c("result", "screen", "contrast")], saved$others)) {
     plot(object)
     ggplot2::ggplot_build(ggplot2::autoplot(object))
   }
   if ("scale(b)" %%in%% saved$model$features) {
     stopifnot(grepl("Ask for", try(forest_effect(saved$model, b), silent = TRUE)))
   }
-  stopifnot(length(fitted(saved$model)) == nobs(saved$model))
+  stopifnot(NROW(fitted(saved$model)) == nobs(saved$model))
   if (saved$model$format_version > 1) {
     same(fitted(saved$model), saved$fitted)
     same(tidy(saved$contrast), saved$tidy_contrast)
+    with_groups <- tidy(saved$screen, groups = TRUE)
+    stopifnot(identical(with_groups$term, c(saved$screen$term, saved$screen$groups$term)))
     stopifnot(forest_result(saved$screen, "a")$p.value == saved$screen$p.value[1])
+  }
+  if (saved$model$format_version < 3 && saved$model$features[2] == "band") {
+    stopifnot(length(coef(saved$model)) == 3, nrow(forest_importance(saved$model)) == 2)
   }
   cat(basename(path), "\\n", sep = "")
 }

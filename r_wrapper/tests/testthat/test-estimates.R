@@ -39,6 +39,19 @@ test_that("the model's feature wins over a variable of the workspace", {
   expect_error(asked(a, c(g, k, b)), "at most two")
 })
 
+test_that("a list of terms is read from strings, bare names or a formula", {
+  asked <- function(features) asked_terms(plain, substitute(features), features, parent.frame())
+  b <- data$b
+  held <- list(c("a", "b"), "g")
+  for (code in expression(list(c(a, b), g), list(~ a + b, "g"), held)) {
+    expect_identical(eval(call("asked", code)), held)
+  }
+  for (code in expression(c(a, b), ~ a + b, held[[1]], factor(held[[1]]))) {
+    expect_identical(eval(call("asked", code)), c("a", "b"))
+  }
+  expect_null(asked(NULL))
+})
+
 test_that("a feature never shadows a field or a column of ours", {
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())

@@ -19,7 +19,7 @@ test_that("a test says that its feature is inseparable, and from what", {
 })
 
 test_that("a screen keeps three verdicts apart, and tests the entangled together", {
-  expect_identical(tidy(screen)$verdict, c("inseparable", "inseparable", "rejected", "not rejected"))
+  expect_identical(screen$verdict, c("inseparable", "inseparable", "rejected", "not rejected"))
   expect_identical(screen$groups$term, "a + copy")
   expect_identical(forest_result(screen, "a + copy")$p.value, screen$groups$p.value)
   everything <- tidy(screen, groups = TRUE)

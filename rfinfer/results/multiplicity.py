@@ -17,8 +17,6 @@ def adjusted(
     members' share of the level, and a member is rejected only with its group. So the family-wise
     error holds over both, and no member's p-value is lower than it would be without groups.
     """
-    from statsmodels.stats.multitest import multipletests
-
     counted, own = ~np.isnan(pvalues) | skipped, np.array([pvalue for pvalue, _ in groups])
     if method == "none" or not counted.any():
         return pvalues.copy(), own
@@ -27,8 +25,18 @@ def adjusted(
     for share, (_, members) in zip(shares, groups, strict=True):
         if not (method.startswith("fdr") or np.isnan(share)):
             gated[members] = np.maximum(gated[members], share)
-    with np.errstate(divide="ignore"):  # Sidak's rule takes log(1 - p)
-        of_terms[counted] = multipletests(np.nan_to_num(gated[counted], nan=1), method=method)[1]
+    of_terms[counted] = _corrected(np.nan_to_num(gated[counted], nan=1), method)
     of_terms[skipped] = np.nan
     best_members = [np.nan_to_num(of_terms[members], nan=1).min() for _, members in groups]
     return of_terms, np.maximum(np.minimum(shares * counted.sum(), best_members), own)
+
+
+def _corrected(pvalues: np.ndarray, method: str) -> np.ndarray:
+    if method == "holm":  # the default is worth sparing a second of statsmodels' imports
+        order, corrected = np.argsort(pvalues), np.empty(len(pvalues))
+        corrected[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1))
+        return np.minimum(corrected, 1)
+    from statsmodels.stats.multitest import multipletests
+
+    with np.errstate(divide="ignore"):  # Sidak's rule takes log(1 - p)
+        return np.asarray(multipletests(pvalues, method=method)[1])

@@ -127,6 +127,15 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.4f}" if pvalue >= 1e-3 else f"{pvalue:.1e}"
 
 
+def p_equals(pvalue: float) -> str:
+    return f"p = {format_pvalue(pvalue)}".replace("= <", "< ")
+
+
+def format_share(share: float) -> str:
+    """An estimated share is never quite all."""
+    return "-" if share != share else f"{share:.0%}".replace("100%", ">99%")
+
+
 def format_size(size: float) -> str:
     """Three digits, without an exponent for everyday sizes."""
     return "-" if size != size else f"{float(f'{size:.3g}'):g}"

@@ -15,7 +15,15 @@ from ..views.departure import DepartureView, departure_view
 from ..views.words import in_words, null_in_brief
 from .advice import call_to_plot, what_the_model_is
 from .outcome import Outcome
-from .report import SCOPE, Report, as_warnings, describe_data, format_pvalue, format_size
+from .report import (
+    SCOPE,
+    Report,
+    as_warnings,
+    describe_data,
+    format_pvalue,
+    format_share,
+    format_size,
+)
 from .reported import Reported
 from .verdicts import ASSUMPTION, verdict, words_for_a_test
 
@@ -202,7 +210,9 @@ class TestResult(Reported):
         if self.reject():
             facts |= self._describe_departure()
         if not np.isnan(self.redundancy):
-            settings["Redundancy"] = f"{self.redundancy:.0%} of what is tested can be imitated"
+            settings["Redundancy"] = (
+                f"{format_share(self.redundancy)} of what is tested can be imitated"
+            )
         (settings if is_default else facts).update(self._describe_statistic())
         return Report(
             f"Random forest test ({self.method})",
@@ -224,8 +234,9 @@ class TestResult(Reported):
             )
         if self.effect_size > 0:
             facts["Effect size"] = (
-                f"{format_size(self.effect_size)}, in units of {self._described_units}: the typical "
-                "(root mean square) departure that the null cannot imitate, shrunk by smoothing"
+                f"{format_size(self.effect_size)}, in units of {self._described_units}: the "
+                "typical (root mean square) departure that the null cannot imitate, shrunk by "
+                "smoothing"
             )
         source = "" if self.hypothesis.is_proportional else f", {what_the_model_is()}"
         return facts | {"To see it": self._call_to_see_it() + source}

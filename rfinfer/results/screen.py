@@ -14,10 +14,10 @@ from ..views.screen import NOT_TESTED, Finding, PairsView, VerdictsView, screen_
 from ..views.words import in_words
 from .multiplicity import adjusted
 from .outcome import Outcome
-from .report import SCOPE, Report, as_warnings, format_pvalue, format_size
+from .report import SCOPE, Report, as_warnings, format_pvalue, format_share, format_size
 from .reported import Reported
 from .result import TestResult
-from .verdicts import ALPHA, verdict, verdict_of_a_screen
+from .verdicts import ALPHA, WHY_A_CONTRAST_DIFFERS, verdict, verdict_of_a_screen
 
 ADJUSTMENTS = (
     "holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel", "fdr_bh", "fdr_by",
@@ -28,9 +28,9 @@ _HEADER = ["Term", "p-value", "adjusted", "verdict", "imitated", "if smooth"]
 _PAPER_HEADER = ["Term", "p-value", "adjusted", "effect size", "statistic", "df"]
 _ON_INSEPARABLE = (
     '"Inseparable" is not evidence of no effect: the other features imitate so much of the term '
-    "that an effect of ordinary size would be missed."
+    '(the share under "imitated") that an effect of ordinary size would be missed.'
 )
-_ON_SMOOTH = ' "If smooth" is its unadjusted p-value with assume="smooth".'
+_ON_SMOOTH = ' "If smooth" is its unadjusted p-value with assume="smooth", where that was run.'
 
 
 @saved_as("screen row")
@@ -213,6 +213,7 @@ class Screen(Reported):
         notes += [f"Group {k} is {group.row.term}." for k, (group, _) in enumerate(groups, start=1)]
         if any(own == "inseparable" for *_, own in ranked):
             notes.append(_ON_INSEPARABLE + _ON_SMOOTH * (table[0] == _HEADER))
+            notes += [WHY_A_CONTRAST_DIFFERS] * (len(self._rows[0].features) == 1)
         if len(ranked) > _MOST_ROWS:
             notes.append(f"The table shows the first {_MOST_ROWS} of {len(ranked):,}. See tidy().")
         if n_skipped := len(self._rows) - len(ranked):
@@ -228,9 +229,11 @@ def _cells(row: Row, adjusted: float, verdict: str | None, is_default: bool) -> 
     if not is_default:
         numbers = (text.replace("nan", "-") for text in (f"{row.statistic:.4g}", f"{row.df:.1f}"))
         return [*cells, format_size(row.effect_size), *numbers]
-    share = f"{outcome.redundancy if outcome else np.nan:.0%}".replace("nan%", "-")
+    if verdict is None:
+        return [row.term, "-", "-", NOT_TESTED, "-", ""]
+    share = format_share(outcome.redundancy if outcome else np.nan)
     smooth = format_pvalue(outcome.if_smooth.pvalue) if outcome and outcome.if_smooth else ""
-    return [*cells, verdict or "-", share, smooth]
+    return [*cells, verdict, share, smooth]
 
 
 def checked_adjustment(adjust: Any) -> str:

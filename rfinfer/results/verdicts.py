@@ -5,12 +5,17 @@ from collections.abc import Sequence
 from ..formula import Hypothesis
 from ..views.words import in_words
 from .outcome import Outcome
-from .report import format_pvalue
+from .report import format_share, p_equals
 
 ALPHA = 0.05
 _STRENGTHS = {0.001: "strong", 0.01: "good", ALPHA: "some"}
 _NOT_ABSENT = "An effect may still exist, and be too small or too noisy for these data to show."
 ASSUMPTION = "The other features act smoothly, so a penalised smoother adjusts for them."
+WHY_A_CONTRAST_DIFFERS = (
+    "A contrast can seem to disagree. It asks about one difference or slope, not every shape, "
+    "and it does not try as hard to explain that away by the other features. So its p-value can "
+    "be smaller, and it leans more on the adjustment being right."
+)
 _TAKE_CARE = "Read the warnings below before relying on this."
 
 
@@ -29,16 +34,15 @@ def evidence_that(claim: str, pvalue: float) -> str:
 
 def claim_against(hypothesis: Hypothesis, link: str) -> str:
     """What a rejection shows. `link` names the null's scale, if it is not the response's."""
-    groups = [hypothesis.groups[factor] for factor in hypothesis.tested_factors]
-    tested = [[v.name for v in group] for group in groups if group[0] in hypothesis.tested]
+    tested = _tested_groups(hypothesis)
     response = "the hazard" if link == "log hazard" else hypothesis.response.name
     names = [g[0] if len(g) == 1 else f"at least one of {in_words(g)}" for g in tested]
     lines = in_words(variable.name for variable in hypothesis.linear)
     if hypothesis.is_proportional:
         claim = f"the effect of {names[0]} on the hazard changes with time"
     elif not tested:
-        claim = f"a straight line in {lines} does not describe {response}"
-    elif len(tested) == 1 and len(hypothesis.components) == 1 and not hypothesis.components[0][1:]:
+        claim = f"{response} is not linear in {lines}"
+    elif _is_about_significance(hypothesis):
         claim = f"{response} depends on {names[0]}"
     elif len(tested) == 2 and not lines:
         claim = f"how {response} varies with {names[0]} depends on {names[1]}"
@@ -48,7 +52,9 @@ def claim_against(hypothesis: Hypothesis, link: str) -> str:
         claim += f", or that a straight line in {lines} will not do"
     if link and (len(tested) > 1 or lines):
         claim += f", on the {link} scale"
-    if hypothesis.conditioning_factor is not None:
+    if not tested and len(hypothesis.features) > 1:
+        claim += ": it bends, or a slope varies with another feature"
+    elif hypothesis.conditioning_factor is not None:
         claim += ", after allowing for the other features"
     return claim
 
@@ -58,31 +64,63 @@ def words_for_a_test(
 ) -> dict[str, str]:
     """The verdict in words, and for an inseparable one, the rest of the answer."""
     claim, care = claim_against(hypothesis, link), f" {_TAKE_CARE}" * is_doubted
-    if verdict(outcome.pvalue, outcome.is_absorbed) != "inseparable":
-        return {"In plain words": evidence_that(claim, outcome.pvalue) + care}
-    others, group, smooth = in_words(outcome.entangled, 8), outcome.of_group, outcome.if_smooth
-    share = f"{outcome.redundancy:.0%}" if outcome.redundancy < 0.995 else "over 99%"
-    facts = {
-        "In plain words": f"These data cannot tell whether {claim}. The null can imitate {share} of "
-        f"what is tested, mainly through {others}, so an effect of ordinary size would be missed. "
-        "This is not evidence that there is none."
-    }
-    report = f"that it cannot be separated from {others}"
+    own, others = verdict(outcome.pvalue, outcome.is_absorbed), in_words(outcome.entangled, 8)
+    overlap = (
+        f"The null can imitate {format_share(outcome.redundancy)} of what is tested, "
+        f"mainly through {others}"
+    )
+    if own == "inseparable":
+        facts = {
+            "In plain words": f"These data can neither show nor rule out that {claim}. {overlap}, "
+            "so an effect of ordinary size would be missed. This is not evidence that there is "
+            f"none.{care}",
+            **_rest_of_the_answer(hypothesis, outcome, others),
+        }
+    else:
+        cost = f" {overlap}, which costs power." * bool(own == "not rejected" and others)
+        facts = {"In plain words": evidence_that(claim, outcome.pvalue) + cost + care}
+    if own != "rejected" and others and _is_about_significance(hypothesis):
+        facts["Beside a contrast"] = WHY_A_CONTRAST_DIFFERS
+    return facts
+
+
+def _rest_of_the_answer(hypothesis: Hypothesis, outcome: Outcome, others: str) -> dict[str, str]:
+    facts, group, smooth = {}, outcome.of_group, outcome.if_smooth
+    report = f"Say that {_subject(hypothesis)} cannot be told from what {others} can explain"
     if group is not None:
-        facts["As a group"] = f"p = {format_pvalue(group.pvalue)}, for the null that {group.null}"
-        report += ", with the group's p-value"
+        facts["As a group"] = f"{p_equals(group.pvalue)}, for the null that {group.null}"
+        report += ", and give the group's p-value"
     report += "."
     if smooth is not None:
         facts["Assuming smoothness"] = (
-            f'p = {format_pvalue(smooth.pvalue)}, for this null with assume="smooth". It is valid '
-            "only if the other features act smoothly."
+            f'{p_equals(smooth.pvalue)}, for this null with assume="smooth". It is valid only if '
+            "the other features act smoothly."
         )
         report += (
             ' If you can defend smoothness, rerun with assume="smooth", heed any warning, and '
-            "state the assumption. A contrast looks in one direction and adjusts less, so its "
-            "p-value can be smaller than this one."
+            "state the assumption."
         )
-    return facts | {"What to report": f"Say {report}"}
+    return facts | {"What to report": report}
+
+
+def _subject(hypothesis: Hypothesis) -> str:
+    """What the null forbids."""
+    tested = in_words(variable.name for variable in hypothesis.tested)
+    if hypothesis.is_proportional:
+        return f"a change with time in the effect of {tested}"
+    if hypothesis.linear:
+        return f"a departure from {'this null' if tested else 'a straight line'}"
+    return f"an effect of {tested}" if _is_about_significance(hypothesis) else "an interaction"
+
+
+def _tested_groups(hypothesis: Hypothesis) -> list[list[str]]:
+    groups = [hypothesis.groups[factor] for factor in hypothesis.tested_factors]
+    return [[v.name for v in group] for group in groups if group[0] in hypothesis.tested]
+
+
+def _is_about_significance(hypothesis: Hypothesis) -> bool:
+    first, *other_components = hypothesis.components
+    return len(_tested_groups(hypothesis)) == 1 and not other_components and not first[1:]
 
 
 def verdict_of_a_screen(
@@ -110,7 +148,7 @@ def verdict_of_a_screen(
             f"For {len(inseparable)}, the data cannot tell, since other features imitate them: "
             f"{in_words(inseparable, 8)}."
         )
-    sentences += [f"Taken together, {group} matter." for group in groups]
     if len(found) + len(inseparable) < n_tested:
-        sentences.append("A term that is not rejected may still matter.")
+        sentences.append("For the rest there is no clear evidence, but they may still matter.")
+    sentences += [f"As a group, {group} matter: at least one of them does." for group in groups]
     return " ".join(sentences) + f" {_TAKE_CARE}" * is_doubted

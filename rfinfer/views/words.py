@@ -45,5 +45,7 @@ def null_in_brief(hypothesis: Hypothesis) -> str:
     if hypothesis.conditioning_factor is None:
         return hypothesis.words
     given = hypothesis.factors[hypothesis.conditioning_factor]
-    claim = hypothesis.words.removesuffix(in_words(given, len(given)))
-    return claim + (in_words(given) if len(given) <= 3 else f"{len(given)} other features")
+    before, listed, after = hypothesis.words.rpartition(" " + in_words(given, len(given)))
+    if len(given) <= 3 or not listed:
+        return hypothesis.words
+    return f"{before}{' values of' * (not hypothesis.tested)} {len(given)} other features{after}"

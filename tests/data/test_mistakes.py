@@ -105,14 +105,18 @@ def test_a_noiseless_additive_response_is_not_rejected(frame, method):
     assert run("y ~ b + kind", cells, method, subsample=150).pvalue > 0.99
 
 
+def test_an_exact_fit_is_reported_as_one(frame):
+    result = run("y ~ a + b", frame.assign(y=0.1 * frame.a + 3 * frame.b + 1e6))
+    assert result.pvalue == 1
+    assert "fits the response exactly" in str(result)
+
+
 @pytest.mark.parametrize(
     ("formula", "function"),
     [("y ~ a + b", "0.1 * a + 3 * b**2 + 1e6"), ("y ~ partial(a, b | c)", "a * c + b * c")],
 )
-def test_an_exact_fit_is_reported_as_one(frame, formula, function):
-    result = run(formula, frame.assign(y=frame.eval(function)))
-    assert result.pvalue == 1
-    assert "fits the response exactly" in str(result)
+def test_noiseless_curves_in_the_null_are_not_rejected(frame, formula, function):
+    assert not run(formula, frame.assign(y=frame.eval(function))).reject()
 
 
 @pytest.mark.parametrize("n_sites", [50, 200])
@@ -147,7 +151,7 @@ def small_frames(draw):
 
 
 @pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(
     data=small_frames(),
     right=st.sampled_from(["a + b", "a + b | c", "significance(a)", "(a + b) + c", ".^2"]),

@@ -54,12 +54,21 @@ def test_every_form_can_be_drawn(frame, right):
 
 def test_screens(frame):
     model = fit("y ~ a + b + c", frame)
-    ranked = model.significance().plot()
-    assert ranked.get_yticklabels()[0].get_text() == "c"
+    assert "Rejected: there is evidence" in drawn(model.significance().plot())
     screen, (_, ax) = model.interactions(), plt.subplots()
     assert screen.plot(ax) is ax
     expected = -np.log10(screen.tidy().pvalue_adjusted)
     np.testing.assert_allclose(ax.images[0].get_array().compressed(), expected)
+
+
+def test_a_departure_shows_its_pvalue_and_keeps_noise_faint(frame):
+    noise = run("y ~ a + c", frame.assign(y=frame.a + frame.b))
+    real = run("y ~ a + b", frame.assign(y=frame.y + 5 * frame.a * frame.b))
+    assert noise.pvalue > 0.1 > 1e-3 > real.pvalue
+    ax = noise.plot()
+    assert any(f"(p = {noise.pvalue:.2g})" in text for text in drawn(ax))
+    assert ax.collections[0].norm.vmax > 2 * noise.grid.departure.abs().max()
+    assert real.plot().collections[0].norm.vmax == pytest.approx(real.grid.departure.abs().max())
 
 
 def test_users_text_is_not_read_as_mathematics(frame):

@@ -10,7 +10,9 @@ HOSTILE = ["<b>x</b>", "a_b & 5%", "$x$"]
 
 
 def test_the_summary_has_what_a_reader_needs(penguins, method):
-    result = run("body_mass_g ~ partial(flipper_length_mm, sex | year)", penguins, method, seed=42)
+    extra = 300 * ((penguins.sex == "male") - 0.5) * (penguins.flipper_length_mm - 200)
+    data = penguins.assign(body_mass_g=penguins.body_mass_g + extra)
+    result = run("body_mass_g ~ partial(flipper_length_mm, sex | year)", data, method, seed=42)
     summary = result.summary()
     text = " ".join(summary.as_text().split())
     assert isinstance(summary, Summary)
@@ -23,12 +25,14 @@ def test_the_summary_has_what_a_reader_needs(penguins, method):
         "sex = female, male",
         "Forest: 200",
         "Seed: 42",
-        "Smoothing shrinks",
+        f"Verdict: {result.verdict}",
     ]:
         assert expected in text
     if method != "calibrated":
         assert f"df: {result.df} Critical value: {result.critical_value():.4g}" in text
     order = ["Null hypothesis", "p-value", "In plain words", "Effect size", "To see it", "Seed"]
+    if method == "wald":  # which has no power with so few trees
+        order = [label for label in order if label not in ("Effect size", "To see it")]
     assert sorted(order, key=text.index) == order
     assert repr(result) == str(result) == summary.as_text()
     assert result._repr_html_() == summary._repr_html_() == summary.as_html()

@@ -69,8 +69,9 @@ def test_thousands_of_skipped_pairs_take_one_line_and_are_drawn_as_untested():
     assert "rejected for 1 of the 2 tested" in text
     ax = screen.plot()
     assert [label.get_text() for label in ax.get_yticklabels()] == ["x1", "x69"]
-    assert [image.get_array().count() for image in ax.images] == [2, 1]
-    assert "Grey pairs were not tested" in ax.get_title().replace("\n", " ")
+    assert ax.images[0].get_array().count() == 2
+    assert {c.get_label(): len(c.get_paths()) for c in ax.collections}["not tested"] == 1
+    assert "Grey pairs were not tested" in screen._view().caption
 
 
 def test_seventy_features_are_labelled_without_overlap():
@@ -78,4 +79,56 @@ def test_seventy_features_are_labelled_without_overlap():
     ax.figure.canvas.draw()
     boxes = [label.get_window_extent() for label in ax.get_yticklabels()]
     assert len(boxes) == 70
-    assert all(below.y1 <= above.y0 for below, above in itertools.pairwise(boxes))
+    assert all(below.y1 <= above.y0 for above, below in itertools.pairwise(boxes))
+
+
+@pytest.fixture(scope="module")
+def entangled():
+    """`d` and `e` are near copies whose sum matters, `b` matters, and `c` is noise."""
+    data, noise = simulate(), np.random.default_rng(1).normal(0, 0.01, (2, 200))
+    data = data.assign(y=data.y + 2 * data.a, d=data.a + noise[0], e=data.a + noise[1])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rfi.RFInferWarning)
+        model = fit("y ~ e + c + b + d", data)
+        return model.significance(), model.interactions()
+
+
+def test_the_summary_gives_three_verdicts_and_the_group(entangled):
+    screen, _ = entangled
+    assert screen.tidy().verdict.tolist() == [
+        "inseparable",
+        "not rejected",
+        "rejected",
+        "inseparable",
+    ]
+    assert screen.groups.term.tolist() == ["e + d"]
+    text = " ".join(str(screen).split())
+    assert "For 2, the data cannot tell" in text
+    assert "As a group, e and d matter" in text
+    assert "A contrast can seem to disagree" in text
+
+
+def test_the_plot_sets_the_verdicts_apart_and_ranks_nothing(entangled):
+    screen, _ = entangled
+    ax, table = screen.plot(), screen.tidy()
+    labels = dict(zip(ax.get_yticks(), (t.get_text() for t in ax.get_yticklabels()), strict=True))
+    assert list(labels.values()) == ["b", "e [1]", "d [1]", "c", "e + d [1]"]
+    points = {marks.get_label(): marks.get_offsets() for marks in ax.collections}
+    assert [labels[y] for y in points["rejected"][:, 1]] == ["b", "e + d [1]"]
+    expected = table.pvalue_adjusted[table.verdict == "inseparable"]
+    np.testing.assert_allclose(10 ** -points["inseparable"][:, 0], expected)
+    assert not ax.patches  # no bars
+    assert "not a ranking of importance" in screen._view().caption
+
+
+def test_inseparable_pairs_are_hatched(entangled):
+    _, screen = entangled
+    (hatched,) = [cells for cells in screen.plot().collections if cells.get_hatch()]
+    assert len(hatched.get_paths()) == (screen.tidy().verdict == "inseparable").sum() > 0
+
+
+def test_a_long_list_keeps_the_strongest_and_counts_the_rest():
+    rows = [Row((f"x{i}",), pvalue=1e-9 if i == 149 else 0.5) for i in range(150)]
+    view = screen_of(rows)._view()
+    assert (view.labels[0], len(view.labels)) == ("x149", 100)
+    assert "50 not rejected" in view.caption

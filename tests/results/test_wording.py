@@ -36,8 +36,50 @@ def test_a_hidden_effect_is_described_with_a_call_that_shows_it():
         assert 'plot(forest_contrast(model, "on", by = "c"))' in text_of(result)
 
 
+@pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
+def test_an_inseparable_result_gives_the_rest_of_the_answer(frame):
+    twin = frame.a + np.random.default_rng(1).normal(0, 0.01, len(frame))
+    model = fit("y ~ a + b + twin", frame.assign(twin=twin, y=frame.y + 9 * frame.a))
+    result, smooth = (
+        model.test("significance(twin)"),
+        model.test("significance(twin)", assume="smooth"),
+    )
+    text = text_of(result)
+    assert "no clear evidence" not in text
+    assert "can neither show nor rule out that y depends on twin" in text
+    assert re.search("imitate >?9[0-9]% of what is tested, mainly through a,", text), text
+    assert "As a group: p < 1e-16, for the null that y does not depend on twin or a," in text
+    assert f"Assuming smoothness: p = {smooth.pvalue:.4f}" in text
+    assert "Say that an effect of twin cannot be told from what a can explain" in text
+    assert "A contrast can seem to disagree" in text
+    assert "Assumption: The other features act smoothly" in text_of(smooth)
+    assert "Assuming smoothness" not in text_of(smooth)
+
+
+def test_noise_is_not_given_a_size_or_an_excuse(frame):
+    text = text_of(run("y ~ significance(c | a + b)", frame))
+    assert "no clear evidence" in text
+    assert not re.search("Effect size|To see it|contrast|mainly through", text)
+
+
+def test_a_rejection_names_the_classes_that_differ():
+    data, rng = simulate(600), np.random.default_rng(1)
+    swayed = np.where(rng.random(600) < data.a, "up", "down")
+    data["y"] = np.where(rng.random(600) < 0.4, rng.choice(["left", "right"], 600), swayed)
+    text = text_of(run("y ~ significance(a | b)", data, family="multinomial"))
+    assert "Classes that differ: Mainly up and down" in text
+
+
+def test_a_long_list_of_other_features_is_counted(frame):
+    model = fit("y ~ .", frame.assign(d=frame.c[::-1].to_numpy()))
+    text = text_of(model.test("linear(b)"))
+    assert "with the same slope at any values of 4 other features" in text
+    assert "y is not linear in b: it bends, or a slope varies" in text
+
+
 def test_an_interaction_names_its_scale_and_the_pair(frame):
-    text = text_of(run("y ~ a + kind", frame.assign(y=frame.y > 1.3), family="binomial"))
+    data = frame.assign(y=(frame.a + 0.3 * frame.c > 0.65) == (frame.kind == "red"))
+    text = text_of(run("y ~ a + kind", data, family="binomial"))
     assert "how y varies with a depends on kind, on the log odds scale" in text
     assert 'model.effect("a", by="kind")' in text
     assert "mainly varies" not in text
@@ -50,7 +92,9 @@ def test_a_contrast_on_a_link_scale_gives_its_ratio(frame, family, name):
     text = text_of(contrast)
     (ratios,) = re.findall(rf"{name} ratio ([\d.]+) \(([\d.]+) to ([\d.]+)\)", text)
     expected = np.exp(contrast.tidy().loc[0, ["estimate", "lower", "upper"]].astype(float))
-    np.testing.assert_allclose(np.array(ratios, dtype=float), expected, rtol=0.05)
+    np.testing.assert_allclose(
+        np.array(ratios, dtype=float), expected, rtol=0.1
+    )  # digits follow the se
     assert "(on: 1 minus 0) Adjusted for: b" in text
     assert "weighted towards the rows where on is least predictable" in text
 

@@ -116,12 +116,9 @@ forest_test <- function(formula, data, ..., method = "calibrated", grid = NULL,
                         seed = NULL, n_jobs = NULL, progress = NULL) {
   refuse_unknown(dot_names(...), "forest_test", names(formals(sys.function())))
   study <- read_study(environment(), sys.function(), sys.call(), parent.frame())
-  with_plain_transforms(build_object(ask_about(study, "forest_test")), study$translated)
-}
-
-# Transforms travelled as quoted column names.
-with_plain_transforms <- function(result, transforms) {
-  for (name in names(transforms$calls)) {
+  result <- build_object(ask_about(study, "forest_test"))
+  # Transforms travelled as quoted column names.
+  for (name in names(study$translated$calls)) {
     for (quoted in c(quote_name(name), paste0("Q('", name, "')"))) {
       result$data.name <- gsub(quoted, name, result$data.name, fixed = TRUE)
     }

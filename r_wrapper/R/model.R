@@ -39,8 +39,7 @@ forest_hypothesis <- function(model, hypothesis, ...) {
     hypothesis <- hypothesis[-2]
   }
   text <- translate_formula(hypothesis, TRUE, model$features)$text
-  result <- build_object(ask_python("test", test_options(...), state = state, formula = text))
-  with_plain_transforms(result, model[["transforms"]])
+  build_object(ask_python("test", test_options(...), state = state, formula = text))
 }
 
 #' @rdname forest_hypothesis

@@ -11,7 +11,7 @@ from ..errors import OptionError, shown, suggestion
 from ..options import choice
 from ..saving import saved_as
 from ..views.screen import NOT_TESTED, Finding, PairsView, VerdictsView, screen_view
-from ..views.words import in_words
+from ..views.words import SMALLEST_PVALUE, in_words
 from .multiplicity import adjusted
 from .outcome import Outcome
 from .report import SCOPE, Report, as_warnings, format_pvalue, format_share, format_size
@@ -174,6 +174,16 @@ class Screen(Reported):
     def _members(self, group: Group) -> tuple[str, ...]:
         return tuple(self._rows[place].term for place in group.members)
 
+    def _held_back(self) -> list[str]:
+        """The members whose adjusted p-values would be lower without their groups."""
+        pvalues = np.array([row.pvalue for row in self._rows])
+        members = sorted(place for group in self._groups for place in group.members)
+        if not members:
+            return []
+        alone, _ = adjusted(pvalues, np.zeros(len(pvalues), bool), [], self.adjust)
+        raised = self._adjusted > np.maximum(1.01 * alone, SMALLEST_PVALUE)
+        return [self._rows[place].term for place in members if raised[place]]
+
     def _report(self) -> Report:
         order = np.argsort([row.pvalue for row in self._rows], kind="stable")
         verdicts = self._verdicts
@@ -211,6 +221,11 @@ class Screen(Reported):
             table = [line[:-1] for line in table]
         notes = as_warnings(self.warnings)
         notes += [f"Group {k} is {group.row.term}." for k, (group, _) in enumerate(groups, start=1)]
+        if held_back := self._held_back():
+            notes.append(
+                "A member of a group is rejected only with its group. That raises the adjusted "
+                f"p-value of {in_words(held_back, 8)}."
+            )
         if any(own == "inseparable" for *_, own in ranked):
             notes.append(_ON_INSEPARABLE + _ON_SMOOTH * (table[0] == _HEADER))
             notes += [WHY_A_CONTRAST_DIFFERS] * (len(self._rows[0].features) == 1)

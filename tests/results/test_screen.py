@@ -6,7 +6,7 @@ import pytest
 from statsmodels.stats.multitest import fdrcorrection_twostage
 
 import rfinfer as rfi
-from rfinfer.results.screen import Row
+from rfinfer.results.screen import Group, Row
 from tests.helpers import assert_same, fit, refused, simulate, warned
 
 
@@ -15,8 +15,8 @@ def model():
     return fit("y ~ a + b + c", simulate(interaction=3))
 
 
-def screen_of(rows, adjust="holm"):
-    return rfi.Screen(rows, method="calibrated", adjust=adjust, seed=1, facts={}, notes=[])
+def screen_of(rows, adjust="holm", **more):
+    return rfi.Screen(rows, method="calibrated", adjust=adjust, seed=1, facts={}, notes=[], **more)
 
 
 def test_a_row_gives_its_whole_result(model):
@@ -132,3 +132,10 @@ def test_a_long_list_keeps_the_strongest_and_counts_the_rest():
     view = screen_of(rows)._view()
     assert (view.labels[0], len(view.labels)) == ("x149", 100)
     assert "50 not rejected" in view.caption
+
+
+@pytest.mark.parametrize(("group_pvalue", "is_held_back"), [(0.01, True), (1e-9, False)])
+def test_the_summary_says_when_a_group_holds_a_member_back(group_pvalue, is_held_back):
+    rows = [Row((name,), pvalue=p) for name, p in {"a": 1e-7, "b": 0.9, "c": 0.8}.items()]
+    screen = screen_of(rows, groups=[Group(Row(("a + b",), pvalue=group_pvalue), (0, 1))])
+    assert ("raises the adjusted p-value of a." in " ".join(str(screen).split())) == is_held_back

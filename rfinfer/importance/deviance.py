@@ -52,7 +52,7 @@ def row_optimism(fit: Fit) -> np.ndarray:
         return leverages * units.dispersion * len(residuals)
     if units.clusters is None:
         squares = np.sum(residuals**2, axis=0)
-        pooled = squares.sum() / max(np.sum(1 - leverages), 1)
+        pooled = leverages @ squares / (leverages @ (1 - leverages) + _RIDGE)
         return leverages * (squares + _POOLED * pooled) / (1 - leverages + _POOLED)
 
     def by_row(clusters: np.ndarray) -> np.ndarray:

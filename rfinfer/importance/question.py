@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..data import Dataset
-from ..errors import OptionError, shown, warn
+from ..errors import OptionError, shown, spelt, warn
+from ..grid.entangled import entangled_groups
 from ..options import probability
 from ..parallel import Runner, one_blas_thread
 from ..results import Importance
-from ..results.report import describe_data
 from ..session import Session
 from .fits import Comparer
 
@@ -21,17 +21,17 @@ def importance(
     """For each of `features`, or for all. An inner list is left out together."""
     data, level = session.data, probability("level", level)
     everything = tuple(data.column_of(variable.name) for variable in data.variables)
-    terms = [(column,) for column in everything] if features is None else _terms(data, features)
-    groups = _entangled(session, everything, terms)
-    tasks = list(dict.fromkeys(tuple(sorted(term)) for term in [*terms, *groups, everything]))
+    terms = _terms(data, [v.name for v in data.variables] if features is None else features)
     with one_blas_thread():
+        groups = _entangled(session, everything, terms)
+        tasks = list(dict.fromkeys(tuple(sorted(term)) for term in [*terms, *groups, everything]))
         adjuster = session.adjuster_for_estimates(assume)
         comparer = Comparer.of(adjuster, level)
         found = runner.map(comparer.without, tasks, "Leaving out", holds_gil=True)
         shares = dict(zip(tasks, found, strict=True))
         leading = max(terms, key=lambda term: shares[tuple(sorted(term))].estimate)
-        doubts = adjuster.doubts_about_order(leading[0])
-        settings = describe_data(data) | adjuster.describe(adjuster.unrestricted.df)
+        doubts = [*adjuster.doubts_about_order(leading[0]), *adjuster.doubts]
+        settings = adjuster.describe(adjuster.unrestricted.df)
     if (n_used := len(adjuster.samples.learning.rows)) < data.n_observations:
         settings["Sample"] = f"{n_used:,} of the rows, at random. The intervals allow for that."
 
@@ -47,9 +47,9 @@ def importance(
         rows(terms),
         groups=rows(groups),
         together=rows([everything])[0],
+        data=data,
         level=level,
-        response=data.response.name,
-        family=data.family,
+        seed=session.seed,
         assume=assume,
         settings=settings,
         doubts=[*data.doubts, *doubts],
@@ -59,12 +59,12 @@ def importance(
 def _terms(data: Dataset, features: Any) -> list[Columns]:
     def items(given: Any) -> list[Any]:
         is_many = isinstance(given, Iterable) and not isinstance(given, str)
-        if isinstance(given, dict | set | frozenset) or not (
-            found := [*given] if is_many else [given]
-        ):
+        found = [*given] if is_many else [given]
+        if not found or isinstance(given, dict | set | frozenset):  # which have no order
+            example = spelt(python='["a", ["b", "c"]]', r='list("a", c("b", "c"))')
             raise OptionError(
                 f"features={shown(features)} must be a list of names, in which an inner list is "
-                'a group, as in ["a", ["b", "c"]]. Leave it out for every feature.'
+                f"a group, as in {example}. Leave it out for every feature."
             )
         return found
 
@@ -77,4 +77,8 @@ def _terms(data: Dataset, features: Any) -> list[Columns]:
 
 def _entangled(session: Session, everything: Columns, terms: list[Columns]) -> list[Columns]:
     """The groups of entangled features that some term cuts through."""
-    return []
+    return [
+        tuple(column for column in everything if column in group)
+        for group in map(set, entangled_groups(session.ranks, sorted(everything)))
+        if any(0 < len(group.intersection(term)) < len(group) for term in terms)
+    ]

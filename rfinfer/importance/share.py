@@ -1,43 +1,44 @@
-"""From two nested fits to a share of the deviance, and its interval."""
+"""From two nested fits to the share of the deviance that lies between them."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..adjustment import Fit
+from ..adjustment import Adjustment, Fit
 from ..data import Dataset
-from ..uncertainty import Units, by_cluster
+from ..uncertainty import Units
 from .deviance import row_deviances, row_optimism
+from .interval import Drop, variance_of_sum
 
-_UNSEEN = 8.0  # an effect worth this chi-square is about as likely to be missed as learned
-
-
-class Share(NamedTuple):
-    estimate: float
-    lower: float
-    upper: float
+_SHRUNK = 0.2  # a smooth fit shrinks its terms, and flatters them far less than a search does
 
 
 class Scorer:
     """Measures fits against the `constant` one, on its sample."""
 
-    def __init__(self, data: Dataset, constant: Fit, level: float):
-        self._family, self._level = data.family, level
+    def __init__(self, data: Dataset, constant: Fit, assume: str | None):
+        self._family, self._choice = data.family, 1.0 if assume is None else _SHRUNK
         self._response, self._units = constant.sample.response, constant.sample.units
         self._rows, self._parts = np.arange(constant.points.n_rows), np.ones(constant.points.n_rows)
         if data.trials is not None and self._units.dispersion is not None:
             self._part_successes_from_failures(self._units.dispersion)
         self._baseline = np.add(*self._deviances(constant))
 
-    def between(self, full: Fit, reduced: Fit) -> Share:
+    def between(self, full: Fit, reduced: Fit, learned: Adjustment) -> Drop:
+        """The shrunken terms of `learned` are those that were chosen to fit the response."""
         (seen, optimism), (seen_without, optimism_without) = map(self._deviances, (full, reduced))
         left, influence, slope = self._unexplained(seen + optimism)
         left_without, influence_without, _ = self._unexplained(seen_without + optimism_without)
-        variance, df = _variance_of_sum(influence_without - influence, self._units)
-        by_chance = slope * max(optimism.sum() - optimism_without.sum(), 0)
-        per_term = slope * optimism.sum() / (full.df * len(full.coefficients))
-        return _interval(left_without - left, by_chance, per_term, variance, df, self._level)
+        n_links, chosen = len(full.coefficients), {t for t, own in learned.shrinkage.items() if own}
+        n_terms, n_dropped = n_links * full.df, n_links * max(full.df - reduced.df, 0)
+        return Drop(
+            left_without - left,
+            *variance_of_sum(influence_without - influence, self._units),
+            per_term=slope * optimism.sum() / n_terms,
+            n_dropped=n_dropped,
+            n_chosen=self._choice * min(n_links * len(chosen - {*reduced.terms}), n_dropped),
+            n_learned=self._choice * min(n_links * len(chosen), n_terms),
+        )
 
     def _deviances(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         links = (fit.coefficients @ fit.functions / fit.working.root)[:, self._rows]
@@ -66,45 +67,3 @@ class Scorer:
         self._rows, self._parts, response = rows, parts[parts > 0], self._response.take(rows)
         self._response = replace(response, y=1.0 - outcomes, weights=response.weights * self._parts)
         self._units = Units(self._response.weights / dispersion)
-
-
-def _variance_of_sum(influence: np.ndarray, units: Units) -> tuple[float, float]:
-    """And its degrees of freedom. The influence adds up to zero."""
-    if units.crossed is not None and units.clusters is not None:
-        cells = units.clusters * units.n_crossed + units.crossed
-        (first, df), (second, second_df), (both, _) = (
-            _variance_of_sum(influence, Units(units.counts, codes))
-            for codes in (units.clusters, units.crossed, cells)
-        )
-        return max(first + second - both, first, second), min(df, second_df)
-    sums, sizes = by_cluster(influence, units.clusters), by_cluster(units.counts, units.clusters)
-    counts = sizes if units.clusters is None else np.ones(len(sums))
-    strata = np.zeros(len(sums), np.intp)
-    if units.strata is not None:
-        strata = np.rint(by_cluster(units.strata * units.counts, units.clusters) / sizes).astype(
-            int
-        )
-    n_units = np.bincount(strata, counts)[strata]
-    means = np.where(n_units > 1, np.bincount(strata, sums)[strata] / n_units, 0)
-    squares = (sums - counts * means) ** 2 / counts * n_units / np.maximum(n_units - 1, 1)
-    effective = counts.sum() if units.clusters is None else sizes.sum() ** 2 / (sizes @ sizes)
-    return float(squares.sum()), max(min(effective - 1, counts.sum() - len(np.unique(strata))), 1)
-
-
-def _interval(
-    estimate: float, by_chance: float, per_term: float, variance: float, df: float, level: float
-) -> Share:
-    """The drop in deviance is like a noncentral chi-square, whose root has a steady spread.
-
-    `by_chance` is the share that the dropped terms would seem to explain if they were noise, and
-    `per_term` that of one term. The arcsine of the root keeps the spread steady near 1 too.
-    """
-    from scipy.stats import t
-
-    seen = float(np.clip(estimate + by_chance, 1e-12, 1 - 1e-12))
-    spread = np.sqrt(max(variance / (4 * seen * (1 - seen)), per_term))
-    reach, shift = t.ppf((1 + level) / 2, df) * spread, by_chance / 2
-    angle = np.arcsin(np.sqrt(np.clip(max(estimate, 0) + shift, 0, 1)))
-    lower, upper = np.sin(np.clip([angle - reach, angle + reach], 0, np.pi / 2)) ** 2 - shift
-    upper = max(upper, estimate) + _UNSEEN * per_term
-    return Share(*np.clip([estimate, lower, upper], 0, 1).tolist())

@@ -4,7 +4,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from ..views.importance import ImportanceView
 from .furniture import add_words
@@ -30,7 +30,7 @@ def plot_importance(view: ImportanceView, ax: Any) -> Any:
         places, [literal(text, _LETTERS_IN_A_LINE) for text in view.labels], size=SMALL + 1
     )
     ax.set_ylim(places[-1] + 0.7, -0.7)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     ax.set_xlabel(view.value_label, size=9)
     ax.spines[["top", "right"]].set_visible(False)
     add_words([ax], view.title, view.caption, owns_figure)

@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..data import Dataset
 from ..errors import spelt
 from ..views.importance import ImportanceView, Row, importance_view, measure_of
 from ..views.words import in_words, percent
-from .report import Report, as_warnings
+from .report import Report, as_warnings, describe_data
 from .reported import Reported
 
 _MOST_ROWS = 80
@@ -29,6 +30,7 @@ class Importance(Reported):
     Attributes
     ----------
     level : float
+    nobs, seed : int
     version : str
     warnings : tuple of str
         Reasons to doubt the intervals. They also appear in the summary.
@@ -42,18 +44,19 @@ class Importance(Reported):
         *,
         groups: Sequence[Row],
         together: Row,
+        data: Dataset,
         level: float,
-        response: str,
-        family: str,
+        seed: int,
         assume: str | None,
         settings: dict[str, str],
         doubts: Sequence[str],
     ):
         super().__init__()
-        self.level, self.warnings = level, tuple(doubts)
+        self.level, self.nobs, self.seed = level, data.n_observations, seed
+        self.warnings = tuple(doubts)
         self._rows, self._groups, self._together = list(rows), list(groups), together
-        self._response, self._family, self._assume = response, family, assume
-        self._settings = settings
+        self._response, self._family, self._assume = data.response.name, data.family, assume
+        self._settings = describe_data(data) | settings
 
     def tidy(self) -> pd.DataFrame:
         """A row for each term, in the order asked: `term`, `estimate`, `lower` and `upper`."""
@@ -90,10 +93,11 @@ class Importance(Reported):
         notes = [*as_warnings(self.warnings), *map(self._about_a_group, self._groups)]
         if len(ranked) > _MOST_ROWS:
             notes.append(f"The table shows the first {_MOST_ROWS} of {len(ranked):,}. See tidy().")
+        screen = spelt(python="significance()", r="forest_significance()")
         notes.append(
             "Shares need not add up: what features have in common counts for none of them, and "
             "an interaction counts for each. They describe prediction, not cause. To test "
-            f"whether a feature matters, use {spelt(python='significance()', r='forest_significance()')}."
+            f"whether a feature matters, use {screen}."
         )
         settings = {"Measure": _MEASURES[self._family], **self._settings}
         return Report("Feature importance", facts, table, notes, settings)

@@ -65,7 +65,7 @@ def choose_paired_forest(data: Dataset, options: ForestOptions, seed: int) -> Pa
 
     Where that could not honour the design, the default forest takes `n_trees` and `subsample`.
     """
-    given = {name for name, value in vars(options).items() if value is not None}
+    given = {name for name, value in vars(options).items() if value is not None} - {"assume"}
     data = halvable(data)
     most_rows = data.n_rows // 2 if data.frequencies is None else 0
     if _beyond_the_paper(data) and (options.subsample or 0) <= most_rows:

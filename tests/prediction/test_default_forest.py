@@ -128,3 +128,12 @@ def test_a_binary_response_reports_scikit_learns_scores(frame, options):
 def test_the_variance_matches_the_variance_over_data_sets(cell, monkeypatch):
     monkeypatch.setattr(study, "DATA_SETS", 20)
     assert 0.7 < study.measure(cell, seed=0)["ratio"] < 1.5
+
+
+@pytest.mark.parametrize("design", [{}, {"weights": "c"}])
+def test_an_assumption_for_tests_leaves_predictions_alone(frame, design):
+    plain, smooth = (
+        rfi.forest("y ~ a + b", frame, seed=1, assume=assume, **design).predict()
+        for assume in (None, "smooth")
+    )
+    assert smooth.equals(plain)

@@ -7,6 +7,7 @@ from .look import Look, Looker
 _WORTH_ANOTHER_LOOK = 0.1
 _MOST_LOOKS = 6
 _REAL_FALL = 1.3  # standard errors
+_FAR = 8.0
 _SETTLED = 0.9  # of a departure's size
 
 
@@ -19,8 +20,8 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
         fit, shape = look.fit, look.departure[0] / look.fit.working.root
         clear = adjuster.enlarged(fit, looker.membership, (shape * fit.working.root)[None])
         fit = fit if len(clear) == len(fit.terms) else adjuster.fitted(clear, fit)
-        faint = adjuster.boosted(fit, looker.membership, (shape * fit.working.root)[None])
-        if len(faint) > len(fit.terms):
+        if _REAL_FALL < drift(look, fit, fit).left < _FAR:
+            faint = adjuster.boosted(fit, looker.membership, (shape * fit.working.root)[None])
             richer = adjuster.fitted(faint, fit)
             fit = richer if drift(look, fit, richer).fall > _REAL_FALL else fit
         if fit is look.fit:

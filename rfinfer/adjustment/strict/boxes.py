@@ -11,7 +11,7 @@ from ..terms import Atom, Axis, Points, Term, bin_edges
 from .basis import RIDGE, Basis
 from .blocks import Block, Task
 
-_TREES, _BINS = 5, 64
+_TREES, _BINS, _SHORTLIST = 5, 64, 64
 _WITH_MARGINS, _SHIFTS = 5, np.array([-3, -1, 1, 3])
 _BESIDE, _SHARP = 15, 4.0  # rows on each side of a cut, and the squared z-score of a jump there
 _POLISHES, _POLISHED = 2, 10
@@ -40,14 +40,25 @@ class Binned(NamedTuple):
 
 def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
     """The nodes that predict, of trees on these features. None unless one clearly does."""
-    nodes, gain, _ = _best_of(task, _nodes(task, binned, columns))
+    nodes, gain, _ = _best_of(task, _shortlist(task, _nodes(task, binned, columns)))
     return Block(nodes, gain, partial(_polished, task, nodes)) if gain > 0 else None
 
 
 def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> list[Term]:
     """The nodes that predict best, though none need be clear."""
     nodes = [node for columns in components for node in _nodes(task, binned, columns)]
-    return _best_of(task, list(dict.fromkeys(nodes)), _PLAUSIBLE)[0]
+    return _best_of(task, _shortlist(task, list(dict.fromkeys(nodes))), _PLAUSIBLE)[0]
+
+
+def _shortlist(task: Task, nodes: list[Term]) -> list[Term]:
+    """The best by a cheap score, which ignores their overlap with the basis."""
+    if len(nodes) <= _SHORTLIST:
+        return nodes
+    root = task.basis.root
+    inside = task.basis.points.evaluate(nodes, np.empty((len(nodes), len(root)), np.float32))
+    pulls, masses = np.array([root * task.residuals, root**2]) @ inside.T
+    scores = pulls**2 / (masses * (root @ root - masses) + 1e-9)
+    return [nodes[k] for k in np.sort(np.argsort(-scores, kind="stable")[:_SHORTLIST]).tolist()]
 
 
 def _best_of(

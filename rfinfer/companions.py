@@ -1,4 +1,4 @@
-"""The tests that complete an inseparable result: of the features' group, and assuming smoothness."""
+"""The tests that complete an inseparable result: of the group, and assuming smoothness."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

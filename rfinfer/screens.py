@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -89,12 +90,12 @@ def run_screen(
     tested = (
         terms if top is None or top >= len(terms) else _most_promising(session, terms, top, options)
     )
-    test = partial(_test_term, session, ensemble, free, options)
+    test = partial(_test_term, session, ensemble, free, options, 0.05 / len(terms))
     grouped = _entangled(session, free, terms) if options.method == "calibrated" else {}
-    first, *rest = [*tested, *grouped]
-    # The first test does the shared work here, so that other processes receive it done.
-    found = [test(first), *runner.map(test, rest, "Testing", holds_gil=ensemble is None)]
-    by_term = dict(zip([first, *rest], found, strict=True))
+    _do_shared_work(session, options)
+    tasks = [*grouped, *tested]  # groups are slow, so they should not come last
+    found = runner.map(test, tasks, "Testing", holds_gil=ensemble is None)
+    by_term = dict(zip(tasks, found, strict=True))
     rows = [by_term.get(term) or Row(_names(term), was_skipped=True) for term in terms]
 
     null = _NULLS.get(order, f"there is no {order}-way interaction, given the rest")
@@ -123,12 +124,19 @@ def run_screen(
         notes=notes,
         groups=[Group(by_term[term], members) for term, members in grouped.items()],
         doubts=overlap_in_a_screen(
-            data, session.ranks, free, [group for term in tested for group in term]
+            data, session.ranks, free, [group for term in tasks for group in term]
         ),
     )
     for doubt in screen.warnings:
         warn(doubt)
     return screen
+
+
+def _do_shared_work(session: Session, options: TestOptions) -> None:
+    """Learn the response here, so that other processes receive it done."""
+    if options.method == "calibrated" and not options.at:
+        with one_blas_thread(), suppress(DataError):  # each test reports that for itself
+            _ = session.calibrated.adjuster(options.assume).unrestricted
 
 
 def _entangled(
@@ -168,6 +176,7 @@ def _test_term(
     ensemble: Ensemble | None,
     free: Sequence[Variable],
     options: TestOptions,
+    level: float,
     term: Term,
 ) -> Row:
     """No function may involve all of the term's groups: each component lacks one."""
@@ -179,7 +188,7 @@ def _test_term(
         # A screen tests its own groups, and most of its pairs may be inseparable.
         companions = ["smooth"] * (len(term) == 1)
         null = fitted_to(session.data, hypothesis)
-        result = session.test(null, options, SERIAL, ensemble, companions)
+        result = session.test(null, options, SERIAL, ensemble, companions, level)
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
     doubts = tuple(

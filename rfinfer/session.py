@@ -22,7 +22,6 @@ from .paper.ensemble import Ensemble, Plan
 from .paper.method import run_published
 from .parallel import Runner, one_blas_thread
 from .results import TestResult
-from .results.verdicts import verdict
 
 
 class Session:
@@ -74,10 +73,12 @@ class Session:
         runner: Runner,
         ensemble: Ensemble | None = None,
         companions: Collection[str] | None = ("group", "smooth"),
+        level: float = 0.05,
     ) -> TestResult:
         """Run one test, silently. The paper's methods grow an `ensemble` if given none.
 
         `companions` are the tests that an inseparable result quotes. None marks this as one.
+        A screen gives the `level` below which it is sure to reject.
         """
         doubts: list[str] = []
         with one_blas_thread():
@@ -96,7 +97,7 @@ class Session:
                 outcome, design, settings = run_published(
                     hypothesis, grid, options, runner, ensemble, ranks, self.seed
                 )
-        if companions and verdict(outcome.pvalue, outcome.is_absorbed) == "inseparable":
+        if companions and outcome.is_absorbed and outcome.pvalue > level:
             grouped = grouped_with(hypothesis, outcome.entangled, data, ranks)
             test = partial(self.test, runner=runner, companions=None)
             grouped = grouped if "group" in companions else None

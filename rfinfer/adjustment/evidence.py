@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ..families import Working
+from ..uncertainty import by_cluster
 from .fit import inverse_root
 
 _STEPS = 8
-_FREE = 1e-3  # rows' worth
+_LARGEST_RATIO = 100.0  # of the variances between and within clusters
 
 
 def chosen_shrinkage(
@@ -41,3 +43,19 @@ def chosen_shrinkage(
         usual = (np.bincount(kinds, size) / np.bincount(kinds, df))[kinds]
         scales = (df + pooling) / (size + pooling * usual + 1e-9)
     return shrinkage * np.append(scales, 1)[groups]
+
+
+def decorrelated(
+    arrays: list[np.ndarray], working: Working, clusters: np.ndarray
+) -> list[np.ndarray]:
+    """Weighted arrays, less the share of each cluster's mean that a random intercept would take."""
+    labels, root = np.unique(clusters, return_inverse=True)[1], working.root
+    masses, residuals = np.bincount(labels, root**2) + 1e-300, working.residuals
+    between = np.sum(by_cluster(residuals * root, labels) ** 2 / masses) / len(residuals)
+    within = np.sum(residuals**2) / len(residuals) - between
+    if len(masses) == len(root) or between <= 0:
+        return arrays
+    within = max(within / (len(root) - len(masses)), between / masses.sum() / _LARGEST_RATIO)
+    ratio = max(between / within - len(masses), 0) / masses.sum()
+    taken = (1 - (1 + ratio * masses) ** -0.5) / masses
+    return [own - (by_cluster(own * root, labels) * taken)[:, labels] * root for own in arrays]

@@ -12,9 +12,7 @@ from .terms import shapes
 
 _DEGREE = 3
 _FLOOR = 0.2  # of the mean variance: quiet rows must not rule, since misfit is all they hold
-_CAUTION = 1.0
 _POOLING = 0.3
-_LEAST_GAIN = 0.0
 
 
 def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
@@ -34,10 +32,10 @@ def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
         for atom in shapes(column, axis, 10 if axis.levels else _DEGREE)
     }
     constant = Fit(sample, Adjustment({(): 0.0}))
-    fit = Fit(sample, tuned(constant.adjustment.joined(curves), constant, _POOLING, _CAUTION))
+    fit = Fit(sample, tuned(constant.adjustment.joined(curves), constant, _POOLING))
     leverages = np.sum((inverse_root(fit.gram + fit.penalty) @ fit.functions) ** 2, axis=0)
     left_out = sizes - fit.working.residuals[0] / (1 - leverages)
-    if np.sum((sizes - left_out) ** 2) >= (len(sizes) - _LEAST_GAIN) * sizes.var():
+    if np.sum((sizes - left_out) ** 2) >= len(sizes) * sizes.var():
         return None
     spreads = fit.links(samples.all.points)[0]
     spreads[learning.rows] = left_out

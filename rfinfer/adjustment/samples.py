@@ -8,6 +8,7 @@ import numpy as np
 from ..data import Dataset
 from ..families import Response, response_of
 from ..grid import Ranks
+from ..grid.levels import row_labels
 from ..grid.ranks import SAMPLE_ROWS
 from ..uncertainty import Units
 from .terms import Axis, Points
@@ -43,7 +44,7 @@ class Samples:
     def __init__(self, data: Dataset, ranks: Ranks):
         self.ranks = ranks
         self.whitener: Any = None
-        self.axes = [_axis(ranks, column) for column in range(len(data.features))]
+        self.axes = [_axis(ranks, column, data) for column in range(len(data.features))]
         self._means, self._spreads = data.values.mean(axis=0), np.ptp(data.values, axis=0)
         self._spreads[self._spreads == 0] = 1
 
@@ -83,13 +84,26 @@ class Samples:
         return Points(np.ascontiguousarray(positions.T), np.ascontiguousarray(standardised.T))
 
 
-def _axis(ranks: Ranks, column: int) -> Axis:
+def _axis(ranks: Ranks, column: int, data: Dataset) -> Axis:
     counts = ranks.counts[column]
     is_unordered = ranks.n_categories[column] > 0
-    if not is_unordered and not 6 < len(counts) <= min(_MOST_CODES, ranks.n_rows / _ROWS_PER_CODE):
+    if not is_unordered and not (
+        6 < len(counts) <= _MOST_CODES
+        and len(counts) * _ROWS_PER_CODE <= _sightings(ranks, column, data)
+    ):
         return Axis(len(counts))
     commonest = ranks.distinct[column][np.argsort(-counts, kind="stable")]
     positions = tuple(ranks.locate(column, commonest).tolist())
     return (
         Axis(len(counts), levels=positions) if is_unordered else Axis(len(counts), codes=positions)
     )
+
+
+def _sightings(ranks: Ranks, column: int, data: Dataset) -> int:
+    """The rows, counting a value once in each cluster: one that a cluster repeats only names it."""
+    cells = (
+        row_labels(np.column_stack([clusters, ranks.positions[:, column]])).max() + 1
+        for clusters in (data.clusters, data.crossed)
+        if clusters is not None
+    )
+    return min(cells, default=ranks.n_rows)

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from .evidence import chosen_shrinkage
+from .evidence import chosen_shrinkage, decorrelated
 from .fit import Adjustment, Fit
 from .samples import Samples
 from .terms import Term, columns_of, shapes
@@ -51,14 +51,8 @@ class Smooth:
     boosted = enlarged
 
 
-def tuned(
-    adjustment: Adjustment,
-    fit: Fit,
-    pooling: float,
-    share: float = 1.0,
-    targets: np.ndarray | None = None,
-) -> Adjustment:
-    """With a `share` of the shrinkage that suits the fit's response, or other weighted `targets`.
+def tuned(adjustment: Adjustment, fit: Fit, pooling: float, share: float = 1.0) -> Adjustment:
+    """With a `share` of the shrinkage that suits the fit's response.
 
     The terms in one set of features form a group, and groups of one order lean together.
     """
@@ -70,7 +64,9 @@ def tuned(
     ]
     kinds = np.unique([len(columns) for columns in numbers], return_inverse=True)[1]
     functions = fit.points.scratch().evaluate(terms, root=fit.working.root)
-    targets = fit.targets if targets is None else targets
+    targets, clusters = fit.targets, fit.sample.units.clusters
+    if clusters is not None:  # or curves would be spent on each cluster's own level
+        functions, targets = decorrelated([functions, targets], fit.working, clusters)
     moments = functions @ functions.T, targets @ functions.T, np.sum(targets**2, axis=1)
     chosen = chosen_shrinkage(
         *moments, fit.points.n_rows, shrinkage, np.array(groups), kinds, pooling

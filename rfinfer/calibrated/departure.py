@@ -25,11 +25,13 @@ def estimate(
     precisions: np.ndarray | None,
     reading: np.ndarray,
 ) -> Departure:
-    """Regress the residuals on the middle scale's shapes, and on any branch that was found.
+    """Regress the residuals on a scale's shapes, and on any branch that was found.
 
-    `reading` combines the links into the one that is described.
+    It is the middle scale, unless a later one gave the p-value. `reading` combines the links
+    into the one that is described.
     """
-    scale, scores = look.usable[min(len(look.usable) // 2, 1)], look.scores
+    scores, scale = look.scores, look.usable[min(len(look.usable) // 2, 1)]
+    scale = max([scale, *(k for k in look.usable if scores.scales[k] is look.view)])
     part, places = scores.scales[scale].part, np.arange(len(scores.sums))
     rows, shapes = places[part], looker.smoothers[scale].evaluate(at_grid.positions)
     ridge = _ridge(scores.sums[part], scores.covariance[part, part], scores.gram[part, part])

@@ -12,14 +12,14 @@ from ..uncertainty import by_cluster
 from .look import Look, Looker
 
 DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features are adjusted for"
-NOT_SMOOTH = "The data contradict the assumption of smoothness"
+NOT_SMOOTH = "The data cast doubt on the assumption of smoothness"
 _CLEAR_FALL = 2.0  # standard errors
 _MOSTLY_KEPT = 0.7
 _BEYOND_DOUBT = 6.0  # standard errors
 
 
 class Drift(NamedTuple):
-    """The share of its size that a departure `kept`, and z-scores of its `fall` and what is `left`."""
+    """The share of a departure that was `kept`, and z-scores of its `fall` and what is `left`."""
 
     kept: float
     fall: float

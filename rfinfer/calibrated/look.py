@@ -13,7 +13,7 @@ from ..results.outcome import ScaleTest
 from ..uncertainty import SMALLEST_PVALUE, View, combine
 from .scores import Scores
 from .search import Branch, Menus, finalists
-from .shapes import SCALES, Shapes
+from .shapes import Shapes, scales_of
 
 _MOST_SEARCH_WEIGHT = 0.4
 _MOST_SEARCHED_LINKS = 3
@@ -85,7 +85,8 @@ class Looker:
         in_sample = np.vstack([self.blind * root, shapes.searched(fit.points, root, fit.functions)])
         scoring = Scoring(self.samples, fit, self.runner, shapes, in_sample)
         sizes = [len(smoother) for smoother in self.smoothers]
-        evened = [scale.evened for scale in SCALES[: len(sizes)]]
+        scales = scales_of(self.smoothers)
+        evened = [scale.evened for scale in scales]
         scores = Scores(scoring, self.samples.all.units, sizes, evened)
         if not (usable := [k for k, view in enumerate(scores.scales) if scores.survives(view)]):
             raise DataError(
@@ -94,12 +95,12 @@ class Looker:
                 "the trees must be able to split them. Check the features, grid and tree options."
             )
         pvalues, dfs, correlation = scores.of_scales(usable)
-        weights = np.array([SCALES[k].weight for k in usable])
+        weights = np.array([scales[k].weight for k in usable])
         pvalue = combine(pvalues, weights, correlation)
 
         share = self._search_weight() if shapes.branches else 0.0
         tests = [
-            ScaleTest(SCALES[k].name, weight * (1 - share), df, p)
+            ScaleTest(scales[k].name, weight * (1 - share), df, p)
             for k, weight, df, p in zip(usable, weights / weights.sum(), dfs, pvalues, strict=True)
         ]
         view, found = scores.scales[usable[int(np.argmin(pvalues / weights))]], None

@@ -8,6 +8,7 @@ _WORTH_ANOTHER_LOOK = 0.1
 _MOST_LOOKS = 6
 _REAL_FALL = 1.3  # standard errors
 _FAR = 8.0
+_GATE = 1.3
 _SETTLED = 0.9  # of a departure's size
 
 
@@ -23,7 +24,7 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
         if _REAL_FALL < drift(look, fit, fit).left < _FAR:
             faint = adjuster.boosted(fit, looker.membership, (shape * fit.working.root)[None])
             richer = adjuster.fitted(faint, fit)
-            fit = richer if drift(look, fit, richer).fall > _REAL_FALL else fit
+            fit = richer if drift(look, fit, richer).fall > _GATE else fit
         if fit is look.fit:
             break
         is_settled = drift(look, look.fit, fit).kept > _SETTLED

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Atom, Fit, Points
-from ..grid.entangled import ABSORBED
 from .look import Looker
 
-_LITTLE = 0.5
+_LITTLE, _ABSORBED = 0.5, 0.6
 _AMPLE_ROWS = 1_000  # worth of the shape left, with which a tenth of the noise gives z = 3
 _MOST_OF_IT = 0.85
 _SHUFFLED_ROWS = 200
@@ -26,11 +25,14 @@ def redundancy(looker: Looker, fit: Fit) -> Redundancy:
     lines = fit.points.evaluate([(), *((Atom(c, "power", 1),) for c in looker.lines)], root=root)
     shapes = looker.blind[: len(looker.smoothers[0])] * root
     shapes -= np.linalg.lstsq(lines.T, shapes.T, rcond=None)[0].T @ lines
-    slopes, squares = fit.slopes(shapes), np.sum(shapes**2) + 1e-300
-    share = float(np.clip(1 - np.sum((shapes - slopes @ fit.functions) ** 2) / squares, 0, 1))
-    imitators = _imitators(fit, slopes, squares / (root @ root)) if share >= _LITTLE else []
-    left = (1 - share) * looker.samples.all.units.count
-    return Redundancy(share, imitators, share >= ABSORBED and left < _AMPLE_ROWS)
+    slopes, squares = fit.slopes(shapes), np.sum(shapes**2, axis=1) + 1e-300
+    left = np.sum((shapes - slopes @ fit.functions) ** 2, axis=1)
+    # An ordinary effect is most like the first shape. Terms also imitate a little by chance.
+    left = min(left.sum() / squares.sum(), left[0] / squares[0])
+    share = float(np.clip(1 - left / max(1 - (fit.df - len(lines)) / len(root), 0.1), 0, 1))
+    imitators = _imitators(fit, slopes, squares.sum() / (root @ root)) if share >= _LITTLE else []
+    is_scarce = left * looker.samples.all.units.count < _AMPLE_ROWS
+    return Redundancy(share, imitators, bool(share >= _ABSORBED and is_scarce))
 
 
 def _imitators(fit: Fit, slopes: np.ndarray, variance: float) -> list[int]:

@@ -58,6 +58,10 @@ class Scores:
             noise, self._own = scoring.noise_of_scores(mixing, observer)
             self._wald_df = noise.df[-count]
             self.covariance = noise.covariance[:-count, :-count]
+            if noise.if_fitted is not None:
+                kept = noise.if_fitted[-count] / (noise.covariance[-count, -count] + 1e-300)
+                whole = np.trace(self.scales[0](self.scales[0](self.covariance).T))
+                self._own["without departure"] = kept * whole
             self._excess = (noise.variances / (np.diag(noise.covariance) + 1e-300))[-count:]
         else:
             noise, self._own = scoring.noise_of_scores(directions[:, order.argsort()], _thirds)

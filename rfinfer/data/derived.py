@@ -15,7 +15,7 @@ from .feature import Feature
 from .rows import Rows
 from .table import Table
 
-_MOST_PERIODS = 8
+_MOST_PERIODS = 6  # more would be learned as categories, at a term for each
 _EVENTS_A_PERIOD = 10
 
 
@@ -36,6 +36,8 @@ def split_by_time(data: Dataset) -> Dataset:
         y=data.y[rows] * (stop <= edges[period + 1]),
         spells=np.column_stack([start.clip(min=edges[period]), stop.clip(max=edges[period + 1])]),
     )
+    if data.clusters is None and data.frequencies is None and data.coordinates is None:
+        pieces = replace(pieces, clusters=rows)  # or features that repeat would be learned by rote
     return _appended(
         pieces, Transform(FOLLOW_UP), Feature(FOLLOW_UP.name, "number"), typical[period]
     )

@@ -138,7 +138,7 @@ def test_splitting_by_time_keeps_the_partial_likelihood(trial, response):
     assert likelihood(pieces) == pytest.approx(likelihood(whole))
     assert pieces.column_of(FOLLOW_UP.name) == 2
     events = pd.Series(pieces.spells[:, 1])[pieces.y > 0].groupby(pieces.values[pieces.y > 0, 2])
-    assert events.size().between(35, 40).tolist() == [True] * 8
+    assert events.size().between(47, 53).tolist() == [True] * 6
     np.testing.assert_allclose(events.median().index, events.median(), rtol=0.03)
     assert describe_data(pieces) == describe_data(whole)
 

@@ -85,7 +85,7 @@ class Basis:
         self.functions, self._overlaps = self._room[: len(self.terms)], {}
 
     def _overlaps_of(self, terms: Sequence[Term]) -> np.ndarray:
-        return np.reshape([self._overlaps[term] for term in terms], (len(terms), -1))
+        return np.reshape([self._overlaps[term] for term in terms], (len(terms), len(self.terms)))
 
 
 def is_novel(whitener: np.ndarray, squares: np.ndarray) -> np.ndarray:

@@ -47,7 +47,7 @@ def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
 def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> list[Term]:
     """The nodes that predict best, though none need be clear."""
     nodes = [node for columns in components for node in _nodes(task, binned, columns)]
-    return _best_of(task, _shortlist(task, list(dict.fromkeys(nodes))), _PLAUSIBLE)[0]
+    return _best_of(task, list(dict.fromkeys(nodes)), _PLAUSIBLE)[0]
 
 
 def _shortlist(task: Task, nodes: list[Term]) -> list[Term]:

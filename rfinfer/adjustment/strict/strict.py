@@ -13,6 +13,7 @@ from .basis import Basis
 from .learner import Learner
 
 _SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
+_BOOSTED_SHRINKAGE = 6.0
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
 _ROWS_PER_BOOSTED, _MOST_BOOSTED = 50, 70
 _INDEX_DEGREE = 3
@@ -66,9 +67,11 @@ class Strict:
     def boosted(self, fit: Fit, membership: np.ndarray, shape: np.ndarray) -> Adjustment:
         """With tree nodes that faintly predict a weighted shape, or the residuals."""
         basis, total = Basis(fit), min(self._learner.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
-        for target in (shape[0], fit.working.residuals[0])[:_BOOST]:
+        for target in (shape[0], fit.working.residuals[0]):
             self._learner.boost(basis, target, membership, total)
-        return fit.adjustment.joined(dict.fromkeys(basis.terms[len(fit.terms) :], _SHRINKAGE * _BS))
+        return fit.adjustment.joined(
+            dict.fromkeys(basis.terms[len(fit.terms) :], _BOOSTED_SHRINKAGE)
+        )
 
     def _learned(
         self,
@@ -78,7 +81,7 @@ class Strict:
         membership: np.ndarray,
         indices: Sequence[Index] = (),
     ) -> dict[Term, float]:
-        """Grow the basis. The new terms are shrunk by the share of `wholes` that stays unexplained."""
+        """Grow the basis. New terms are shrunk by the share of `wholes` left unexplained."""
         first, targets, wholes = len(basis.terms), targets[:_MOST_TARGETS], wholes[:_MOST_TARGETS]
         for target in targets:
             self._learner.grow(basis, target, membership, indices)
@@ -122,7 +125,3 @@ class Strict:
                 indices.append(Index.of(fit.terms, fit.slopes(target), fit.points))
                 learning.points.evaluate([(Atom(indices[-1], "curve", 1),)])  # to keep it
         return Adjustment(fit.adjustment.shrinkage, indices)
-
-
-_BOOST = 2
-_BS = 0.3

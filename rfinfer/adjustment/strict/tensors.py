@@ -10,7 +10,6 @@ from ..terms import Atom, Axis, Index, Points, Term, components_holding, shapes
 from .blocks import CLEAR, Block, Task, above_chance, leading_part
 
 _HIGHEST_DEGREE = 120
-_LONGEST_FACTOR = _HIGHEST_DEGREE
 _MOST_AXES = 4
 _CHEAP_SHORTFALL = 0.7  # overlap with the basis lowers a cheap score
 _TRIALS = 2
@@ -69,7 +68,7 @@ class Probes:
             codes = [Atom(column, "level", code) for code in axis.codes]
             ladders += [Ladder(tuple(own)) for own in (atoms, codes) if own]
         degree = max(6, min(40, points.n_rows // 10, 400 // len(axes)))
-        long = [ladder for ladder in ladders if len(ladder.atoms) > _LONGEST_FACTOR]
+        long = [ladder for ladder in ladders if len(ladder.atoms) > _HIGHEST_DEGREE]
         return cls(points, [x for x in ladders if x not in long], degree), cls(points, long, degree)
 
 

@@ -18,7 +18,7 @@ from .menus import Menus
 _PRIOR_OF_DEPTH = (0.3, 0.4, 0.22, 0.08)
 _LEADS = 12
 _BEAM = 48
-_FINALISTS = 12
+_FINALISTS = 10
 _MOST_STEMS = 300
 _MOST_SETS = 20_000
 
@@ -81,7 +81,10 @@ def finalists(
         for row, (_, (feature, table), _) in zip(factors, grown.values(), strict=True):
             np.array(table, np.float32).take(menus.modifying[feature].bins, out=row, mode="clip")
         pulls, masses = pulls[parents] * factors, masses[parents] * factors**2
-    return sorted(found, key=lambda branch: -round(branch.score, 3))[:_FINALISTS]
+    # Few units cap every z-score, and then only a shallow branch can pay its prior.
+    found.sort(key=lambda branch: -round(branch.score, 3))
+    shallow = ([b for b in found if len(b.modifiers) == depth][:2] for depth in range(3))
+    return list(dict.fromkeys(itertools.chain(found[:_FINALISTS], *shallow)))
 
 
 def _leads(

@@ -11,6 +11,7 @@ from ...grid import Design, Grid, Ranks
 from ...grid.weights import weighted_design
 from ...options import ForestOptions
 from ...trees import count_blind_leaves, sum_over_shared_leaves
+from .bends import Bends
 from .second_order import SecondOrder
 from .smoothing import BINS, FeatureKernel, Smoother, bins_of, build_smoother
 
@@ -20,7 +21,7 @@ _TREES_PER_BATCH = 2_000
 _MOST_SCORES, _FEWEST_SHAPES = 1_000, 10  # each shape is scored on each link, against each
 
 
-Shapes = Smoother | SecondOrder
+Shapes = Smoother | SecondOrder | Bends
 
 
 class Scale(NamedTuple):
@@ -43,7 +44,11 @@ _TREE_SCALES = (
     Scale("medium", 0.3, depth=3, splits=2, conditioning_splits=1, factors_split=3, evened=True),
     Scale("fine", 0.1, depth=5, splits=2, conditioning_splits=2, factors_split=3),
 )
-SCALES = (*_TREE_SCALES, Scale("products", 0.25))  # the last is `SecondOrder`
+_OTHER_SCALES = {SecondOrder: Scale("products", 0.25), Bends: Scale("bends", 3.0)}
+
+
+def scales_of(smoothers: Sequence[Shapes]) -> list[Scale]:
+    return [*_TREE_SCALES, *(_OTHER_SCALES[type(own)] for own in smoothers[len(_TREE_SCALES) :])]
 
 
 class BlindForest:
@@ -95,7 +100,8 @@ class BlindForest:
             for scale in _TREE_SCALES
         ]
         products = SecondOrder.of(hypothesis, grid, self.ranks.n_categories)
-        return design, weighting, smoothers + ([products] if products and n_links == 1 else [])
+        others = products if n_links == 1 else None, Bends.of(hypothesis, grid, self.ranks)
+        return design, weighting, smoothers + [shapes for shapes in others if shapes]
 
     def _kernels(
         self, hypothesis: Hypothesis, grid: Grid, scale: Scale

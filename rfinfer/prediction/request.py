@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
+from .. import limits
 from ..data import Dataset, Table, load_new, new_baselines, new_offsets
 from ..errors import OptionError, listed, shown, warn
 
+_MOST_CHANCES = 25_000_000  # of survival, in one table
 _WITHOUT_INTERVALS = {
     "cox": "a Surv response",
     "multinomial": 'family="multinomial"',
@@ -89,6 +91,8 @@ def rows_to_predict(
     """The rows of `table`, or without one those that were fitted, in their first order."""
     new = _fitted_rows(data) if table is None else _new_rows(data, table, namespace, request)
     if request.times is not None:
+        remedy = "Ask for fewer times, or predict the rows in parts."
+        limits.check(len(new.complete) * len(request.times), _MOST_CHANCES, "rows x times", remedy)
         _warn_of_late_times(data, new.baselines, request.times)
     return new
 

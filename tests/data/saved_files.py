@@ -5,13 +5,21 @@ import rfinfer as rfi
 FORMULAS = {
     "penguins": "body_mass_g ~ partial(bill_length_mm, sex | species)",
     "concrete": "compressive_strength ~ cement + water",
+    "gbsg": "Surv(time, status) ~ significance(hormon | age + nodes)",
+    "species": "species ~ significance(bill_depth_mm | sex)",
 }
+OPTIONS = {"species": {"family": "multinomial"}}
 SAME = None
 
 
 def load(name):
     if name == "penguins":
         return rfi.datasets.load_penguins()
+    if name == "species":  # shuffled, since rows in runs of one class look like a series
+        return rfi.datasets.load_penguins().sample(frac=1, random_state=0)
+    if name == "gbsg":
+        data = rfi.datasets.load_gbsg()[::4]
+        return data.assign(time=(data.time / 32).mask(data.index % 200 == 0))
     data = rfi.datasets.load_concrete()[::4]
     return data.assign(water=data.water.mask(data.index % 200 == 0))
 

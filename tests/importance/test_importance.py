@@ -158,6 +158,18 @@ def test_entangled_features_are_pointed_out_with_their_group(frame):
     assert together.tidy().estimate[0] == group.estimate
 
 
+def test_a_feature_that_marks_each_setting_of_the_rest_is_warned_of(frame):
+    table = frame[:20].assign(label=[f"run {i}" for i in range(20)], n=10)
+    with warned("values of .*'label'.* nearly fix all the other features"):
+        ask("y ~ a + label", table, frequencies="n")
+
+
+def test_too_many_terms_are_refused(frame, monkeypatch):
+    monkeypatch.setattr("rfinfer.limits.SCREEN_TESTS", 2)
+    with refused("3 terms"):
+        ask("y ~ a + b + c", frame)
+
+
 def test_an_undeclared_series_is_warned_of():
     a, noise = np.random.default_rng(0).normal(size=(2, 400)).cumsum(axis=1)
     with warned("Successive rows"):

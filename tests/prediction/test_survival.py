@@ -130,3 +130,9 @@ def test_what_cannot_be_known_is_said():
         fit(NEW, max_depth=2).predict()
     with refused(r"times=1 needs a Surv\(time, event\) response"):
         fit(NEW, "time ~ a").predict(times=1)
+
+
+def test_too_many_times_are_refused_before_the_table_is_made(frame):
+    model = rfi.forest("Surv(b, c > 0.3) ~ a", frame, seed=1)
+    with refused("26,000,000 rows x times.*in parts"):
+        model.predict(times=np.linspace(0, 0.9, 130_000))

@@ -1,93 +1,114 @@
-"""Tables from the benchmark's timings."""
+"""Tables from the benchmark's timings. Run it to write them into docs/performance.md."""
 
+import numpy as np
 import pandas as pd
 
-from studies.benchmark import on_tables, run
+from studies.benchmark import cases
+from studies.benchmark.cases import MILLION, SMALL, Timings
 
-NAMES = {
-    "trees": "rfinfer",
-    "sklearn": "scikit-learn",
-    "release": f"rfinfer {on_tables.RELEASE_VERSION}",
-    "rpart": "rpart",
-    "default_test": "one default test",
-    "wald_test": 'one "wald" test',
-    "mgcv_gam": "mgcv gam, REML",
-    "mgcv_bam": "mgcv bam, discrete",
-    "all_pairs": "all 45 pairs",
-}
-AIMS = {
-    "whole analysis, diamonds": "at least 2",
-    "significance, Ames": "at least 3",
-    "a million rows, one test": "at least 0.67",
-    "a million rows, fit and predict": "at least 0.67",
-}
+NOT_RUN = "not run"
+SCREENS = ("significance", "interactions")
 
 
-def timings():
-    table = pd.read_csv(run.TABLE)
+def shown(value):
+    """To three figures, and never as a power of ten."""
+    return NOT_RUN if np.isnan(value) else f"{float(f'{value:.3g}'):,g}"
+
+
+def table(columns, rows):
     return pd.DataFrame(
-        {
-            "Task": table.task,
-            "Who": table.who.replace(NAMES),
-            "Workers": table.threads,
-            "Seconds (range)": [
-                f"{row.seconds:.3g}" + f" ({row.fastest:.3g} to {row.slowest:.3g})" * (row.runs > 1)
-                for row in table.itertuples()
-            ],
-            "Peak MB": table.peak_mb,
-        }
+        [[cell if isinstance(cell, str) else shown(cell) for cell in row] for row in rows],
+        columns=columns,
     )
 
 
-def ratios():
-    seconds = pd.read_csv(run.TABLE).set_index(["task", "who", "threads"]).seconds
-    test, screen_test = ("one test", "default_test", 1), ("screen", "default_test", 1)
-    comparisons = [
-        *(
-            (
-                f"ranger over rfinfer: {task}, {t} worker(s)",
-                (task, "ranger", t),
-                (task, "trees", t),
-                aim,
-            )
-            for task in ("small trees", "large trees")
-            for t, aim in [(1, "at least 3"), (2, "at least 2.5")]
-        ),
-        *(
-            (f"{NAMES[who]} over one default test", ("one test", who, 1), test, "at least 1")
-            for who in ("mgcv_gam", "mgcv_bam", "wald_test")
-        ),
-        *(
-            (
-                f"45 pairs on {t} worker(s) over one test",
-                ("screen", "all_pairs", t),
-                screen_test,
-                "at most 15",
-            )
-            for t in (1, 2)
-        ),
-        (
-            "1,000,000 rows over 100,000",
-            ("1,000,000 rows", "default_test", 1),
-            ("100,000 rows", "default_test", 1),
-            "at most 12",
-        ),
-        (
-            "import rfinfer over pandas and scipy.stats",
-            ("import", "rfinfer", 1),
-            ("import", "pandas, scipy.stats", 1),
-            "at most 1.3",
-        ),
-    ]
-    for task in on_tables.TASKS:
-        for who in on_tables.contenders(task)[1:]:
-            what, aim = f"{NAMES.get(who, who)} over ours: {task}", AIMS.get(task, "at least 1")
-            comparisons.append((what, (task, who, 1), (task, "rfinfer", 1), aim))
+def analyses():
+    now = Timings()
     rows = [
-        [what, f"{seconds[a] / seconds[b]:.1f}" if a in seconds else "not run", aim]
-        for what, a, b, aim in comparisons
+        [
+            data,
+            *(now.seconds(data, "analysis", part) for part in (*SCREENS, "predict")),
+            now.seconds(data, "analysis"),
+            now.peak_mb(data, "analysis"),
+        ]
+        for data in cases.ANALYSED
     ]
-    return pd.DataFrame(rows, columns=["Ratio of median times", "Measured", "Aim"])
+    ames = "Ames", "significance"
+    rows.append(["Ames", now.seconds(*ames), "-", "-", "-", now.peak_mb(*ames)])
+    calls = ["`significance()`", "`interactions()`", "`predict()`"]
+    return table(["Table", *calls, "All three", "Peak MB"], rows)
 
 
-TABLES = {"timings": timings, "ratios": ratios}
+def estimates():
+    now, calls = Timings(), ("contrast", "importance")
+    rows = [[data, *(now.seconds(data, call) for call in calls)] for data in cases.ESTIMATED]
+    return table(["Table", *(f"`{call}()`" for call in calls)], rows)
+
+
+def sizes():
+    now, works = Timings(), {"one test": "Gaussian", "survival test": "Survival"}
+    rows = [
+        [size, response, now.seconds(size, work), now.peak_mb(size, work)]
+        for size in (*cases.SURVIVAL_SIZES, MILLION)
+        for work, response in works.items()
+        if size != MILLION or work == "one test"
+    ]
+    return table(["Size", "Response", "Seconds", "Peak MB"], rows)
+
+
+def peers():
+    now = Timings()
+    pairs = [
+        *(
+            (f"One {kind} test, {SMALL}", (SMALL, kind), "mgcv's `bam`", (SMALL, "bam"))
+            for kind in ("strict", "smooth")
+        ),
+        (
+            "Each feature, Saratoga",
+            ("Saratoga", "analysis", "significance"),
+            "hidimstat's CFI",
+            ("Saratoga", "cfi"),
+        ),
+        ("Ranking pairs, Ames", ("Ames", "best pair"), "interpret's FAST", ("Ames", "fast")),
+        (f"The paper's trees, {SMALL}", (SMALL, "trees"), "ranger", (SMALL, "ranger")),
+    ]
+    rows = [
+        [work, ours := now.seconds(*own), peer, theirs := now.seconds(*other), theirs / ours]
+        for work, own, peer, other in pairs
+    ]
+    return table(["Work", "rfinfer", "Peer", "Its seconds", "Peer over rfinfer"], rows)
+
+
+def workers():
+    now = Timings()
+    names = {"analysis, 2 workers": "`n_jobs=2`", "analysis, Dask": "local Dask cluster"}
+    rows = [
+        [
+            case.data,
+            f"`{part}()`",
+            names[case.work],
+            seconds := now.seconds(case.data, case.work, part),
+            now.seconds(case.data, "analysis", part) / seconds,
+        ]
+        for case in sorted(cases.CASES)
+        if case.work in names
+        for part in SCREENS
+    ]
+    return table(["Table", "Screen", "Two workers by", "Seconds", "Gain over one"], rows)
+
+
+def machine():
+    if not cases.MACHINE.exists():
+        return pd.DataFrame({"Part": ["All"], "What was used": [NOT_RUN]})
+    return pd.read_csv(cases.MACHINE)
+
+
+TABLES = {
+    f"speed {own.__name__}": own for own in (analyses, estimates, sizes, peers, workers, machine)
+}
+
+if __name__ == "__main__":
+    from studies.report import DOCS, with_current_tables
+
+    page = DOCS / "performance.md"
+    page.write_text(with_current_tables(page.read_text()))

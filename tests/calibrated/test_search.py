@@ -52,19 +52,12 @@ def test_a_grid_of_the_users_own_is_where_the_test_looks():
     assert [scale.name for scale in result._outcome.scales] == ["coarse", "medium", "fine"]
 
 
-@pytest.fixture(scope="module")
-def working_day():
+def test_the_working_day_matters_to_bike_hires():
     bikes = rfi.datasets.load_bikes().query("day % 2 == 0")
-    return run("bikers ~ significance(workingday | hr + temp)", bikes, groups="day")
-
-
-def test_the_working_day_matters_to_bike_hires(working_day):
-    assert working_day.pvalue < 1e-6
-
-
-@pytest.mark.xfail(reason="the size is read from the medium scale, though the fine one rejects")
-def test_the_size_of_the_working_days_effect_is_not_far_below_that_of_the_hourly_means(working_day):
-    assert working_day.effect_size > 25  # those give 51
+    result = run("bikers ~ significance(workingday | hr + temp)", bikes, groups="day")
+    assert result.pvalue < 1e-6
+    assert result.effect_size > 25  # the hourly means give 51
+    assert "hr" in result._outcome.found_in[1]
 
 
 def test_the_best_pairs_include_a_real_one_and_the_adjustment_counts_them_all():

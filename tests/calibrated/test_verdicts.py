@@ -94,11 +94,11 @@ def test_a_rejection_that_rests_on_false_smoothness_is_warned_of():
     x = lettered(rng, 1000, 3, 0)
     rough = np.sin(60 * x.b)
     data = x.assign(a=blurred(rng, rough), y=blurred(rng, rough))
-    with warned("contradict the assumption of smoothness"):
+    with warned("the assumption of smoothness"):
         smooth = run("y ~ significance(a | .)", data, assume="smooth")
     assert smooth.pvalue < 1e-6
     assert run("y ~ significance(a | .)", data).pvalue > 0.01
-    with warned("^a: The data contradict"):
+    with warned("^a: .*the assumption of smoothness"):
         fit("y ~ .", data, assume="smooth").significance(["a"])
 
 

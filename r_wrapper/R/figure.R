@@ -82,19 +82,26 @@ ratio_axis <- function(title, estimates, limits) {
   widest <- range(1, is_drawable(estimates)) * widest_ratio^c(-1, 1)
   ends <- pmin(pmax(range(1, estimates, limits, na.rm = TRUE), widest[1]), widest[2])
   ends <- exp(padded_range(log(ends)))
-  ticks <- if (ends[2] < 4 * ends[1]) pretty(ends, 4) else ratio_ticks(log10(ends))
-  ticks <- ticks[ticks >= ends[1] & ticks <= ends[2]]
+  ticks <- ratio_ticks(ends)
   list(
     title = title, limits = ends, ticks = ticks, labels = sprintf("%g", ticks),
     is_log = TRUE, may_skip = TRUE
   )
 }
 
-ratio_ticks <- function(logs) {
-  stride <- ceiling(diff(logs) / 5)
+# The roundest numbers of which at least three lie between the ends.
+ratio_ticks <- function(ends) {
+  logs <- log10(ends)
+  stride <- ceiling(diff(logs) / 6)
   powers <- 10^(stride * seq(floor(logs[1] / stride), ceiling(logs[2] / stride)))
-  multiples <- if (diff(logs) < 2) c(1, 2, 5) else if (diff(logs) < 3.5) c(1, 3) else 1
-  c(multiples %o% powers)
+  for (multiples in list(1, c(1, 3), c(1, 2, 5), c(1, 1.5, 2, 3, 5, 7))) {
+    ticks <- c(multiples %o% powers)
+    ticks <- ticks[ticks >= ends[1] & ticks <= ends[2]]
+    if (length(ticks) >= 3) {
+      return(ticks)
+    }
+  }
+  ticks_within(ends)
 }
 
 padded_range <- function(values) {

@@ -84,6 +84,7 @@ test_that("ratios lie on a log axis, which an open interval does not stretch", {
   })
   axis <- ratio_axis("", c(0.5, 3, NA), c(0, Inf, NA))
   expect_true(all(is.finite(log(axis$limits))) && 1 %in% axis$ticks)
+  for (width in 1 + 10^(-3:9)) expect_gte(length(ratio_ticks(c(1 / sqrt(width), width))), 3)
   expect_equal(within_axis(list(x = c(0, 2, Inf)), axis, "x")$x, append(axis$limits, 2, 1))
 })
 

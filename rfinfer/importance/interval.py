@@ -7,10 +7,10 @@ import numpy as np
 from ..uncertainty import Units, by_cluster
 
 # Allowances, in units of what one useless term seems to explain.
-_FLATTERY = 2.0  # more for each term that was chosen for fitting these rows
-_UNSEEN = 8.0  # for an effect that is too faint to be learned
-_MISSED = 0.5  # for each term learned, since a rugged response has more to miss
-_BORROWED = 0.25  # likewise: a feature can stand in for what was missed of the others
+_FLATTERY = 1.0  # more for each term that was chosen for fitting these rows
+_UNSEEN = 6.0  # for an effect that is too faint to be learned
+_MISSED = 0.25  # for each term learned, since a rugged response has more to miss
+_BORROWED = 0.1  # likewise: a feature can stand in for what was missed of the others
 
 
 class Share(NamedTuple):

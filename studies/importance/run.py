@@ -46,7 +46,7 @@ def measured(case, seed, count, n_jobs):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a regular expression for cases' names")
-    parser.add_argument("--data-sets", type=int, default=50)
+    parser.add_argument("--data-sets", type=int, default=60)
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
     parser.add_argument("--seed", type=int, default=REPORTING_SEED)

@@ -97,7 +97,9 @@ def unanswered(session: Session, question: Question) -> Part:
     names = ("estimate", "se", "lower", "upper", *last)
     estimates = {name: np.full(len(points), np.nan) for name in names}
     rows = data.values[session.ranks.some_rows(_ROWS_FOR_RUGS)][:, columns]
-    return Part(quantity, points, estimates, tuple(discrete), rows, 0.0, question.is_one_comparison)
+    averaging = "even" if question.is_slope or has_levels(data, question.column) else "local"
+    averaging = "overlap" if question.is_one_comparison else averaging
+    return Part(quantity, points, estimates, tuple(discrete), rows, averaging=averaging)
 
 
 def _columns(

@@ -45,16 +45,20 @@ class Block(NamedTuple):
 CONSTANT = Block([()])
 
 
-class _Bend(Index):
-    """A fixed function of one feature's value, as an axis whose first curve is that function."""
+class _Function(Index):
+    """Any function of some features, as an axis whose first curve is that function."""
 
-    def __init__(self, column: int, function: Callable[[np.ndarray], np.ndarray]):
-        vars(self).update(columns=frozenset([column]), function=function)
+    function: Callable[[Points], np.ndarray]
 
-    function: Callable[[np.ndarray], np.ndarray]
+    def __init__(self, columns: set[int], function: Callable[[Points], np.ndarray]):
+        vars(self).update(columns=frozenset(columns), function=function)
 
     def positions(self, points: Points) -> np.ndarray:
-        return (self.function(points.values[min(self.columns)]) + 1) / 2
+        return (self.function(points) + 1) / 2
+
+
+def atom_of(columns: set[int], function: Callable[[Points], np.ndarray]) -> Atom:
+    return Atom(_Function(columns, function), "curve", 1)
 
 
 def line(column: int) -> Block:
@@ -75,9 +79,12 @@ def bends(samples: Samples, column: int) -> Block:
     root = np.vstack([sums * gaps, np.diff(curvature, axis=0) * gaps / np.sqrt(3)])
     _, sizes, axes = np.linalg.svd(root, full_matrices=False)
     heights = axes[::-1] @ beyond_lines.T * np.sqrt(len(knots))
-    splines = (CubicSpline(knots, own, bc_type="natural") for own in heights)
-    terms: list[Term] = [(Atom(_Bend(column, spline), "curve", 1),) for spline in splines]
-    return Block(terms, (sizes[::-1] / sizes[-1]) ** 2)
+
+    def bend(own: np.ndarray) -> Term:
+        spline = CubicSpline(knots, own, bc_type="natural")
+        return (atom_of({column}, lambda points: spline(points.values[column])),)
+
+    return Block([*map(bend, heights)], (sizes[::-1] / sizes[-1]) ** 2)
 
 
 def has_a_knot_at_each_value(samples: Samples, column: int) -> bool:

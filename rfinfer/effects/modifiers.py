@@ -4,11 +4,12 @@ Left out, the varying effect of one level leaks through the adjustment into the 
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from ..adjustment import Atom, Fit, Samples, Term, columns_of
-from .curves import Block, crossed
+from ..adjustment import Atom, Fit, Points, Sample, Samples, Term, columns_of
+from .curves import Block, atom_of, crossed
 
 _DEGREE = 3
 _MOST_LEVELS = 12
@@ -16,6 +17,8 @@ _MOST_TRIED = 4
 _FALSE_ALARMS = 0.1  # the chance of any, when no effect varies
 _MOST_PROBES = 24
 _PROBED_BENDS = 2
+_STATIONS = np.linspace(0, 1, 41)
+_NEARBY = 0.08  # in ranks
 
 
 def varying(
@@ -43,6 +46,41 @@ def varying(
                 n_links = len(fit.coefficients)
                 found += [crossed([block, modifiers[place]], n_links) for block in blocks]
     return found
+
+
+def made_local(blocks: list[Block], sample: Sample, column: int) -> list[Block]:
+    """With each product in a curve changed so as to add nothing to its slope among nearby rows.
+
+    The curve then accumulates the local effects, as in Apley and Zhu's plots. Averaging over all
+    the rows would take them to values that no such row has.
+    """
+    points, weights = sample.points.scratch(), sample.response.weights
+    rows = np.unique(points.values[column], return_index=True)[1]
+    ranks = points.positions[column]
+    rows = rows[np.unique(np.searchsorted(ranks[rows], np.quantile(ranks, _STATIONS, method="lower")))]
+    nearness = np.exp(-(((ranks - ranks[rows, None]) / _NEARBY) ** 2) / 2) * weights
+    stations = points.values[column, rows]
+
+    @cache
+    def local(own: Atom, modifier: Atom) -> Atom:
+        heights, others = points.evaluate([(own,), (modifier,)])
+        means = nearness @ others / nearness.sum(axis=1)
+        drift = np.append(0, np.cumsum(np.diff(means) * (heights[rows[1:]] + heights[rows[:-1]]) / 2))
+
+        def function(at: Points) -> np.ndarray:
+            height, other = at.evaluate([(own,), (modifier,)])
+            mean, shift = (np.interp(at.values[column], stations, part) for part in (means, drift))
+            return height * (other - mean) + shift
+
+        return atom_of(columns_of((own, modifier)), function)
+
+    def changed(term: Term) -> Term:
+        own = [atom for atom in term if columns_of((atom,)) == {column}]
+        if not own:
+            return term
+        return (*(atom for atom in term[:-1] if atom != own[0]), local(own[0], term[-1]))
+
+    return [block._replace(terms=[*map(changed, block.terms)]) for block in blocks]
 
 
 def _shapes(samples: Samples, column: int) -> Block:

@@ -57,7 +57,7 @@ class Smoothed:
         if block.roughness is None:
             return 0.0
         smoothest = [block.terms[place] for place in np.flatnonzero(block.roughness <= 1)]
-        values = self.fit.points.evaluate(smoothest, root=self.fit.working.root)
+        values = self.fit.points.scratch().evaluate(smoothest, root=self.fit.working.root)
         return float(np.mean(values**2)) + 1e-12
 
     def _refitted(self) -> "Smoothed":

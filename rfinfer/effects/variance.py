@@ -13,6 +13,7 @@ from .targets import Target
 
 _VALUES_AT_ONCE = 6_000_000
 _MOST_CORRELATED = 1_000  # estimates
+_NEIGHBOURS_DF = 5  # few rows carry the end of a curve, but those beside them show its noise too
 _UNSEEN = 1e-9  # of a term's squares
 
 
@@ -58,6 +59,8 @@ class Collector:
             np.concatenate([getattr(one, name) for one in noises])
             for name in ("variances", "df", "carriers")
         )
+        if fit.sample.units.clusters is None and any(found.strengths):
+            df = df + _NEIGHBOURS_DF
         sizes = np.hstack([event_sizes(family, fit, loadings[part]) for part in parts])
 
         # A penalty is a prior, and its bias has the variance that the prior gives it.

@@ -9,7 +9,7 @@ from ..adjustment import Adjuster, Adjustment, Atom, columns_of
 from ..errors import DataError
 from . import curves
 from .curves import Block
-from .modifiers import varying
+from .modifiers import made_local, varying
 from .question import Question, has_levels
 from .smoothing import Smoothed, solved
 from .steps import clear_step
@@ -34,20 +34,21 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
     if not question.is_one_comparison:
         moved = [own for columns, own in effects.items() if set(columns) & set(held)]
         more = varying(samples, found.fit, moved, question.columns, found.dispersion())
+    is_curve = not (question.is_slope or has_levels(adjuster.data, column))
     if more:
-        found = found.joined(more)
+        found = found.joined(made_local(more, samples.learning, column) if is_curve else more)
     if membership.any():
         learned = adjuster.enlarged(found.fit, membership, found.fit.functions[:0])
         known = set(found.fit.terms)
         if new := {term: own for term, own in learned.shrinkage.items() if term not in known}:
             found = replace(found, adjustment=adjustment.joined(new)).joined([])
 
-    may_step = not (question.by or question.is_slope or has_levels(adjuster.data, column))
     steps: list[Block] = []
-    while may_step and not curves.has_a_knot_at_each_value(samples, column):
-        step = clear_step(found.fit, column, found.dispersion(), steps)
-        found, steps = found.joined(step) if step else found, steps + step
-        may_step = bool(step) and len(steps) < _MOST_STEPS
+    may_step = is_curve and not question.by and not curves.has_a_knot_at_each_value(samples, column)
+    for _ in range(_MOST_STEPS * may_step):
+        if not (step := clear_step(found.fit, column, found.dispersion(), steps)):
+            break
+        found, steps = found.joined(step), steps + step
     return found
 
 

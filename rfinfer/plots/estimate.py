@@ -1,6 +1,7 @@
 """Draw an adjusted curve or a set of contrasts."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -56,8 +57,8 @@ def _can_overlay(view: EstimateView) -> bool:
 
 def _overlaid(view: EstimateView) -> EstimateView:
     """With colours in the place of panels, for a user who gives one set of axes."""
-    series = [Series(**vars(one) | {"label": one.panel, "panel": ""}) for one in view.series]
-    return EstimateView(**vars(view) | {"series": series, "legend_title": " "})
+    series = [replace(one, label=one.panel, panel="") for one in view.series]
+    return replace(view, series=series, legend_title=" ")
 
 
 def _new_axes(view: EstimateView, count: int) -> np.ndarray:

@@ -46,8 +46,10 @@ def label_values(ax: Any, label: str, n_rugs: int) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.use_sticky_edges = False
     if n_rugs and ax.get_autoscaley_on():
-        (low, high), share = ax.get_ylim(), RUG_HEIGHT * n_rugs
-        ax.set_ylim(low - (high - low) * share / (1 - share), high, auto=None)
+        scale, share = ax.yaxis.get_transform(), RUG_HEIGHT * n_rugs
+        low, high = scale.transform(np.array(ax.get_ylim()))
+        limits = np.array([low - (high - low) * share / (1 - share), high])
+        ax.set_ylim(*scale.inverted().transform(limits), auto=None)
 
 
 def add_rug(ax: Any, positions: np.ndarray, series: int) -> None:

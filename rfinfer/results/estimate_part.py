@@ -13,8 +13,8 @@ from ..views.quantity import Quantity
 class Part(NamedTuple):
     """`points` is (estimate, axis), coded, for the quantity's axes. `rows` are some of the data's.
 
-    `redundancy` is the share of the feature that the other features predict. If it `is_weighted`,
-    an effect that varies is averaged with more weight where the feature is less predictable.
+    `redundancy` is the share of the feature that the other features predict. `averaging` says how
+    an effect that varies is weighted: "overlap", "local" or "even".
     """
 
     quantity: Quantity
@@ -23,7 +23,7 @@ class Part(NamedTuple):
     discrete: tuple[bool, ...]
     rows: np.ndarray
     redundancy: float = 0.0
-    is_weighted: bool = True
+    averaging: str = "overlap"
 
     def tidy(self, has_term: bool) -> pd.DataFrame:
         quantity, ours = self.quantity, {}

@@ -106,8 +106,10 @@ def reading(part: Part, is_table: bool, level: float) -> list[str]:
 def _weighting(part: Part) -> str:
     quantity = part.quantity
     name, *by = (feature.name for feature in quantity.features)
-    if part.is_weighted:
+    if part.averaging == "overlap":
         return f"weighted towards the rows where {name} is least predictable from the rest"
+    if part.averaging == "local":
+        return f"at each value of {name}, of its slope among the rows near there"
     if by and quantity.kind == "contrast":
         return f"over the rows at or near each value of {in_words(by)}"
     return "over all the rows"

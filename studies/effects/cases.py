@@ -181,7 +181,13 @@ CASES = [
         family="poisson",
     ),
     Case("slope, linear truth", plain, linear, "contrast", {}, is_even=True, sizes=ONE_NUMBER),
-    Case("curve that varies", plain, lambda x: 3 * (x.a - 0.6).clip(0) * (4 * x.b - 1) + others(x)),
+    Case(
+        "flat part of a curve that varies",
+        plain,
+        lambda x: 20 * (x.a - 0.6).clip(0) ** 2 * (4 * x.b - 1) + others(x),
+        "contrast",
+        {"values": POINTS[3:12], "reference": 0.05},
+    ),
     *(
         Case(name, treated, shifted, "contrast", {"scale": scale}, family=family, sizes=ONE_NUMBER)
         for name, family, scale in [

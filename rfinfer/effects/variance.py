@@ -14,6 +14,8 @@ from .targets import Target
 _VALUES_AT_ONCE = 6_000_000
 _MOST_CORRELATED = 1_000  # estimates
 _NEIGHBOURS_DF = 5  # few rows carry the end of a curve, but those beside them show its noise too
+# When few rows carry one of these, their law sets a floor to its variance, and gives its skew.
+_OWN_LAW, _OWN_LAW_DF = ("cox", "ordinal"), 20
 _UNSEEN = 1e-9  # of a term's squares
 
 
@@ -59,8 +61,8 @@ class Collector:
             np.concatenate([getattr(one, name) for one in noises])
             for name in ("variances", "df", "carriers")
         )
-        if fit.sample.units.clusters is None and any(found.strengths):
-            df = df + _NEIGHBOURS_DF
+        if fit.sample.units.clusters is None:
+            df = df + _NEIGHBOURS_DF * any(found.strengths) + _OWN_LAW_DF * (family in _OWN_LAW)
         sizes = np.hstack([event_sizes(family, fit, loadings[part]) for part in parts])
 
         # A penalty is a prior, and its bias has the variance that the prior gives it.

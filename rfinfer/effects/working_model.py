@@ -53,7 +53,7 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
 
 
 def redundancy(found: Smoothed, adjuster: Adjuster, column: int) -> float:
-    """The share of the feature's line, or of its levels, that the adjustment predicts."""
+    """The share of the feature's line, or the most of any level, that the adjustment predicts."""
     fit, has_own = found.fit, has_levels(adjuster.data, column)
     block = curves.cells(adjuster.samples, [column]) if has_own else curves.line(column)
     root, others = fit.working.root, found.places(found.adjustment.terms)
@@ -61,7 +61,8 @@ def redundancy(found: Smoothed, adjuster: Adjuster, column: int) -> float:
     own -= np.outer(own @ root, root) / (root @ root)
     functions = fit.functions[others]
     slopes = solved((fit.gram + fit.penalty)[np.ix_(others, others)], functions @ own.T)
-    return float(1 - np.sum((own - slopes.T @ functions) ** 2) / (np.sum(own**2) + 1e-300))
+    left = np.sum((own - slopes.T @ functions) ** 2, axis=1)
+    return float(1 - np.min(left / (np.sum(own**2, axis=1) + 1e-300)))
 
 
 def _effects(adjuster: Adjuster, question: Question) -> dict[tuple[int, ...], list[Block]]:

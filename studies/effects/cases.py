@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy import sin
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 import rfinfer as rfi
 from studies.calibration.problems import blurred, lettered
@@ -19,7 +19,7 @@ from studies.effects import responses
 
 POINTS = np.linspace(0.04, 0.96, 24)
 FEW_POINTS = {"values": POINTS[1::3]}
-TWO_SIZES = {500: 100, 5000: 40}
+TWO_SIZES = {500: 100, 5000: 25}
 ONE_NUMBER = {500: 200}
 
 
@@ -30,6 +30,11 @@ def plain(rng, n):
 def treated(rng, n):
     x = plain(rng, n)
     return x.assign(a=rng.binomial(1, expit(3 * x.b * x.c + sin(6 * x.d) - 1)))
+
+
+def skewed(rng, n):
+    x = plain(rng, n)
+    return x.assign(a=np.exp(ndtri(x.a)) / 2)
 
 
 def many_levels(rng, n):
@@ -138,6 +143,7 @@ CURVES = [
 ]
 CASES = [
     *CURVES,
+    Case("curve, few rows", plain, lambda x: 2 * x.a**2 + others(x), asked=FEW_POINTS, sizes={60: 200}),
     Case(
         "curve by a category",
         with_kinds,
@@ -199,6 +205,7 @@ CASES = [
             ("log hazard ratio", "cox", "link"),
         ]
     ),
+    Case("hazard slope, skewed feature", skewed, shifted, "contrast", {}, family="cox", sizes=ONE_NUMBER),
     Case("multinomial contrast", treated, two_links, "contrast", {}, family="multinomial"),
     Case("gamma curve", plain, bent, family="gamma"),
     Case("ordered classes' curves", plain, bent, asked=FEW_POINTS, family="ordinal"),

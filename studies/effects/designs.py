@@ -79,6 +79,13 @@ def three_treated_clusters(rng, n):
     return pd.DataFrame({"site": site, "a": site < 3, "b": rng.random(n), "y": y})
 
 
+def one_treated_cluster(rng, n):
+    """Each site moves by chance between the two periods, a. Only the first is treated."""
+    site, a = np.arange(n) % 20, np.arange(n) >= n // 2
+    y = rng.standard_normal(40)[2 * site + a] + rng.standard_normal(n)
+    return pd.DataFrame({"site": site, "a": a, "treated": site == 0, "b": rng.random(n), "y": y})
+
+
 def lagged(rng, n):
     """The response follows yesterday's a, and not today's."""
     a = rng.standard_normal(n + 1)
@@ -122,6 +129,12 @@ def table_of_counts(rng, n):
     return pd.DataFrame({"a": a, "b": pd.Categorical(b), "y": y, "rest": trials - y})
 
 
+def frequencies(rng, n):
+    """The same, with a row for each outcome."""
+    table = table_of_counts(rng, n // 2).melt(["a", "b"], value_name="count")
+    return table.assign(y=table.variable == "y").query("count > 0")
+
+
 BINARY = {"family": "binomial"}
 DESIGNS = [
     Design("three arms", three_arms, 1000, (0.0, 1.0)),
@@ -131,6 +144,15 @@ DESIGNS = [
     Design("rare level, counts", rare_counts, 300, options={"family": "poisson"}),
     Design("rare level, skewed noise", rare_and_skewed, 300),
     Design("three treated clusters", three_treated_clusters, 300, options={"groups": "site"}),
+    Design(
+        "one treated cluster",
+        one_treated_cluster,
+        600,
+        options={"groups": "site"},
+        asked={"by": "treated"},
+        formula="y ~ a + treated + b",
+        data_sets=200,
+    ),
     Design("lagged", lagged, 600, options={"time": "t"}, data_sets=200),
     Design("six series", few_series, 300, options={"groups": "unit", "time": "t"}, data_sets=200),
     Design("panel", shared_shocks, 600, options={"groups": "firm", "time": "year"}, data_sets=200),
@@ -149,4 +171,5 @@ DESIGNS = [
     Design(
         "table of counts", table_of_counts, 12, (0.5,), BINARY, formula="cbind(y, rest) ~ a + b"
     ),
+    Design("frequencies", frequencies, 24, (0.5,), BINARY | {"frequencies": "count"}, data_sets=200),
 ]

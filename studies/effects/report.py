@@ -1,35 +1,74 @@
 """Tables from the study of effects' coverage."""
 
+import numpy as np
 import pandas as pd
 
 from studies.effects.cases import CASES
-from studies.effects.run import TABLE
+from studies.effects.designs import DESIGNS
+from studies.effects.run import EVERY_CASE, TABLE
 
 
-def _read():
-    table = pd.read_csv(TABLE)
-    table["case"] = pd.Categorical(table.case, [case.name for case in CASES])
-    return table.sort_values(["case", "rows"], kind="stable")
+def pooled(path=TABLE):
+    """A row for each case, size and method."""
+    table = pd.read_csv(path)
+    table["case"] = pd.Categorical(table.case, [case.name for case in EVERY_CASE])
+    sums = table.groupby(["case", "rows", "method"], observed=True).sum(min_count=1)
+    # Data sets are independent, though the estimates of each are not.
+    spread = np.sqrt(sums.missed_squares - sums.missed**2 / sums.data_sets)
+    columns = {
+        "data_sets": sums.data_sets,
+        "pointwise": 1 - sums.missed / sums.given,
+        "error": spread / sums.given,
+        "band": 1 - sums.bands_missed / sums.data_sets,
+        "width": sums.widths / sums.given,
+        "left_empty": 1 - sums.given / sums.asked,
+    }
+    return pd.DataFrame(columns).reset_index()
 
 
-def _shown(table):
-    return table.map(lambda value: "-" if pd.isna(value) else f"{value:.3f}").reset_index()
+def _shares(column, digits=3):
+    return column.map(lambda value: "-" if pd.isna(value) else f"{value:.{digits}f}")
+
+
+def _ours(cases):
+    table = pooled()
+    table = table[(table.method == "rfinfer") & table.case.isin([case.name for case in cases])]
+    columns = {
+        "Case": table.case,
+        "Rows": table.rows.map("{:,}".format),
+        "Data sets": table.data_sets,
+        "Pointwise": _shares(table.pointwise) + " ± " + _shares(table.error),
+        "Band": _shares(table.band, 2),
+        "Left empty": _shares(table.left_empty, 2),
+    }
+    return pd.DataFrame(columns)
 
 
 def coverage():
-    table = _read().query("method == 'rfinfer'")
-    table = table.pivot(index="case", columns="rows", values=["pointwise", "band"])
-    table.columns = [f"{kind.title()}, {rows:,} rows" for kind, rows in table.columns]
-    return _shown(table.rename_axis("Case"))
+    return _ours(CASES)
+
+
+def coverage_of_designs():
+    return _ours(DESIGNS).drop(columns="Band")
 
 
 def coverage_of_peers():
-    table = _read()
+    table = pooled().replace({"method": {"smooth": 'assume="smooth"'}})
     ours, peers = (table[(table.method == "rfinfer") == side] for side in (True, False))
     both = peers.merge(ours, on=["case", "rows"], suffixes=("", "_ours"))
-    both = both.assign(ratio=both.width_ours / both.width).set_index(["case", "rows", "method"])
-    names = {"pointwise": "Its coverage", "pointwise_ours": "Ours", "ratio": "Our width over its"}
-    return _shown(both[list(names)].rename(columns=names).rename_axis(["Case", "Rows", "Peer"]))
+    columns = {
+        "Case": both.case,
+        "Rows": both.rows.map("{:,}".format),
+        "Peer": both.method,
+        "Its coverage": _shares(both.pointwise),
+        "The default's": _shares(both.pointwise_ours),
+        "The default's width over its": _shares(both.width_ours / both.width, 2),
+    }
+    return pd.DataFrame(columns)
 
 
-TABLES = {"coverage": coverage, "coverage of peers": coverage_of_peers}
+TABLES = {
+    "coverage": coverage,
+    "coverage of designs": coverage_of_designs,
+    "coverage of peers": coverage_of_peers,
+}

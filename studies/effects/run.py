@@ -14,11 +14,13 @@ from joblib import Parallel, delayed
 import rfinfer as rfi
 from studies.effects.cases import CASES, CURVES, POINTS
 from studies.effects.designs import DESIGNS
-from studies.harness import REPORTING_SEED, generator
+from studies.harness import REPORTING_SEED, fresh_generator
 
 TABLE = Path(__file__).with_name("results.csv")
 EVERY_CASE = [*CASES, *DESIGNS]
 _NORMAL = 1.96
+_PARTS = 5
+_ALSO_SMOOTH = ("smooth curve", "wavy curve", "0/1 contrast", "log hazard ratio")
 
 
 def rfinfer(case, tables):
@@ -58,42 +60,40 @@ def jobs():
     for case in EVERY_CASE:
         for n in case.sizes:
             others = [mgcv] * (case in CURVES) + [ols] * (case.name == "slope, linear truth")
-            others += [smooth] * (case.name in ("smooth curve", "0/1 contrast") and n == 500)
+            others += [smooth] * (case.name in _ALSO_SMOOTH and n == 500)
             yield from ((case, n, method) for method in (rfinfer, *others))
 
 
-def _estimates(place, n, method, seed, replicates):
-    case = EVERY_CASE[place]
-    return method(case, [case.draw(generator(seed, f"{case.name} {n}", r), n) for r in replicates])
-
-
-def measured(case, n, method, seed, count, n_jobs):
-    """Estimates that are left empty count as neither covering nor missing."""
-    blocks = np.array_split(np.arange(count), 2)
-    task = delayed(_estimates)
-    parts = Parallel(n_jobs)(
-        task(EVERY_CASE.index(case), n, method, seed, block) for block in blocks
-    )
-    tables = [table for part in parts for table in part]
+def measured(name, n, method, seed, replicates):
+    """Sums over some data sets. Estimates that are left empty neither cover nor miss."""
+    (case,) = (case for case in EVERY_CASE if case.name == name)
+    drawn = [case.draw(fresh_generator(seed, f"{name} {n}", r), n) for r in replicates]
+    tables = method(case, drawn)
     truth = case.truth(tables[0])
     lower, upper = (np.array([table[end] for table in tables]) for end in ("lower", "upper"))
-    given = ~np.isnan(lower)
-    row = {"case": case.name, "rows": n, "method": method.__name__, "data_sets": count}
-    covered = (lower <= truth) & (truth <= upper)
-    row["pointwise"] = covered[given].mean()
-    # Data sets are independent, though the estimates of each are not.
-    row["error"] = np.linalg.norm(covered.sum(1) - row["pointwise"] * given.sum(1)) / given.sum()
+    given, missed = ~np.isnan(lower), (lower > truth) | (truth > upper)
+    row = {"case": name, "rows": n, "method": method.__name__, "first": replicates[0]}
+    row |= {"data_sets": len(tables), "asked": given.size, "given": given.sum()}
+    row |= {"missed": missed.sum(), "missed_squares": np.sum(missed.sum(axis=1) ** 2)}
+    row |= {"widths": np.nansum(upper - lower), "bands_missed": np.nan}
     if "band_lower" in tables[0]:
-        row["band"] = np.mean(
-            [not ((t.band_lower > truth) | (t.band_upper < truth)).any() for t in tables]
-        )
-    return row | {"width": (upper - lower)[given].mean(), "empty": 1 - given.mean()}
+        misses = (((t.band_lower > truth) | (t.band_upper < truth)).any() for t in tables)
+        row["bands_missed"] = sum(misses)
+    return row
+
+
+def blocks():
+    """Every job's first part, then its second, so that a run that is cut short is still even."""
+    for part in range(_PARTS):
+        for case, n, method in jobs():
+            size = case.sizes[n] // _PARTS
+            yield case.name, n, method, range(part * size, (part + 1) * size)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help='a regular expression for "method: case, rows"')
-    parser.add_argument("--data-sets", type=int, help="for every case, in place of its own number")
+    parser.add_argument("--most", type=int, default=np.inf, help="data sets for any one case")
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
     parser.add_argument("--seed", type=int, default=REPORTING_SEED)
@@ -101,10 +101,14 @@ if __name__ == "__main__":
     if args.seed != REPORTING_SEED and args.table == TABLE:
         parser.error("another --seed needs its own --table")
     rows = pd.read_csv(args.table).to_dict("records") if args.table.exists() else []
-    done = {(row["case"], row["rows"], row["method"]) for row in rows}
-    for case, n, method in jobs():
-        is_chosen = re.search(args.only, f"{method.__name__}: {case.name}, {n}")
-        if is_chosen and (case.name, n, method.__name__) not in done:
-            count = args.data_sets or case.sizes[n]
-            rows.append(measured(case, n, method, args.seed, count, args.n_jobs))
-            pd.DataFrame(rows).round(4).to_csv(args.table, index=False)
+    done = {(row["case"], row["rows"], row["method"], row["first"]) for row in rows}
+    tasks = (
+        delayed(measured)(name, n, method, args.seed, replicates)
+        for name, n, method, replicates in blocks()
+        if re.search(args.only, f"{method.__name__}: {name}, {n}")
+        and (name, n, method.__name__, replicates[0]) not in done
+        and replicates[0] < args.most
+    )
+    for row in Parallel(args.n_jobs, return_as="generator", batch_size=1)(tasks):
+        rows.append(row)
+        pd.DataFrame(rows).round(4).to_csv(args.table, index=False)

@@ -12,6 +12,7 @@ from ..results.estimate_part import Part
 from ..session import Session
 from ..views.quantity import Quantity
 from . import support
+from .curves import check_cells
 from .laws import simultaneous_level
 from .question import Question, has_levels, is_discrete
 from .scales import Estimated, estimated
@@ -38,6 +39,7 @@ def answer(
     is_near = support.has_rows_nearby(data, question)
     if not is_near.any():
         raise _refusal(data, question, [support.FAR], assume)
+    check_cells(session.ranks, [c for c in question.columns if has_levels(data, c)])
     adjuster = session.adjuster_for_estimates(assume)
     model = fit_for(adjuster, question)
     found = estimated(adjuster, model, question, question.points[is_near], runner)
@@ -64,7 +66,7 @@ def answer(
     if is_separated.any():
         where = support.about(part.quantity.axes, part.points[is_separated])
         warnings.append(f"{is_separated.sum()} of {len(why)} estimates {_SEPARATED.format(where)}")
-    warnings += adjuster.doubts_about_order(question.column)
+    warnings += [*adjuster.doubts, *adjuster.doubts_about_order(question.column)]
     part = part._replace(redundancy=redundancy(model, adjuster, question.column))
     return Answer(part, warnings, notes, model.fit.df)
 

@@ -9,12 +9,17 @@ import numpy as np
 
 from .. import limits
 from ..adjustment import Atom, Index, Points, Samples, Term
+from ..grid import Ranks
 from ..grid.levels import row_labels
+from .question import BULK
 
 _MOST_REPEATED = 30  # values, which then get a knot each
+_FAR = 3  # widths of a feature's bulk, beyond its ends
 _KNOTS = 5, 24
 _ROWS_PER_KNOT = 4
+_EVENLY = 0.4  # knots go this much by value, and the rest by rank, so that a tail can bend too
 _LOCAL = 2  # a bend costs more by this power of the gap between knots, so sparse tails are stiff
+_STEEPNESS = 2.5  # a bend costs this power of its curvature. The usual 2 lets ripples through.
 _MOST_TERMS = 240  # in a block with one bend
 _MOST_CELLS = 1_200
 
@@ -65,11 +70,30 @@ def line(column: int) -> Block:
     return Block([(Atom(column, "power", 1),)])
 
 
-def bends(samples: Samples, column: int) -> Block:
+def curve(samples: Samples, column: int) -> list[Block]:
+    """A free line and penalised bends. Far values get lines of their own, and spoil neither."""
+    values = samples.all.points.values[column]
+    low, high = np.quantile(values, BULK)
+    reach = _FAR * (high - low) or np.inf
+    low, high = max(low - reach, values.min()), min(high + reach, values.max())
+
+    def near(points: Points) -> np.ndarray:
+        return (points.values[column].clip(low, high) - (low + high) / 2) / (high - low)
+
+    lines = [near]
+    if values.min() < low:
+        lines.append(lambda points: np.minimum(points.values[column] - low, 0))
+    if values.max() > high:
+        lines.append(lambda points: np.maximum(points.values[column] - high, 0))
+    free = Block([(atom_of({column}, own),) for own in lines]) if lines[1:] else line(column)
+    return [free, _bends(samples, column, near)]
+
+
+def _bends(samples: Samples, column: int, axis: Callable[[Points], np.ndarray]) -> Block:
     """Natural cubic splines, from smooth to rough, that are orthogonal to lines at their knots."""
     from scipy.interpolate import CubicSpline
 
-    knots = _knots(samples, column)
+    knots = _knots(samples, column, axis(samples.all.points))
     if len(knots) < 3:
         return Block([], np.empty(0))
     beyond_lines = np.linalg.qr(np.vander(knots, 2), mode="complete")[0][:, 2:]
@@ -82,9 +106,9 @@ def bends(samples: Samples, column: int) -> Block:
 
     def bend(own: np.ndarray) -> Term:
         spline = CubicSpline(knots, own, bc_type="natural")
-        return (atom_of({column}, lambda points: spline(points.values[column])),)
+        return (atom_of({column}, lambda points: spline(axis(points))),)
 
-    return Block([*map(bend, heights)], (sizes[::-1] / sizes[-1]) ** 2)
+    return Block([*map(bend, heights)], (sizes[::-1] / sizes[-1]) ** _STEEPNESS)
 
 
 def has_a_knot_at_each_value(samples: Samples, column: int) -> bool:
@@ -92,14 +116,20 @@ def has_a_knot_at_each_value(samples: Samples, column: int) -> bool:
     return count <= min(_MOST_REPEATED, samples.ranks.n_rows / 2)
 
 
-def _knots(samples: Samples, column: int) -> np.ndarray:
-    points = samples.all.points
-    values, first = np.unique(points.values[column], return_index=True)
+def _knots(samples: Samples, column: int, at_rows: np.ndarray) -> np.ndarray:
+    points, (values, first) = samples.all.points, np.unique(at_rows, return_index=True)
     if not has_a_knot_at_each_value(samples, column):
         count = int(np.clip(samples.ranks.n_rows // _ROWS_PER_KNOT, *_KNOTS))
-        positions = points.positions[column, first]
+        positions = (1 - _EVENLY) * points.positions[column, first] + _EVENLY * values
         values = np.interp(np.linspace(positions[0], positions[-1], count), positions, values)
     return values[np.diff(values, prepend=-np.inf) > 1e-7]
+
+
+def check_cells(ranks: Ranks, columns: Sequence[int]) -> None:
+    """Refuse too many cells, before any time is spent on the adjustment."""
+    count = int(row_labels(ranks.positions[:, columns]).max()) + 1 if columns else 1
+    remedy = "Merge rare categories, or leave by= out."
+    limits.check(count, _MOST_CELLS, "combinations of levels", remedy)
 
 
 def cells(samples: Samples, columns: Sequence[int]) -> Block:
@@ -108,8 +138,6 @@ def cells(samples: Samples, columns: Sequence[int]) -> Block:
         return CONSTANT
     positions = samples.ranks.positions[:, columns]
     found = positions[np.unique(row_labels(positions), return_index=True)[1]]
-    remedy = "Merge rare categories, or leave by= out."
-    limits.check(len(found), _MOST_CELLS, "combinations of levels", remedy)
     return Block([tuple(map(Atom, columns, ["level"] * len(row), row)) for row in found.tolist()])
 
 

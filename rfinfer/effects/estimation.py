@@ -1,11 +1,13 @@
 """From a call to an `Estimate`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import DataError, LimitError, OptionError, shown, warn
+from ..grid.support import replicated_settings
 from ..options import choice, probability
 from ..parallel import SERIAL, Runner, one_blas_thread
 from ..results import Estimate
@@ -29,6 +31,14 @@ class Call:
         probability("level", self.level)
         if self.assume is not None:
             choice("assume", self.assume)
+
+
+class _Asked(NamedTuple):
+    """A feature's question, any table that it alone needs, and any reason why it cannot be put."""
+
+    question: Question
+    own_session: Session | None
+    fault: str
 
 
 def effect(call: Call, feature: Any, by: Any, values: Any, times: Any) -> Estimate:
@@ -61,7 +71,19 @@ def _narrowed(call: Call, feature: Any, by: Any) -> tuple[Session, list[int]]:
     if len(set(columns)) < len(columns):
         fault = "is the feature itself" if columns[0] in columns[1:] else "names a feature twice"
         raise OptionError(f"by={shown(by)} {fault}. Name another one, or leave by out.")
-    return session.observing(columns), columns
+    return _by_setting(session.observing(columns), columns[0]), columns
+
+
+def _by_setting(session: Session, column: int) -> Session:
+    """In a replicated experiment the settings are the independent units, as they are in a test."""
+    data, found = session.data, None
+    if data.clusters is None and data.strata is None:
+        others = [other for other in range(len(data.features)) if other != column]
+        with suppress(DataError):  # the fit will say which estimates are determined
+            found = replicated_settings(data, session.ranks, [column], others)
+    if found is None:
+        return session
+    return Session(replace(data, clusters=found[1]), session.forest, session.seed)
 
 
 def _single(call: Call, session: Session, question: Question) -> Estimate:
@@ -74,24 +96,24 @@ def _every_contrast(call: Call, scale: Any, times: Any) -> Estimate:
     if (scale, call.session.data.family) == ("difference", "cox") and times is None:
         raise OptionError("Differences in survival for every feature need a time. Add times=.")
     with one_blas_thread():
-        call.session.adjuster_for_estimates(call.assume)  # once, before any worker needs it
+        _ = call.session.adjuster_for_estimates(call.assume).unrestricted  # once, for all workers
     questions = [_asked(call, name, scale, times) for name in movable_names(call.session.data)]
-    task = partial(_or_empty, call.level, call.assume)
+    task = partial(_or_empty, call.session, call.level, call.assume)
     answers = list(call.runner.map(task, questions, "Estimating", holds_gil=True))
     return _estimate(call, call.session, answers, True)
 
 
-def _asked(call: Call, name: str, scale: Any, times: Any) -> tuple[Session, Question, str]:
-    """A feature's question, and any reason why it cannot be put."""
+def _asked(call: Call, name: str, scale: Any, times: Any) -> _Asked:
     try:
         (session, columns), fault = _narrowed(call, name, None), ""
     except (DataError, SharedColumnError) as error:
         session, columns, fault = call.session, [call.session.data.column_of(name)], str(error)
-    return session, Question.of_contrast(session.data, columns, None, None, scale, times), fault
+    question = Question.of_contrast(session.data, columns, None, None, scale, times)
+    return _Asked(question, None if session is call.session else session, fault)
 
 
-def _or_empty(level: float, assume: str | None, asked: tuple[Session, Question, str]) -> Answer:
-    session, question, fault = asked
+def _or_empty(shared: Session, level: float, assume: str | None, asked: _Asked) -> Answer:
+    session, question, fault = asked.own_session or shared, asked.question, asked.fault
     name = session.data.features[question.column].name
     if not fault:
         try:

@@ -98,7 +98,7 @@ def simultaneous_level(correlation: np.ndarray | None, kept: np.ndarray, level: 
     from scipy.special import ndtr
 
     if correlation is None:
-        return level ** (1 / max(np.count_nonzero(kept), 1))  # Sidak's bound
+        return level ** (1 / max(int(kept.sum()), 1))  # Sidak's bound
     variances, axes = np.linalg.eigh(correlation[np.ix_(kept, kept)])
     used = variances > 1e-6 * variances.max(initial=0)
     if used.sum() < 2:

@@ -57,7 +57,9 @@ def made_local(blocks: list[Block], sample: Sample, column: int) -> list[Block]:
     points, weights = sample.points.scratch(), sample.response.weights
     rows = np.unique(points.values[column], return_index=True)[1]
     ranks = points.positions[column]
-    rows = rows[np.unique(np.searchsorted(ranks[rows], np.quantile(ranks, _STATIONS, method="lower")))]
+    rows = rows[
+        np.unique(np.searchsorted(ranks[rows], np.quantile(ranks, _STATIONS, method="lower")))
+    ]
     nearness = np.exp(-(((ranks - ranks[rows, None]) / _NEARBY) ** 2) / 2) * weights
     stations = points.values[column, rows]
 
@@ -65,7 +67,9 @@ def made_local(blocks: list[Block], sample: Sample, column: int) -> list[Block]:
     def local(own: Atom, modifier: Atom) -> Atom:
         heights, others = points.evaluate([(own,), (modifier,)])
         means = nearness @ others / nearness.sum(axis=1)
-        drift = np.append(0, np.cumsum(np.diff(means) * (heights[rows[1:]] + heights[rows[:-1]]) / 2))
+        drift = np.append(
+            0, np.cumsum(np.diff(means) * (heights[rows[1:]] + heights[rows[:-1]]) / 2)
+        )
 
         def function(at: Points) -> np.ndarray:
             height, other = at.evaluate([(own,), (modifier,)])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Sample
-from ..families import Cumulative, Hazards, Multinomial, inverse_link
+from ..families import Cox, Cumulative, Hazards, Multinomial, inverse_link
 from ..uncertainty import by_cluster
 
 _LARGEST_LINK = 30.0
@@ -76,15 +76,16 @@ class Survival:
 
     def __init__(self, sample: Sample, working: Hazards, links: np.ndarray, times: np.ndarray):
         sets, response = working.sets, sample.response
-        self._strata = strata = np.unique(response.baselines, return_inverse=True)[1]  # type: ignore[attr-defined]
+        assert isinstance(response, Cox)
+        self._strata = strata = np.unique(response.baselines, return_inverse=True)[1]
         self._centre = np.median(links + response.offset - np.log(working.risks / response.weights))
         passed = sets.times <= times[:, None]  # (time, time of an event)
 
         def running(steps: np.ndarray) -> np.ndarray:
             return np.pad(np.cumsum(passed * steps, axis=1), [(0, 0), (1, 0)])
 
-        own = response.baselines  # type: ignore[attr-defined]
-        first, last = (np.searchsorted(sets.baselines, own, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        first = np.searchsorted(sets.baselines, response.baselines, "left")
+        last = np.searchsorted(sets.baselines, response.baselines, "right")
         hazards, slopes = running(working.hazards[0]), running(working.slopes[0])
         self._hazards = hazards[:, last] - hazards[:, first]  # (time, row), as are the next two
         self._refitted = (slopes[:, sets.entry] - slopes[:, sets.exit]) * working.risks

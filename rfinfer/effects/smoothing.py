@@ -9,12 +9,12 @@ from ..uncertainty import by_cluster
 from .curves import Block
 
 _STEPS = 25
-_DOUBT = 0.5  # degrees of freedom that a block keeps, since no data show it to be exactly zero
+_DOUBT = 0.8  # degrees of freedom that a block keeps, since no data show it to be exactly zero
 
 
 @dataclass(frozen=True)
 class Smoothed:
-    """A fit of the `adjustment` and the `blocks`, whose penalties are `strengths` times roughness."""
+    """A fit of the `adjustment` and `blocks`, whose penalties are `strengths` times roughness."""
 
     adjustment: Adjustment
     blocks: list[Block]
@@ -72,7 +72,9 @@ class Smoothed:
     def _chosen(self) -> list[float]:
         """MacKay's updates, on what the other terms leave of the penalised ones' information."""
         fit, n_links, dispersion = self.fit, len(self.fit.coefficients), self.dispersion()
-        tuned = [(n, b.terms, b.roughness) for n, b in enumerate(self.blocks) if self.strengths[n]]
+        tuned = [
+            (n, b.terms, b.roughness) for n, b in enumerate(self.blocks) if b.roughness is not None
+        ]
         places = self.places([term for _, terms, _ in tuned for term in terms])
         own = (places + len(fit.terms) * np.arange(n_links)[:, None]).ravel()
         owner = np.tile([number for number, terms, _ in tuned for _ in terms], n_links)

@@ -19,9 +19,12 @@ def clear_step(fit: Fit, column: int, noise: float, others: list[Block]) -> list
         cuts = cuts[np.abs(cuts - block.terms[0][0].value) > _APART]
     steps = (positions > cuts[:, None]) * fit.working.root
     left = fit.off(steps)
-    by_unit = by_cluster(left * residuals[:, None], fit.sample.units.clusters)
-    variances = np.maximum(noise * np.sum(left * steps, axis=1), np.sum(by_unit**2, axis=2))
-    scores = np.mean((residuals @ steps.T) ** 2 / (variances + 1e-300), axis=0)
+    sums, information = residuals @ steps.T, np.maximum(np.sum(left * steps, axis=1), 1e-9)
+    # What each step would leave, since a large one's own misfit must not pass for noise.
+    remains = residuals[:, None] - (sums / information)[:, :, None] * left
+    by_unit = by_cluster(left * remains, fit.sample.units.clusters)
+    variances = np.maximum(noise * information, np.sum(by_unit**2, axis=2))
+    scores = np.mean(sums**2 / (variances + 1e-300), axis=0)
     if scores.max(initial=0) < _OVERWHELMING**2:
         return []
     return [Block([(Atom(column, "step", float(cuts[scores.argmax()])),)])]

@@ -101,7 +101,7 @@ class Averager:
         gradients = (by_rest @ to_terms.T).reshape(len(values), -1)
         influence = np.zeros((len(values), len(self._weights)))
         influence[:, rows] = (implied.values - values[:, None]) * shares
-        if implied.refitted is not None:
+        if implied.refitted is not None and implied.influence is not None:
             gradients += implied.refitted @ self._fitted.T
             influence += implied.influence
         return Target(values, gradients, influence)

@@ -1,6 +1,5 @@
-"""How far estimates may be from the truth: noise, the penalties' bias, and the average over rows."""
+"""How far estimates may be out: noise, the penalties' bias, and the average over rows."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ _MOST_CORRELATED = 1_000  # estimates
 _NEIGHBOURS_DF = 5  # few rows carry the end of a curve, but those beside them show its noise too
 # When few rows carry one of these, their law sets a floor to its variance, and gives its skew.
 _OWN_LAW, _OWN_LAW_DF = ("cox", "ordinal"), 20
+_RESTS_ON = 0.1  # the share of a variance that a penalty may give, before the estimate rests on it
 _UNSEEN = 1e-9  # of a term's squares
 
 
@@ -69,12 +69,17 @@ class Collector:
         penalties = np.tile(np.diag(fit.penalty), n_links)
         nominal = np.maximum(np.sum(loadings * gradients, axis=1), 1e-300)
         bias = loadings**2 @ penalties
-        is_free = np.tile(_free_terms(found), n_links)
-        is_separated = 2 * sizes.max(axis=0) * sizes.sum(axis=0) > 4 * nominal
-        is_separated |= sizes.any(axis=0) & (loadings**2 @ (penalties * is_free) > 0.1 * nominal)
+        is_free, is_bend = (np.tile(kind, n_links) for kind in _kinds_of_terms(found))
+        by_ridge, by_bends = (
+            loadings**2 @ (penalties * kind) / nominal for kind in (is_free, is_bend)
+        )
+        is_unbounded = sizes.any(axis=0) & (by_ridge > _RESTS_ON)
+        is_sparse = is_unbounded | (2 * sizes.max(axis=0) * sizes.sum(axis=0) > 4 * nominal)
+        # The thin end of a curve is held up by the rows beside it.
+        is_separated = is_unbounded | (is_sparse & (by_bends < _RESTS_ON))
         # With no events in a cell, its residuals all vanish.
         fitted = noise + dispersion * bias
-        fitted = np.where(is_separated, np.maximum(fitted, max(dispersion, 1) * nominal), fitted)
+        fitted = np.where(is_sparse, np.maximum(fitted, max(dispersion, 1) * nominal), fitted)
         whole = fitted + averaging + 1e-300
         with np.errstate(over="ignore"):
             df = np.minimum(df * (whole / (noise + 1e-300)) ** 2, np.maximum(df, n_units - 1))
@@ -91,11 +96,14 @@ class Collector:
         )
 
 
-def _free_terms(found: Smoothed) -> np.ndarray:
-    is_free = np.array(list(found.fit.adjustment.shrinkage.values())) == 0
-    penalised: Sequence = [t for b in found.blocks if b.roughness is not None for t in b.terms]
-    is_free[found.places(list(penalised))] = False
-    return is_free
+def _kinds_of_terms(found: Smoothed) -> tuple[np.ndarray, np.ndarray]:
+    """Which terms are free but for a faint ridge, and which are the feature's penalised ones."""
+    is_unshrunk = np.array(list(found.fit.adjustment.shrinkage.values())) == 0
+    is_bend = np.zeros(len(is_unshrunk), dtype=bool)
+    is_bend[found.places([t for b in found.blocks if b.roughness is not None for t in b.terms])] = (
+        True
+    )
+    return is_unshrunk & ~is_bend, is_bend
 
 
 def _is_determined(scoring: Scoring, gradients: np.ndarray, penalties: np.ndarray) -> np.ndarray:
@@ -103,7 +111,7 @@ def _is_determined(scoring: Scoring, gradients: np.ndarray, penalties: np.ndarra
     squares = np.tile(np.diag(scoring.fit.gram), len(scoring.coefficients))
     ridge = _UNSEEN * np.maximum(np.diag(scoring.information), np.where(squares > 0, squares, 1))
     loadings = solved(scoring.information + np.diag(penalties + ridge), gradients.T).T
-    return loadings**2 @ ridge <= 0.1 * np.sum(loadings * gradients, axis=1)
+    return loadings**2 @ ridge <= _RESTS_ON * np.sum(loadings * gradients, axis=1)
 
 
 def _independent_sums(influence: np.ndarray, units: Units, copies: np.ndarray) -> np.ndarray:

@@ -27,6 +27,8 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
     held = question.columns if question.is_effect else [column]
     membership = ~np.isin(np.arange(len(samples.axes)), held)[None]
     adjustment = adjuster.within(membership, [column])
+    is_curve = not (question.is_slope or has_levels(adjuster.data, column))
+    is_fine = is_curve and not curves.has_a_knot_at_each_value(samples, column)
     found = Smoothed(adjustment, [], [], adjuster.unrestricted)
     found = found.joined(blocks + _confounding_by(adjustment, question, effects))
 
@@ -34,7 +36,6 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
     if not question.is_one_comparison:
         moved = [own for columns, own in effects.items() if set(columns) & set(held)]
         more = varying(samples, found.fit, moved, question.columns, found.dispersion())
-    is_curve = not (question.is_slope or has_levels(adjuster.data, column))
     if more:
         found = found.joined(made_local(more, samples.learning, column) if is_curve else more)
     if membership.any():
@@ -44,8 +45,7 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
             found = replace(found, adjustment=adjustment.joined(new)).joined([])
 
     steps: list[Block] = []
-    may_step = is_curve and not question.by and not curves.has_a_knot_at_each_value(samples, column)
-    for _ in range(_MOST_STEPS * may_step):
+    for _ in range(_MOST_STEPS * (is_fine and not question.by)):
         if not (step := clear_step(found.fit, column, found.dispersion(), steps)):
             break
         found, steps = found.joined(step), steps + step
@@ -72,7 +72,7 @@ def _effects(adjuster: Adjuster, question: Question) -> dict[tuple[int, ...], li
         if column == question.column and question.is_slope:
             parts[column] = [curves.line(column)]
         elif not has_levels(adjuster.data, column):
-            parts[column] = [curves.line(column), curves.bends(samples, column)]
+            parts[column] = curves.curve(samples, column)
     effects, n_links = {}, samples.all.response.n_links
     for size in range(1, len(question.columns) + 1):
         for columns in combinations(question.columns, size):

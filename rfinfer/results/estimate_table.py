@@ -13,6 +13,7 @@ from .report import format_pvalue
 _MOST_ROWS = 60
 _MOST_CONTRASTS = 200
 _VALUES_OF_A_CURVE = 10
+_FINEST_CHANCE = 1e-4
 _YEAR = 365 * 86_400
 
 
@@ -64,7 +65,12 @@ def cells_of(
     quantity: Quantity, row: Mapping[str, float], level: float, typical_error: float
 ) -> dict[str, str]:
     """One estimate's numbers, by their headings."""
-    error = min(typical_error, 10 * row["se"])
+    is_chance = quantity.kind == "effect" and quantity.family not in (
+        "gaussian",
+        "poisson",
+        "gamma",
+    )
+    error = max(min(typical_error, 10 * row["se"]), _FINEST_CHANCE * is_chance)
 
     def span(low: float, high: float, error: float) -> str:
         return f"{_rounded(low, error)} to {_rounded(high, error)}"
@@ -87,7 +93,7 @@ def cells_of(
 
 def _rounded(value: float, error: float) -> str:
     """To the second digit of its standard error, and never so far that it loses its own."""
-    if not (1e-6 < error < 1e9 and abs(value) < 1e12) or 0 < abs(value) < 1e-6:
+    if not (1e-6 < error < 1e9 and abs(value) < 1e12):
         return f"{value:.4g}"
     decimals = max(0, 1 - int(np.floor(np.log10(error))))
     return f"{value:.{decimals}f}" if round(value, decimals) or not value else f"{value:.1g}"

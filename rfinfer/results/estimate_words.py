@@ -139,8 +139,8 @@ def _tally(parts: Sequence[Part]) -> str:
     if not (known := np.count_nonzero(~np.isnan(lower))):
         return "The data give no estimate. The notes below say why."
     return (
-        f"Of the {known} intervals, {np.sum(lower > null)} lie above {word} and "
-        f"{np.sum(upper < null)} below it. {_NO_ALLOWANCE.format(word)}"
+        f"Intervals above {word}: {np.sum(lower > null)} of {known}. Below {word}: "
+        f"{np.sum(upper < null)}. {_NO_ALLOWANCE.format(word)}"
     )
 
 

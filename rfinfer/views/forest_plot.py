@@ -10,6 +10,7 @@ from .quantity import Quantity
 from .words import percent
 
 _MOST_ROWS = 80
+_ROOM = 1.5  # standard deviations, which a step may span
 _SECONDS_PER_DAY = 86_400
 
 # A feature's quantity, points, estimates, and some of its rows.
@@ -61,7 +62,7 @@ def forest_view(features: Sequence[Contrasts], level: float) -> EstimateView:
 
 def _step(quantity: Quantity, rows: np.ndarray) -> float:
     spread = rows.std() / (_SECONDS_PER_DAY if quantity.step == "day" else 1)
-    return float(10 ** np.round(np.log10(spread))) if quantity.is_slope and spread else 1.0
+    return float(10 ** np.floor(np.log10(_ROOM * spread))) if quantity.is_slope and spread else 1.0
 
 
 def _short(value: float) -> str:

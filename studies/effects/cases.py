@@ -32,6 +32,11 @@ def treated(rng, n):
     return x.assign(a=rng.binomial(1, expit(3 * x.b * x.c + sin(6 * x.d) - 1)))
 
 
+def normal(rng, n):
+    x = plain(rng, n)
+    return x.assign(a=ndtri(x.a))
+
+
 def skewed(rng, n):
     x = plain(rng, n)
     return x.assign(a=np.exp(ndtri(x.a)) / 2)
@@ -143,7 +148,25 @@ CURVES = [
 ]
 CASES = [
     *CURVES,
-    Case("curve, few rows", plain, lambda x: 2 * x.a**2 + others(x), asked=FEW_POINTS, sizes={60: 200}),
+    Case(
+        "parabola, normal feature",
+        normal,
+        lambda x: 2 * x.a**2 + others(x),
+        asked={"values": np.linspace(-2, 2, 17)},
+    ),
+    Case(
+        "curve, skewed feature",
+        skewed,
+        lambda x: 0.7 * np.log(x.a) + others(x),
+        asked={"values": np.geomspace(0.08, 3, 16)},
+    ),
+    Case(
+        "curve, few rows",
+        plain,
+        lambda x: 2 * x.a**2 + others(x),
+        asked=FEW_POINTS,
+        sizes={60: 200},
+    ),
     Case(
         "curve by a category",
         with_kinds,
@@ -205,7 +228,15 @@ CASES = [
             ("log hazard ratio", "cox", "link"),
         ]
     ),
-    Case("hazard slope, skewed feature", skewed, shifted, "contrast", {}, family="cox", sizes=ONE_NUMBER),
+    Case(
+        "hazard slope, skewed feature",
+        skewed,
+        shifted,
+        "contrast",
+        {},
+        family="cox",
+        sizes=ONE_NUMBER,
+    ),
     Case("multinomial contrast", treated, two_links, "contrast", {}, family="multinomial"),
     Case("gamma curve", plain, bent, family="gamma"),
     Case("ordered classes' curves", plain, bent, asked=FEW_POINTS, family="ordinal"),

@@ -171,5 +171,7 @@ DESIGNS = [
     Design(
         "table of counts", table_of_counts, 12, (0.5,), BINARY, formula="cbind(y, rest) ~ a + b"
     ),
-    Design("frequencies", frequencies, 24, (0.5,), BINARY | {"frequencies": "count"}, data_sets=200),
+    Design(
+        "frequencies", frequencies, 24, (0.5,), BINARY | {"frequencies": "count"}, data_sets=200
+    ),
 ]

@@ -9,7 +9,6 @@ import statsmodels.formula.api as smf
 import rfinfer as rfi
 from rfinfer.adjustment import samples
 from studies.effects import run as study
-from studies.effects.cases import CASES
 from tests.helpers import fit, refused, simulate, warned
 
 
@@ -70,8 +69,8 @@ def test_a_slope_with_weights_and_an_offset_matches_a_glm(family):
 
 @pytest.mark.parametrize("name", ["wavy curve", "curve, logit scale", "0/1 contrast by a number"])
 def test_intervals_cover_the_truth(name):
-    (case,) = (case for case in CASES if case.name == name)
-    assert 0.88 < study.measured(case, 500, study.rfinfer, 7, 12, 1)["pointwise"] < 1
+    found = study.measured(name, 500, study.rfinfer, 7, range(24))
+    assert 0 < found["missed"] / found["given"] < 0.12
 
 
 def test_a_number_is_compared_along_its_curve_when_given_values(frame):

@@ -35,7 +35,10 @@ nested <- function(data, model, is_product) {
   given <- c(intersect(c("b", "c"), names(data)), if (is_product) "a")
   null <- models[[model]](given, data)
   full <- models[[model]](c(given, if (is_product) "a:b" else "a"), data)
-  if (inherits(full, "glm")) anova(null, full, test = "F")[2, "Pr(>F)"] else likelihood_ratio(null, full)
+  if (inherits(full, "glm")) {
+    return(anova(null, full, test = "F")[2, "Pr(>F)"])
+  }
+  likelihood_ratio(null, full)
 }
 
 robust <- function(data, covariance, df, term = "a") {
@@ -54,6 +57,7 @@ others <- list(
     summary(fit)$s.table["s(a)", "p-value"]
   },
   fisher = function(data) fisher.test(data$a, data$y)$p.value,
+  welch = function(data) t.test(y ~ a, data)$p.value,
   "two-way" = function(data) {
     df <- min(n_levels(data$unit), n_levels(data$t)) - 1
     robust(data, function(fit) sandwich::vcovCL(fit, data[c("unit", "t")], type = "HC1"), df)

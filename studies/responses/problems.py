@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from studies.calibration.problems import Problem, blurred, lettered
 
 ROWS = 300
 MATTERS, ADDS = "significance(a | b + c)", "partial(a, b | c)"
+PROPORTIONAL = "proportional(a | b + c)"
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,9 @@ def plain(rng, slope=0.0, cut=None):
     return MATTERS, x, slope * x.a + 1.5 * x.b - x.c
 
 
-def straight(rng, bend=np.zeros_like, null="linear(a) + b + c"):
+def straight(rng, bend=np.zeros_like):
     x = lettered(rng, ROWS, 3)
-    return null, x, 2 * x.a + bend(x.a) + np.sin(5 * x.b) + x.c**2
+    return "linear(a) + b + c", x, 2 * x.a + bend(x.a) + np.sin(5 * x.b) + x.c**2
 
 
 def straight_skewed(rng):
@@ -83,14 +83,23 @@ def events(rng, x, link):
     return {"y": 1 * (rng.logistic(size=ROWS) < link)}
 
 
+def _stays(rng, x, leaving):
+    """Times of censoring, which come sooner as a rises, by `leaving`."""
+    return rng.exponential(size=ROWS) / np.exp(leaving * (x.a - x.a.mean()))
+
+
+def _censored(failure, censoring):
+    return {"time": np.minimum(failure, censoring), "event": 1 * (failure <= censoring)}
+
+
 def times(rng, x, link, follow_up=2.0, leaving=0.0, visits=None):
-    """Weibull times. Rows are censored sooner as a rises, by `leaving`."""
+    """Weibull times."""
     failure = (rng.exponential(size=ROWS) / np.exp(link)) ** (1 / 1.5)
-    censoring = follow_up * rng.exponential(size=ROWS) / np.exp(leaving * (x.a - x.a.mean()))
+    censoring = follow_up * _stays(rng, x, leaving)
     if visits:  # both are seen only at the next visit
         failure, censoring = np.ceil(failure * visits / 2), np.ceil(censoring * visits / 2)
         censoring = np.minimum(censoring, visits)
-    return {"time": np.minimum(failure, censoring), "event": 1 * (failure <= censoring)}
+    return _censored(failure, censoring)
 
 
 def late_entry(rng, x, link):
@@ -102,13 +111,12 @@ def late_entry(rng, x, link):
     return {"start": start, "time": stop, "event": 1 * (failure == stop), "site": site}
 
 
-def fading(rng, x, link, of="b", size=2.0):
+def fading(rng, x, link, of="b", size=2.0, leaving=0.0):
     """One feature's effect changes at time 0.5."""
     early, late = (np.exp(link + sign * size / 2 * (x[of] - 0.5)) for sign in (1, -1))
     hazard = rng.exponential(size=ROWS)
     failure = np.where(hazard < early / 2, hazard / early, 0.5 + (hazard - early / 2) / late)
-    censoring = 3 * rng.exponential(size=ROWS)
-    return {"time": np.minimum(failure, censoring), "event": 1 * (failure <= censoring)}
+    return _censored(failure, 3 * _stays(rng, x, leaving))
 
 
 def classes(rng, x, link, shares=(1, 1, 1)):
@@ -155,7 +163,7 @@ def _family(kind, family, peer, nulls, effects):
 
 
 p = partial
-PROPORTIONAL = "proportional(a | b + c)"
+_proportional = p(_problem, peer="zph", null=PROPORTIONAL)
 RARE, HIGH = p(classes, shares=(20, 4, 1)), p(ratings, cuts=(1, 2.2, 3.5))
 PROBLEMS = [
     *_family(
@@ -170,6 +178,7 @@ PROBLEMS = [
             "five distinct times": (confounded, p(times, visits=5)),
             "late entry and strata": (confounded, late_entry),
             "confounder's effect fades": (confounded, fading),
+            "it fades, and censoring follows": (confounded, p(fading, leaving=1.0)),
             "one row in 20 exposed": (p(plain, cut=0.95), times),
         },
         {
@@ -178,9 +187,9 @@ PROBLEMS = [
             "slope, 90% censored": (p(plain, slope=2.0), p(times, follow_up=0.2)),
         },
     ),
-    _problem("survival null", "proportional curves", additive, times, "zph", null=PROPORTIONAL),
-    _problem("survival null", "proportional, b's is not", additive, fading, "zph", null=PROPORTIONAL),
-    _problem("survival", "fading effect", plain, p(fading, of="a", size=1.8), "zph", null=PROPORTIONAL),
+    _proportional("survival null", "proportional curves", additive, times),
+    _proportional("survival null", "proportional, but b fades", additive, fading),
+    _proportional("survival", "proportional, a fades", plain, p(fading, of="a", size=1.8)),
     *_family(
         "multinomial", "multinomial", "multinom",
         {

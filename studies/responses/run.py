@@ -17,7 +17,7 @@ DATA_SETS = 200
 
 # By the start of a problem's name. The calibration study runs our own test on these.
 EVERYDAY_PEERS = {
-    "rare level, skewed": ["lm"],
+    "rare level, skewed": ["lm", "welch"],
     "rare level, counts": ["poisson"],
     "rare level": ["fisher"],
     "replicated": ["lm"],
@@ -36,15 +36,11 @@ def everyday_peers(problem):
 
 
 def ours(problem, streams):
-    """The default test, and where there is an effect, that which assumes smoothness too."""
-    kinds = {"calibrated": None} | ({} if problem.is_null else {"smooth": "smooth"})
-    pvalues = {name: [] for name in kinds}
-    for rng in streams:
-        formula, data = problem.make(rng)
-        options = {"seed": rng.integers(2**31), **problem.options}
-        for name, assume in kinds.items():
-            pvalues[name].append(rfi.forest_test(formula, data, assume=assume, **options).pvalue)
-    return pvalues
+    results = (
+        rfi.forest_test(*problem.make(rng), seed=rng.integers(2**31), **problem.options)
+        for rng in streams
+    )
+    return {"calibrated": [result.pvalue for result in results]}
 
 
 def usual(peer, problem, streams):

@@ -2,9 +2,17 @@ import itertools
 
 import numpy as np
 import pytest
-from rfinfer.calibrated.reference import refer
-from rfinfer.calibrated.statistic import Statistic, View, own_terms, statistics
 from scipy import stats
+
+from rfinfer.uncertainty import (
+    Statistic,
+    View,
+    combine,
+    excess_for_skew,
+    own_terms,
+    refer,
+    statistics,
+)
 
 
 def summarised(contributions, views):
@@ -58,3 +66,26 @@ def test_the_law_errs_on_the_safe_side_of_a_wild_bootstrap(n_shapes, alpha, slac
 
 def test_scores_that_are_all_zero_are_no_evidence():
     assert refer(Statistic(0.0, np.zeros((2, 2)), 0.0, 0.0))[0] == 1
+
+
+@pytest.mark.parametrize(("n_shapes", "df"), [(1, 4), (1, 15), (4, 10)])
+@pytest.mark.parametrize("alpha", [0.05, 0.005])
+def test_an_estimated_variance_gives_the_f_law(n_shapes, df, alpha):
+    value = n_shapes * stats.f.isf(alpha, n_shapes, df * n_shapes)
+    statistic = Statistic(value, np.eye(n_shapes), 2 * n_shapes, 8 * n_shapes, df)
+    assert 0.9 < refer(statistic)[0] / alpha < 1.25  # with very few df, the far tail errs high
+
+
+@pytest.mark.parametrize(("count", "mean"), [(3, 0.3), (8, 2.0), (130, 100.0)])
+def test_the_excess_for_skew_turns_a_counts_score_into_its_deviance(count, mean):
+    z, deviance = (count - mean) / mean**0.5, 2 * (count * np.log(count / mean) - count + mean)
+    assert z**2 / excess_for_skew(np.array(z), mean**-0.5) == pytest.approx(deviance)
+
+
+def test_five_correlated_scales_combine_to_a_uniform_p_value():
+    correlation, weights = 0.5 + 0.5 * np.eye(5), np.array([6, 3, 1, 2.5, 30])
+    normals = np.random.default_rng(4).multivariate_normal(np.zeros(5), correlation, 200_000)
+    harmonic = weights.sum() / (1 / stats.norm.cdf(normals) @ weights)
+    for alpha in (0.05, 0.2):
+        at_limit = np.full(5, np.quantile(harmonic, alpha))
+        assert combine(at_limit, weights, correlation) == pytest.approx(alpha, rel=0.05)

@@ -110,5 +110,6 @@ def doubts_about_odds(data: Dataset, fit: Fit) -> list[str]:
     return [
         f"The odds are clearly not proportional in {listed(names)}: the effect differs from one "
         "threshold to the next. A test of whether a feature matters stays valid, but a contrast is "
-        'an average over thresholds, and a test of structure may be misled. Consider family="multinomial".'
+        "an average over thresholds, and a test of structure may be misled. "
+        'Consider family="multinomial".'
     ]

@@ -9,6 +9,6 @@ from .whitening import whitener
 
 __all__ = [
     "SERIES_WARNING", "SMALLEST_PVALUE", "Noise", "Statistic", "Tally", "Units", "View", "added",
-    "by_cluster", "combine", "excess_for_skew", "looks_like_a_series", "neighbourhoods", "own_terms", "refer",
-    "statistics", "whitener",
+    "by_cluster", "combine", "excess_for_skew", "looks_like_a_series", "neighbourhoods",
+    "own_terms", "refer", "statistics", "whitener",
 ]  # fmt: skip

@@ -190,6 +190,7 @@ def answers(response, design, round_):
 def test_every_design_gives_an_answer_or_our_error(response, round_):
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
+        warnings.simplefilter("error", UserWarning)  # such as matplotlib's
         warnings.simplefilter("ignore", rfi.RFInferWarning)
         answered = [answers(response, design, round_) for design in DESIGNS]
     assert np.mean(answered) > 0.4  # refusing everything would pass the rest

@@ -21,7 +21,7 @@ HERE = Path(__file__).resolve().parent
 
 if __name__ == "__main__":
     sys.path.insert(0, str(HERE.parents[1]))  # for `tests`, now that rfinfer is imported
-    from tests.saved import cases
+    from tests.saved import answers, cases
 
     version = cases.fit(*cases.MODELS["cut"]).__getstate__()["format_version"]
     models = cases.MODELS | (cases.DEFAULT_MODELS if version > 1 else {})
@@ -29,6 +29,9 @@ if __name__ == "__main__":
     path = HERE / f"format-{version}-pandas-{pandas}.pickle.xz"
     path.write_bytes(lzma.compress(pickle.dumps(cases.entries(models), protocol=4)))
     print(f"rfinfer {rfi.__version__} wrote {path.name}")
+    if version > 1:
+        pickled = pickle.dumps(answers.entries(version), protocol=4)
+        (HERE / f"answers-{version}.pickle.xz").write_bytes(lzma.compress(pickled))
     if version == 1 and pandas == 3:
         numbers = {name: cases.paper_numbers(name) for name in cases.PAPER_OPTIONS}
         lines = [f"{json.dumps(name)}: {json.dumps(rows)}" for name, rows in numbers.items()]

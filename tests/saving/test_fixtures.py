@@ -17,14 +17,14 @@ SAVED = Path(__file__).parents[1] / "saved"
 MODELS = cases.MODELS | cases.DEFAULT_MODELS
 FIXTURES = {
     path.name.partition(".")[0]: pickle.loads(lzma.decompress(path.read_bytes()))
-    for path in sorted(SAVED.glob("*.pickle.xz"))
+    for path in sorted(SAVED.glob("format-*.pickle.xz"))
 }
-# One under another pandas differs only in the objects that pandas and pytz pickle.
+# Format 1 under another pandas differs only in the objects that pandas and pytz pickle.
 ENTRIES = {
     f"{file}, {name}": entry
     for file, entries in FIXTURES.items()
     for name, entry in entries.items()
-    if file.endswith("pandas-3") or name.startswith(("dates", "fixed zone", "cut"))
+    if file != "format-1-pandas-2" or name.startswith(("dates", "fixed zone", "cut"))
 }
 
 
@@ -59,6 +59,17 @@ def test_a_saved_object_opens_whole_and_survives_saving_again(name):
 @pytest.mark.parametrize("name", [n for n in ENTRIES if n.endswith(("calibrated", "screen"))][::3])
 def test_a_saved_result_plots(name):
     assert np.ravel(pickle.loads(ENTRIES[name][0]).plot())[0].has_data()
+
+
+@pytest.mark.parametrize("name", [n for n in ENTRIES if "model" not in n and n < "format-3"])
+def test_an_older_result_has_two_verdicts_since_it_knows_no_redundancy(name):
+    saved = pickle.loads(ENTRIES[name][0])
+    table = saved.tidy()
+    pvalues = table.get("pvalue_adjusted", table.pvalue)
+    assert table.verdict.tolist() == ["rejected" if p <= 0.05 else "not rejected" for p in pvalues]
+    assert table.redundancy.isna().all()
+    assert "nan" not in str(saved).split()
+    assert saved.groups.empty if isinstance(saved, rfi.Screen) else saved.entangled == ()
 
 
 @pytest.mark.parametrize("name", [name for name in ENTRIES if name.endswith(": model")])

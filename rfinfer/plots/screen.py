@@ -21,6 +21,10 @@ _MARKS = {  # the shapes differ too, for print without colour
     "inseparable": {"marker": "D", "facecolors": "white", "edgecolors": COLOURS[1]},
     "not rejected": {"marker": "x", "color": "0.45"},
 }
+_COVERS: dict[str, dict[str, Any]] = {  # for the cells whose p-value would mislead
+    NOT_TESTED: {"facecolor": "0.8"},
+    "inseparable": {"facecolor": "white", "edgecolor": COLOURS[1], "hatch": "///"},
+}
 
 
 def plot_screen(view: VerdictsView | PairsView, ax: Any) -> Any:
@@ -71,10 +75,7 @@ def _draw_pairs(view: PairsView, ax: Any) -> Any:
     matrix, top = np.full((count, count), np.nan), max(4.0, np.nan_to_num(strength).max())
     matrix[view.row, view.column] = strength
     image = ax.imshow(np.ma.masked_invalid(matrix), cmap="Blues", vmin=-0.08 * top, vmax=top)
-    for verdict, style in {
-        NOT_TESTED: {"facecolor": "0.8"},
-        "inseparable": {"facecolor": "white", "edgecolor": COLOURS[1], "hatch": "///"},
-    }.items():
+    for verdict, style in _COVERS.items():
         corners = np.column_stack([view.column, view.row])[verdicts == verdict] - 0.5
         cells = [Rectangle(corner, 1, 1) for corner in corners]
         ax.add_collection(PatchCollection(cells, linewidth=0, label=verdict, **style), False)
@@ -98,7 +99,7 @@ def _draw_pairs(view: PairsView, ax: Any) -> Any:
 def _tick_with_pvalues(axis: Any, top: float, label: str) -> None:
     """The axis is in units of -log10 p, and is read in p."""
     powers = MaxNLocator(5, integer=True).tick_values(0, top)
-    axis.set_ticks(powers[powers <= top])
+    axis.set_ticks([power for power in powers if power <= top])
     axis.set_major_formatter(FuncFormatter(lambda power, _: f"{10**-power:g}"))
     axis.set_tick_params(labelsize=SMALL + 1)
     axis.set_label_text(label, size=9)

@@ -49,6 +49,7 @@ def use_ratios(axis: Any) -> None:
 class _RatioTicks(LogLocator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         if vmax < 4 * vmin:
-            return MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(vmin, vmax).clip(min=vmin / 2)
+            ticks = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(vmin, vmax)
+            return np.maximum(ticks, vmin / 2)
         multiples = (1, 2, 5) if vmax < 300 * vmin else (1,)
         return LogLocator(subs=multiples, numticks=7).tick_values(vmin, vmax)

@@ -62,7 +62,10 @@ def forest_view(features: Sequence[Contrasts], level: float) -> EstimateView:
 
 def _step(quantity: Quantity, rows: np.ndarray) -> float:
     spread = rows.std() / (_SECONDS_PER_DAY if quantity.step == "day" else 1)
-    return float(10 ** np.floor(np.log10(_ROOM * spread))) if quantity.is_slope and spread else 1.0
+    if not (quantity.is_slope and spread):
+        return 1.0
+    step = float(10 ** np.floor(np.log10(_ROOM * spread)))
+    return max(step, 1.0) if quantity.step == "unit" and not (rows % 1).any() else step
 
 
 def _short(value: float) -> str:

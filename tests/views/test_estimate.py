@@ -75,6 +75,13 @@ def test_a_forest_plot_shows_log_odds_as_ratios_for_round_steps():
     assert every.plot().get_xscale() == "log"
 
 
+def test_whole_numbers_are_not_shown_per_tenth():
+    graded = simulate().assign(a=lambda d: np.digitize(d.a, [0.1, 0.9]), b=lambda d: 40 * d.b)
+    assert fit("y ~ a + b + c", graded).contrast()._view().x.labels == [
+        "a: per 1", "b: per 10", "c: per 0.1",
+    ]  # fmt: skip
+
+
 def test_a_duration_has_a_readable_unit(model):
     view = model.effect("wait")._view()
     assert view.x.title == "wait (hours)"

@@ -104,6 +104,8 @@ class Adjuster:
         return adjustment
 
     def fitted(self, adjustment: Adjustment, like: Fit | None = None) -> Fit:
+        if like and like.sample is self.samples.learning and like.adjustment is adjustment:
+            return like
         return Fit(self.samples.learning, adjustment, like or self.unrestricted)
 
     def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:
@@ -113,9 +115,11 @@ class Adjuster:
         """
         return self._kind.enlarged(fit, membership, shapes)
 
-    def boosted(self, fit: Fit, membership: np.ndarray, shape: np.ndarray) -> Adjustment:
-        """As `enlarged`, with tree nodes that are each too faint to detect."""
-        return self._kind.boosted(fit, membership, shape)
+    def boosted(
+        self, fit: Fit, membership: np.ndarray, shape: np.ndarray, bar: float
+    ) -> Adjustment:
+        """As `enlarged`, with tree nodes whose squared z-scores need only pass the `bar`."""
+        return self._kind.boosted(fit, membership, shape, bar)
 
     def describe(self, n_terms: float) -> dict[str, str]:
         """The settings that were chosen from the data, for a summary."""

@@ -42,6 +42,8 @@ class Adjustment:
 
     def joined(self, terms: dict[Term, float], indices: Sequence[Index] = ()) -> "Adjustment":
         """With more terms. One that is here already is shrunk by the lesser amount."""
+        if not terms and not indices:
+            return self
         least = {term: min(own, self.shrinkage.get(term, own)) for term, own in terms.items()}
         return Adjustment(
             self.shrinkage | least, (*self.indices, *indices), self.smoothed.difference(terms)

@@ -45,7 +45,7 @@ class Smooth:
     ) -> Adjustment:
         return self.unrestricted.narrowed(membership)
 
-    def enlarged(self, fit: Fit, membership: np.ndarray, _: np.ndarray) -> Adjustment:
+    def enlarged(self, fit: Fit, *_: object) -> Adjustment:
         return fit.adjustment
 
     boosted = enlarged

@@ -10,12 +10,15 @@ import numpy as np
 from ..adjustment import Adjuster, Fit
 from ..uncertainty import by_cluster
 from .look import Look, Looker
+from .redundancy import imitated
 
 DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features are adjusted for"
 NOT_SMOOTH = "The data cast doubt on the assumption of smoothness"
 _CLEAR_FALL = 2.0  # standard errors
-_MOSTLY_KEPT = 0.7
-_BEYOND_DOUBT = 6.0  # standard errors
+_MOSTLY_KEPT = 0.8
+_GONE, _BEYOND_DOUBT = 1.3, 7.0  # standard errors
+_OVERLAP = 0.15  # the share of the tested shapes that the null imitates
+_SLIGHT = 4.0  # a tree node's squared z-score
 
 
 class Drift(NamedTuple):
@@ -27,8 +30,7 @@ class Drift(NamedTuple):
 
 
 def drift(look: Look, before: Fit, after: Fit) -> Drift:
-    shape, reading = look.departure
-    shape, clusters = shape / look.fit.working.root, after.sample.units.clusters
+    (shape, reading), clusters = look.departure, after.sample.units.clusters
     weights, sizes = [], []
     for fit in (before, after):
         left = fit.off(shape * fit.working.root)
@@ -42,18 +44,37 @@ def drift(look: Look, before: Fit, after: Fit) -> Drift:
     return Drift(last / first if first else 1.0, (first - last) / of_fall, last / of_last)
 
 
+def grown(
+    adjuster: Adjuster, looker: Looker, look: Look, fit: Fit, bar: float | None = None
+) -> Fit:
+    """With what clearly predicts the departure or the residuals, or else with faint tree nodes.
+
+    Those pass only the `bar`, and join only where they could change the verdict.
+    """
+    shape = look.departure[0] * fit.working.root
+    if bar is None:
+        return adjuster.fitted(adjuster.enlarged(fit, looker.membership, shape[None]), fit)
+    if not _is_in_doubt(looker, look, fit):
+        return fit
+    return adjuster.fitted(adjuster.boosted(fit, looker.membership, shape, bar), fit)
+
+
+def _is_in_doubt(looker: Looker, look: Look, fit: Fit) -> bool:
+    """Without overlap, nothing can confound."""
+    return _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT and imitated(looker, fit) > _OVERLAP
+
+
 def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look) -> list[str]:
-    """For a rejection: compare the departure under the smooth and the strict adjustments."""
-    null, smooth, strict = (looker.membership, (), looker.lines), look.fit, look.fit
+    """For a rejection: follow the departure from the smooth adjustment to past the strict one."""
+    null, smooth, rich = (looker.membership, (), looker.lines), look.fit, look.fit
+    strict = adjuster.assuming(None)
     if adjuster.assume is not None:
-        learner = adjuster.assuming(None)
-        strict, shape = learner.fitted(learner.within(*null), smooth), look.departure[0]
-        for enlarge in (learner.enlarged, learner.boosted):
-            weighted = shape / smooth.working.root * strict.working.root
-            strict = learner.fitted(enlarge(strict, looker.membership, weighted[None]), strict)
-    elif drift(look, strict, strict).left < _BEYOND_DOUBT:
-        smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), strict)
-    kept, fall, left = drift(look, smooth, strict)
+        rich = grown(strict, looker, look, strict.fitted(strict.within(*null), smooth))
+    elif drift(look, rich, rich).left < _BEYOND_DOUBT:
+        smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), rich)
+    for _ in range(2):
+        rich = grown(strict, looker, look, rich, _SLIGHT)
+    kept, fall, left = drift(look, smooth, rich)
     if kept > _MOSTLY_KEPT or fall < _CLEAR_FALL or left > _BEYOND_DOUBT:
         return []
     if adjuster.assume is None:

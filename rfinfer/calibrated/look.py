@@ -38,10 +38,10 @@ class Look(NamedTuple):
 
     @property
     def departure(self) -> tuple[np.ndarray, np.ndarray]:
-        """The one shape that gave the p-value, and how it bears on each link."""
+        """The one shape that gave the p-value, unweighted, and how it bears on each link."""
         direction = self.view.direction(self.scores.sums).reshape(-1, self.scores.n_links)
         shapes, _, links = np.linalg.svd(direction, full_matrices=False)
-        return shapes[:, 0] @ self.in_sample, links[0]
+        return shapes[:, 0] @ self.in_sample / self.fit.working.root, links[0]
 
 
 @dataclass(frozen=True)

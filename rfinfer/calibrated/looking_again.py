@@ -1,14 +1,13 @@
 """Enlarge the adjustment for as long as that explains some of a departure away."""
 
 from ..adjustment import Adjuster, Fit
-from .drift import drift
+from .drift import drift, grown
 from .look import Look, Looker
 
 _WORTH_ANOTHER_LOOK = 0.1
 _MOST_LOOKS = 6
+_PLAUSIBLE = 6.0  # a tree node's squared z-score
 _REAL_FALL = 1.3  # standard errors
-_FAR = 8.0
-_GATE = 1.3
 _SETTLED = 0.9  # of a departure's size
 
 
@@ -16,15 +15,11 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
     """Clear terms always join. Faint ones absorb real effects too, so must show their need."""
     look = looker.look(fit)
     for _ in range(_MOST_LOOKS - 1):
-        if look.pvalue > _WORTH_ANOTHER_LOOK:
+        if look.pvalue > _WORTH_ANOTHER_LOOK or adjuster.assume is not None:
             break
-        fit, shape = look.fit, look.departure[0] / look.fit.working.root
-        clear = adjuster.enlarged(fit, looker.membership, (shape * fit.working.root)[None])
-        fit = fit if len(clear) == len(fit.terms) else adjuster.fitted(clear, fit)
-        if _REAL_FALL < drift(look, fit, fit).left < _FAR:
-            faint = adjuster.boosted(fit, looker.membership, (shape * fit.working.root)[None])
-            richer = adjuster.fitted(faint, fit)
-            fit = richer if drift(look, fit, richer).fall > _GATE else fit
+        clear = grown(adjuster, looker, look, look.fit)
+        faint = grown(adjuster, looker, look, clear, _PLAUSIBLE)
+        fit = faint if drift(look, clear, faint).fall > _REAL_FALL else clear
         if fit is look.fit:
             break
         is_settled = drift(look, look.fit, fit).kept > _SETTLED

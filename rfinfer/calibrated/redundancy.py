@@ -7,7 +7,7 @@ import numpy as np
 from ..adjustment import Atom, Fit, Points
 from .look import Looker
 
-_LITTLE, _ABSORBED = 0.5, 0.6
+_LITTLE = 0.5
 _AMPLE_ROWS = 1_000  # worth of the shape left, with which a tenth of the noise gives z = 3
 _MOST_OF_IT = 0.85
 _SHUFFLED_ROWS = 200
@@ -20,23 +20,32 @@ class Redundancy(NamedTuple):
 
 
 def redundancy(looker: Looker, fit: Fit) -> Redundancy:
-    """The share of the coarse shapes that the fit's terms predict, beyond the null's own lines."""
+    share, shapes = imitated(looker, fit), _coarse_shapes(looker, fit)
+    imitators = _imitators(fit, shapes) if share >= _LITTLE else []
+    rows_left = (1 - share) * looker.samples.all.units.count
+    return Redundancy(share, imitators, rows_left < _AMPLE_ROWS * (share - _LITTLE) / (1 - _LITTLE))
+
+
+def imitated(looker: Looker, fit: Fit) -> float:
+    """The share of the coarse shapes that the fit's terms predict, beyond chance."""
+    shapes = _coarse_shapes(looker, fit)
+    left, whole = (np.sum(own**2, axis=1) + 1e-300 for own in (fit.off(shapes), shapes))
+    spare = max(1 - (fit.df - 1 - len(looker.lines)) / fit.points.n_rows, 0.1)
+    # An ordinary effect is most like the first shape, which the others must not dilute.
+    return float(np.clip(1 - min(left.sum() / whole.sum(), left[0] / whole[0]) / spare, 0, 1))
+
+
+def _coarse_shapes(looker: Looker, fit: Fit) -> np.ndarray:
+    """Weighted, and less the null's own lines."""
     root = fit.working.root
     lines = fit.points.evaluate([(), *((Atom(c, "power", 1),) for c in looker.lines)], root=root)
     shapes = looker.blind[: len(looker.smoothers[0])] * root
-    shapes -= np.linalg.lstsq(lines.T, shapes.T, rcond=None)[0].T @ lines
-    slopes, squares = fit.slopes(shapes), np.sum(shapes**2, axis=1) + 1e-300
-    left = np.sum((shapes - slopes @ fit.functions) ** 2, axis=1)
-    # An ordinary effect is most like the first shape. Terms also imitate a little by chance.
-    left = min(left.sum() / squares.sum(), left[0] / squares[0])
-    share = float(np.clip(1 - left / max(1 - (fit.df - len(lines)) / len(root), 0.1), 0, 1))
-    imitators = _imitators(fit, slopes, squares.sum() / (root @ root)) if share >= _LITTLE else []
-    is_scarce = left * looker.samples.all.units.count < _AMPLE_ROWS
-    return Redundancy(share, imitators, bool(share >= _ABSORBED and is_scarce))
+    return shapes - np.linalg.lstsq(lines.T, shapes.T, rcond=None)[0].T @ lines
 
 
-def _imitators(fit: Fit, slopes: np.ndarray, variance: float) -> list[int]:
+def _imitators(fit: Fit, shapes: np.ndarray) -> list[int]:
     """The features whose shuffling moves the imitation most, most first."""
+    slopes, variance = fit.slopes(shapes), np.sum(shapes**2) / np.sum(fit.working.root**2)
     points, rng = fit.points, np.random.default_rng(0)
     n_features = len(points.positions)
     rows, partners = rng.integers(points.n_rows, size=(2, _SHUFFLED_ROWS))

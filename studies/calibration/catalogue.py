@@ -1,12 +1,13 @@
 """Every problem in the calibration study."""
 
-from studies.calibration import designs, draws, everyday, hidden, proxies, real, scenarios
+from studies.calibration import designs, draws, everyday, hardest, hidden, proxies, real, scenarios
 
 PROBLEMS = [
     *scenarios.SCENARIOS,
     *proxies.PROBLEMS,
     *real.PROBLEMS,
     *draws.PROBLEMS,
+    *hardest.PROBLEMS,
     *hidden.PROBLEMS,
     *designs.PROBLEMS,
     *everyday.PROBLEMS,

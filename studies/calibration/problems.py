@@ -26,6 +26,7 @@ class Entry:
 
     @property
     def data_sets(self):
+        """For the peers."""
         return 400 if self.is_null and not self.is_slow else 200
 
 

@@ -2,13 +2,14 @@
 
 import subprocess
 import tempfile
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 
 import rfinfer as rfi
-from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
+from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
 from rfinfer.errors import DataError
 from rfinfer.uncertainty import SERIES_WARNING
 from studies import harness
@@ -18,9 +19,37 @@ from studies.calibration.scenarios import PARTIAL, SCENARIOS, TOTAL
 
 TABLE = Path(__file__).with_name("results.csv")
 COUNTED = {
-    "adjustment warning": DEPENDS_ON_ADJUSTMENT,
-    "series warning": SERIES_WARNING,
-    "refusal": "The data cannot answer this",
+    "warning": (DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH),
+    "series warning": (SERIES_WARNING,),
+    "refusal": ("The data cannot answer this",),
+    "inseparable": ("Verdict: inseparable",),
+}
+# For each kind of problem, the data sets for the strict test, and how many the smooth one sees.
+DATA_SETS = {
+    "table 2 null": (50, 50),
+    "hard null": (60, 20),
+    "n=100 null": (200, 0),
+    "link or cluster null": (60, 60),
+    "proxy null": (50, 10),
+    "real n=1000 null": (60, 0),
+    "real n=10000 null": (15, 0),
+    "draw null": (400, 400),
+    "hardest null": (50, 20),
+    "hidden null": (30, 0),
+    "other hidden null": (30, 0),
+    "design null": (70, 0),
+    "everyday null": (150, 0),
+    "table 2, n=500": (20, 0),
+    "table 2, n=100": (50, 0),
+    "threshold": (50, 0),
+    "two-way": (60, 0),
+    "other alternative": (30, 0),
+    "own effect": (40, 0),
+    "draw": (200, 200),
+    "hidden": (20, 0),
+    "other hidden": (20, 0),
+    "design": (30, 0),
+    "everyday": (60, 0),
 }
 
 # For each formula: the ti() terms of the null, and those whose absence it asserts.
@@ -33,21 +62,32 @@ MGCV_TERMS = {
 }
 
 
-def calibrated(problem, data_sets):
+def calibrated(problem, data_sets, assume=None):
     """The p-values, and for each message a 0 where it was given, so that it is counted too."""
-    found = {name: [] for name in ("calibrated", *COUNTED)}
+    found = {name: [] for name in ("", *COUNTED)}
     for formula, data, seed in data_sets:
         try:
-            result = rfi.forest_test(formula, data, seed=seed, **problem.options)
-            pvalue, said = result.pvalue, " ".join(result.warnings)
+            pvalue, said = _answer(formula, data, seed=seed, assume=assume, **problem.options)
         except DataError as error:  # some real features are functions of others
             pvalue, said = 1.0, str(error)
-            if COUNTED["refusal"] not in said:
+            if COUNTED["refusal"][0] not in said:
                 raise
-        found["calibrated"].append(pvalue)
-        for name, text in COUNTED.items():
-            found[name].append(float(text not in said))
-    return found
+        found[""].append(pvalue)
+        for name, texts in COUNTED.items():
+            found[name].append(float(not any(text in said for text in texts)))
+    label = assume or "calibrated"
+    return {f"{label} {name}".strip(): values for name, values in found.items()}
+
+
+def smooth(problem, data_sets):
+    return calibrated(problem, data_sets, "smooth")
+
+
+def _answer(formula, data, **options):
+    # The tests that an inseparable result quotes would double the time, and change no count.
+    with patch("rfinfer.session.with_companions", lambda outcome, *_: outcome):
+        result = rfi.forest_test(formula, data, **options)
+    return result.pvalue, " ".join([*result.warnings, f"Verdict: {result.verdict}"])
 
 
 def oracle(problem, data_sets):
@@ -100,7 +140,9 @@ def anova(scenario, data_sets):
 
 def methods_for(problem):
     """Each method, with its number of data sets, and how many make one block of work."""
-    yield calibrated, problem.data_sets, 5 if problem.is_slow else 25
+    for method, count in zip((calibrated, smooth), DATA_SETS[problem.kind], strict=True):
+        if count:
+            yield method, count, 5 if problem.is_slow else 10
     if problem.kind == "own effect":
         yield oracle, problem.data_sets, 200
     if problem.name in peers.CFI_PROBLEMS:
@@ -118,10 +160,16 @@ def methods_for(problem):
         yield published, problem.data_sets, 10
 
 
+@lru_cache(20)
+def _data_set(generator, seed, name, replicate):
+    rng = generator(seed, name, replicate)
+    return *BY_NAME[name].make(rng), rng.integers(2**31)
+
+
 def _run(method, name, seed, replicates):
     problem = BY_NAME[name]
-    streams = (harness.generator(seed, name, replicate) for replicate in replicates)
-    data_sets = [(*problem.make(rng), rng.integers(2**31)) for rng in streams]
+    generator = harness.fresh_generator if method in (calibrated, smooth) else harness.generator
+    data_sets = [_data_set(generator, seed, name, replicate) for replicate in replicates]
     return {(name, label): values for label, values in method(problem, data_sets).items()}
 
 

@@ -34,8 +34,11 @@ class Task:
 
     @cached_property
     def outliers(self) -> np.ndarray:
-        """The rows with the largest residuals."""
-        return np.argsort(-np.abs(self.residuals), kind="stable")[:_OUTLIERS]
+        """The rows with the largest residuals, or those of the clusters that have them."""
+        if self.clusters is None:
+            return np.argsort(-np.abs(self.residuals), kind="stable")[:_OUTLIERS]
+        sizes = np.bincount(self.clusters, self.residuals**2)[self.clusters]
+        return np.lexsort((self.clusters, -sizes))[: 8 * _OUTLIERS]
 
     def noise(self, functions: np.ndarray, squares: np.ndarray) -> np.ndarray:
         """What each function would explain by chance, by the larger of two variances."""
@@ -48,7 +51,9 @@ class Task:
 
         A broad function can differ from the basis at just a few rows, and fit those by rote.
         """
-        return novel**2 @ self.residuals[self.outliers] ** 2 / self._spare
+        clusters = None if self.clusters is None else self.clusters[self.outliers]
+        sums = by_cluster(novel * self.residuals[self.outliers], clusters)
+        return np.einsum("ij,ij->i", sums, sums) / self._spare
 
     @property
     def _spare(self) -> float:

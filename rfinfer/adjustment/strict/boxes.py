@@ -16,7 +16,6 @@ _WITH_MARGINS, _SHIFTS = 5, np.array([-3, -1, 1, 3])
 _BESIDE, _SHARP = 15, 4.0  # rows on each side of a cut, and the squared z-score of a jump there
 _POLISHES, _POLISHED = 2, 10
 _MOST_ROWS = 20_000
-_PLAUSIBLE = 6.0  # a squared z-score
 _LEAST_LEFT = 0.1  # of the squares: fainter nodes wait for trees that see the improved fit
 _FAINT = 0.35  # of a clear score: enough, once some node is clear
 
@@ -44,10 +43,12 @@ def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
     return Block(nodes, gain, partial(_polished, task, nodes)) if gain > 0 else None
 
 
-def faint(task: Task, binned: Binned, components: Sequence[Sequence[int]]) -> list[Term]:
-    """The nodes that predict best, though none need be clear."""
+def faint(
+    task: Task, binned: Binned, components: Sequence[Sequence[int]], bar: float
+) -> list[Term]:
+    """The nodes whose squared z-scores pass the `bar`, though none need be clear."""
     nodes = [node for columns in components for node in _nodes(task, binned, columns)]
-    return _best_of(task, list(dict.fromkeys(nodes)), _PLAUSIBLE)[0]
+    return _best_of(task, list(dict.fromkeys(nodes)), bar, rote=False)[0]
 
 
 def _shortlist(task: Task, nodes: list[Term]) -> list[Term]:
@@ -62,7 +63,7 @@ def _shortlist(task: Task, nodes: list[Term]) -> list[Term]:
 
 
 def _best_of(
-    task: Task, nodes: list[Term], bar: float | None = None, rote: float = 1.0
+    task: Task, nodes: list[Term], bar: float | None = None, rote: bool = True
 ) -> tuple[list[Term], float, np.ndarray]:
     """Forward selection: the nodes, the share that the clear ones explain, and their joint fit."""
     functions, squares, gram = task.basis.trial(nodes)
@@ -100,7 +101,7 @@ def _polished(task: Task, nodes: list[Term]) -> list[Term]:
     for _ in range(_POLISHES):
         left = task.residuals - task.basis.off(fitted)
         moved = _neighbours(nodes[:_POLISHED], task.basis, left)
-        nodes, _, fitted = _best_of(task, list(dict.fromkeys([*nodes, *moved])), rote=0)
+        nodes, _, fitted = _best_of(task, list(dict.fromkeys([*nodes, *moved])), rote=False)
     margins = _margins(nodes[:_WITH_MARGINS], task.basis.points, task.residuals)
     return [*nodes, *margins][: task.room]
 

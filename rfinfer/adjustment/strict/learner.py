@@ -15,7 +15,7 @@ _MOST_ROUNDS = 8
 _SHARE = 0.6
 _SURPLUS = 1.8
 _MOST_COMPONENTS = 6
-_BOOSTED_AT_ONCE = 35
+_ROWS_PER_BOOSTED, _BOOSTED_AT_ONCE = 50, 35
 _EXACT_FIT = 1e-9  # of the target's squares
 _LONG_BLOCK = 500
 _WORTH_RETRYING = 0.8
@@ -79,18 +79,19 @@ class Learner:
                 indices = [*indices, axis]
                 tensors.add_axis(axis)
 
-    def boost(self, basis: Basis, target: np.ndarray, membership: np.ndarray, total: int) -> None:
-        """Add up to `total` tree nodes, though they only faintly predict `target`.
+    def boost(self, basis: Basis, target: np.ndarray, membership: np.ndarray, bar: float) -> None:
+        """Add tree nodes that predict `target` by a squared z-score of only `bar`.
 
         Hundreds of steps that are each too small to detect can add up to a bias.
         """
         components = [columns for columns in _widest(membership) if columns]
+        total = min(self.n_rows // _ROWS_PER_BOOSTED, 2 * _BOOSTED_AT_ONCE)
         rounds = -(-total // _BOOSTED_AT_ONCE) if components else 0
         for _ in range(rounds):
             residuals = basis.off(target)
             residuals /= np.sqrt(np.mean(residuals**2)) or 1
             task = Task(basis, residuals, self.clusters, membership, total // rounds, 1)
-            basis.add(boxes.faint(task, self._binned, components))
+            basis.add(boxes.faint(task, self._binned, components, bar))
 
     def _chessboard(self, task: Task, curves: Block) -> Block | None:
         """Trees miss a chessboard, whose features the curves can name for them."""

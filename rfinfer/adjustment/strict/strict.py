@@ -15,7 +15,6 @@ from .learner import Learner
 _SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
 _BOOSTED_SHRINKAGE = 6.0
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
-_ROWS_PER_BOOSTED, _MOST_BOOSTED = 50, 70
 _INDEX_DEGREE = 3
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
@@ -64,11 +63,13 @@ class Strict:
         learned |= self._learned(basis, fit.working.residuals, fit.targets, membership, indices)
         return fit.adjustment.joined(learned)
 
-    def boosted(self, fit: Fit, membership: np.ndarray, shape: np.ndarray) -> Adjustment:
+    def boosted(
+        self, fit: Fit, membership: np.ndarray, shape: np.ndarray, bar: float
+    ) -> Adjustment:
         """With tree nodes that faintly predict a weighted shape, or the residuals."""
-        basis, total = Basis(fit), min(self._learner.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
-        for target in (shape[0], fit.working.residuals[0]):
-            self._learner.boost(basis, target, membership, total)
+        basis = Basis(fit)
+        for target in (shape, fit.working.residuals[0]):
+            self._learner.boost(basis, target, membership, bar)
         return fit.adjustment.joined(
             dict.fromkeys(basis.terms[len(fit.terms) :], _BOOSTED_SHRINKAGE)
         )

@@ -47,6 +47,9 @@ class Adjuster:
         response, self.doubts = samples.all.response, design.doubts_about_odds(data, fit)
         if for_tests and dispersion is None and response.has_free_variance:
             self.precisions = noise.precisions(samples, fit.working.residuals[0])
+        if self.precisions is not None:  # a smoother's misfit at a step would pass for noise
+            sharp = self.fitted(Strict(samples, self._start, fit).unrestricted, fit)
+            self.precisions = noise.precisions(samples, sharp.working.residuals[0])
         if self.precisions is not None:
             samples.revise(response=replace(response, weights=response.weights * self.precisions))
 

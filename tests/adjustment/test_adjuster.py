@@ -59,11 +59,8 @@ def stages(adjuster, null, tested, shape):
     """The null's first fit, and each that a second look can give."""
     fit = adjuster.fitted(adjuster.within(null, tested))
     shapes = in_order(adjuster, shape)[None] * fit.working.root
-    grown = (adjuster.enlarged, adjuster.boosted)
-    return [
-        fit,
-        *(adjuster.fitted(grow(fit, null, shapes), fit) for grow in grown),
-    ]
+    grown = adjuster.enlarged(fit, null, shapes), adjuster.boosted(fit, null, shapes[0], 6)
+    return [fit, *(adjuster.fitted(larger, fit) for larger in grown)]
 
 
 def test_a_second_look_learns_the_part_of_a_shape_that_the_null_holds():

@@ -8,7 +8,8 @@ _WORTH_ANOTHER_LOOK = 0.1
 _MOST_LOOKS = 6
 _PLAUSIBLE = 6.0  # a tree node's squared z-score
 _REAL_FALL = 1.3  # standard errors
-_SETTLED = 0.9  # of a departure's size
+_BEYOND_DOUBT = 1e-10
+_SETTLED = 0.85  # of the log p-value
 
 
 def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
@@ -22,8 +23,7 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
         fit = faint if drift(look, clear, faint).fall > _REAL_FALL else clear
         if fit is look.fit:
             break
-        is_settled = drift(look, look.fit, fit).kept > _SETTLED
-        look = looker.look(fit)
-        if is_settled:
+        earlier, look = look, looker.look(fit)
+        if look.pvalue <= min(earlier.pvalue**_SETTLED, _BEYOND_DOUBT):
             break
     return look

@@ -39,7 +39,7 @@ class Binned(NamedTuple):
 
 def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
     """The nodes that predict, of trees on these features. None unless one clearly does."""
-    nodes, gain, _ = _best_of(task, _shortlist(task, _nodes(task, binned, columns)))
+    nodes, gain, _ = _best_of(task, _shortlist(task, _nodes(task, binned, columns), _SHORTLIST))
     return Block(nodes, gain, partial(_polished, task, nodes)) if gain > 0 else None
 
 
@@ -48,18 +48,19 @@ def faint(
 ) -> list[Term]:
     """The nodes whose squared z-scores pass the `bar`, though none need be clear."""
     nodes = [node for columns in components for node in _nodes(task, binned, columns)]
-    return _best_of(task, list(dict.fromkeys(nodes)), bar, rote=False)[0]
+    nodes = _shortlist(task, list(dict.fromkeys(nodes)), 3 * _SHORTLIST)
+    return _best_of(task, nodes, bar, rote=False)[0]
 
 
-def _shortlist(task: Task, nodes: list[Term]) -> list[Term]:
+def _shortlist(task: Task, nodes: list[Term], count: int) -> list[Term]:
     """The best by a cheap score, which ignores their overlap with the basis."""
-    if len(nodes) <= _SHORTLIST:
+    if len(nodes) <= count:
         return nodes
     root = task.basis.root
     inside = task.basis.points.evaluate(nodes, np.empty((len(nodes), len(root)), np.float32))
     pulls, masses = np.array([root * task.residuals, root**2]) @ inside.T
     scores = pulls**2 / (masses * (root @ root - masses) + 1e-9)
-    return [nodes[k] for k in np.sort(np.argsort(-scores, kind="stable")[:_SHORTLIST]).tolist()]
+    return [nodes[k] for k in np.sort(np.argsort(-scores, kind="stable")[:count]).tolist()]
 
 
 def _best_of(

@@ -12,7 +12,7 @@ from .tensors import curves_in
 
 _MOST_ROWS = 4_000
 _CLIMBERS, _CLIMBS = 12, 5
-_REFINEMENTS = 5
+_REFINEMENTS = 4
 _DEGREE = 9
 
 

@@ -15,7 +15,7 @@ from .learner import Learner
 _SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
 _BOOSTED_SHRINKAGE = 6.0
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
-_INDEX_DEGREE = 3
+_INDEX_DEGREE, _PARTNER_LEVELS = 3, 10
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
 
@@ -42,18 +42,26 @@ class Strict:
         """The null's share of the response's terms, and curves in each feature's prediction.
 
         With `whole`, the terms of those predictions too: one fitted column brings its own error.
+        Curves are also multiplied by the other tested features, since that imitates an interaction.
         """
-        adjustment = self.unrestricted.narrowed(membership)
+        adjustment, axes = self.unrestricted.narrowed(membership), self.samples.axes
         for column, inside in predicted:
             prediction = self._prediction(column, inside)
+            partners = [
+                (atom,)
+                for other in sorted({other for other, _ in predicted if inside[other]})
+                for atom in shapes(
+                    other, axes[other], _PARTNER_LEVELS if axes[other].levels else _INDEX_DEGREE
+                )
+            ]
             curves = {
-                (Atom(index, "curve", degree + 1),): max(prediction.shrinkage.values())
+                (*partner, Atom(index, "curve", degree + 1)): max(prediction.shrinkage.values())
                 for index in prediction.indices
                 for degree in range(_INDEX_DEGREE)
+                for partner in [(), *partners]
             }
-            adjustment = adjustment.joined(
-                curves | (prediction.shrinkage if whole else {}), prediction.indices
-            )
+            own = prediction.shrinkage if whole else {}
+            adjustment = adjustment.joined(curves | own, prediction.indices)
         return adjustment
 
     def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:

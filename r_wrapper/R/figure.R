@@ -101,7 +101,7 @@ ratio_ticks <- function(ends) {
       return(ticks)
     }
   }
-  ticks_within(ends)
+  ticks_within(ends, 6)
 }
 
 padded_range <- function(values) {

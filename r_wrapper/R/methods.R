@@ -60,7 +60,7 @@ print.rfinfer <- function(x, ...) {
   NextMethod()
   facts <- c(list("null hypothesis" = x$hypothesis), x[["reading"]])
   if (length(x[["entangled"]])) {
-    overlap <- paste0(format(x$redundancy, digits = 2), ", mainly with ", toString(x$entangled))
+    overlap <- sprintf("%.2f, mainly with %s", x$redundancy, toString(x$entangled))
     facts <- append(facts, list(redundancy = overlap), match("Verdict", names(facts), 1))
   }
   notes <- c(paste0(tolower(names(facts)), ": ", facts), sprintf("Warning: %s", x$warnings))

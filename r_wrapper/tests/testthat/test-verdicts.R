@@ -10,7 +10,7 @@ test_that("a test says that its feature is inseparable, and from what", {
   expect_identical(c(result$verdict, result$entangled), c("inseparable", "copy"))
   expect_gt(result$redundancy, 0.9)
   printed <- paste(capture.output(result), collapse = " ")
-  expect_match(printed, "verdict: inseparable redundancy: .*mainly with copy.*as a group: p")
+  expect_match(printed, "verdict: inseparable redundancy: .*mainly with copy.*what to report")
   last <- data.frame(verdict = "inseparable", redundancy = result$redundancy, entangled = "copy")
   expect_identical(tidy(result)[-(1:6)], last)
   expect_identical(glance(result)[-(1:9)], last)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import limits
 from ..data import Dataset
 
 _FEWEST_BLOCKS = 9
@@ -90,7 +91,7 @@ def looks_like_a_series(
     `order` gives each row's place among the user's, and `table` its response and then features.
     """
     table, lead, residuals = (values[order.argsort()] for values in (table, lead, residuals))
-    if _is_sorted(np.diff(table, axis=0)):
+    if _is_in_runs(table[:, 0]) or _is_sorted(np.diff(table, axis=0)):
         return False
     for values in (residuals, lead * residuals):
         values = values - values.mean()
@@ -99,6 +100,11 @@ def looks_like_a_series(
         if products.sum() <= least:
             return False
     return True
+
+
+def _is_in_runs(response: np.ndarray) -> bool:
+    """Whether it has a few values, each in one run, as when a table is filed by class."""
+    return np.count_nonzero(np.diff(response)) < len(np.unique(response)) <= limits.CLASSES
 
 
 def _is_sorted(steps: np.ndarray) -> bool:

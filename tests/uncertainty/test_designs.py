@@ -47,6 +47,11 @@ def test_an_undeclared_series_is_warned_of_and_a_sorted_table_is_not():
         assert not run("y ~ a + b", simulate(500, interaction=3).sort_values(column)).warnings
 
 
+def test_a_table_filed_by_class_is_no_series(penguins):
+    formula = "species ~ significance(bill_depth_mm | sex)"
+    assert not any("Successive" in w for w in run(formula, penguins, family="multinomial").warnings)
+
+
 def test_rows_with_gaps_stay_unless_a_tested_feature_is_missing(frame):
     frame.loc[:39, "b"] = np.nan
     model = fit("y ~ a + b + c", frame, missing="keep")

@@ -79,7 +79,7 @@ prediction: $(VENV)/.dev
 	$(BIN)/python -m studies.prediction.responses
 
 # For example: make benchmark ARGS="--again --only Ames"
-benchmark: $(VENV)/.dev
+benchmark: $(VENV)/.studies
 	$(BIN)/python -m studies.benchmark.run $(ARGS)
 
 reports: $(VENV)/.dev

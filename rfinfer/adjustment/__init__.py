@@ -15,6 +15,6 @@ from .scoring import Scoring
 from .terms import Atom, Axis, Index, Points, Term, bin_edges, columns_of
 
 __all__ = [
-    "Adjuster", "Adjustment", "Atom", "Axis", "Fit", "Index", "Points", "Sample", "Samples", "Scoring",
-    "Term", "bin_edges", "columns_of",
+    "Adjuster", "Adjustment", "Atom", "Axis", "Fit", "Index", "Points", "Sample", "Samples",
+    "Scoring", "Term", "bin_edges", "columns_of",
 ]  # fmt: skip

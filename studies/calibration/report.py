@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from studies import harness
-from studies.calibration import checks, run
+from studies.calibration import ablation, checks, run
 from studies.calibration.catalogue import BY_NAME
 from studies.paper.published import NOISE_LEVELS, TABLE_2
 
@@ -27,6 +27,9 @@ NULLS = {
     "Proxies": ("proxy null",),
     "Real tables, 1,000 rows": ("real n=1000 null",),
     "Real tables, 10,000 rows": ("real n=10000 null",),
+    "Draws from twelve real tables": ("draw null",),
+    "The hardest that we know": ("hardest null",),
+    "Rare cells, counts, panels and surveys": ("everyday null",),
     "Hidden effects, set to zero": ("hidden null", "other hidden null"),
     "Study designs": ("design null",),
 }
@@ -95,21 +98,59 @@ def against_peers():
     )
 
 
-def warnings_given():
+def _totals(*kinds):
+    table = counts(*kinds).groupby("method")[["rejected_05", "data_sets"]].sum()
+    return table.rejected_05, table.data_sets
+
+
+def real_draws():
     rows = []
-    kinds = {
-        "Proxies and real tables, true nulls": (
-            "proxy null",
-            "real n=1000 null",
-            "real n=10000 null",
-        ),
-        "All true effects": {problem.kind for problem in BY_NAME.values() if not problem.is_null},
-    }
-    for name, own in kinds.items():
-        total = counts(*own).groupby("method").rejected_05.sum()
-        share = total["adjustment warning"] / total["calibrated"]
+    for cell, own in counts("draw null", "draw").groupby("cell"):
+        rate = own.set_index("method").rate
+        silent = 1 - rate["calibrated"] - rate["calibrated inseparable"]
+        figures = rate["calibrated"], rate["calibrated inseparable"], silent, rate["smooth"]
+        rows.append([cell.split()[-1], own.data_sets.min(), *map("{:.3f}".format, figures)])
+    columns = ["Rejected", "Inseparable", "Not rejected", "Rejected if smooth"]
+    return pd.DataFrame(rows, columns=["Response", "Data sets", *columns])
+
+
+def smooth_level():
+    rows = []
+    for name, kinds in {
+        "Table 2, links and clusters": ("table 2 null", "link or cluster null"),
+        "Harder nulls": ("hard null",),
+        "Draws from twelve real tables": ("draw null",),
+        "Proxies": ("proxy null",),
+        "The hardest that we know": ("hardest null",),
+    }.items():
+        rejected, runs = _totals(*kinds)
+        worst = counts(*kinds).query("method == 'smooth'").rate.max()
+        shares = rejected["smooth"] / runs["smooth"], worst
+        shares += (rejected["smooth warning"] / max(rejected["smooth"], 1),)
+        rows.append([name, f"{runs['smooth']:,}", *map("{:.3f}".format, shares)])
+    columns = ["Rejected", "Worst null", "Share of rejections with the warning"]
+    return pd.DataFrame(rows, columns=["Kind of null", "Data sets", *columns])
+
+
+def warnings_given():
+    table = counts(*{problem.kind for problem in BY_NAME.values()})
+    is_null = np.array([BY_NAME[cell].is_null for cell in table.cell])
+    parts = {cell: own for cell, own in table[table.kind == "hardest null"].groupby("cell")}
+    parts |= {"all true nulls": table[is_null], "all true effects": table[~is_null]}
+    rows = []
+    for name, own in parts.items():
+        total = own.groupby("method").rejected_05.sum()
+        share = total["calibrated warning"] / max(total["calibrated"], 1)
         rows.append([name, f"{total['calibrated']:,}", f"{share:.3f}"])
     return pd.DataFrame(rows, columns=["Scenarios", "Rejections", "Share with the warning"])
+
+
+def steps_switched_off():
+    totals = pd.read_csv(ablation.TABLE).groupby(["method", "cell"]).sum(numeric_only=True)
+    table = (totals.rejected_05 / totals.data_sets).unstack().map("{:.2f}".format)
+    table.loc["Data sets"] = totals.data_sets["Nothing"].astype(str)
+    table = table.loc[[*ablation.STEPS, "Data sets"], list(ablation.COLUMNS)]
+    return table.rename_axis(index="Switched off", columns=None).reset_index()
 
 
 def other_checks():
@@ -160,5 +201,11 @@ TABLES = {
     "hidden nulls": partial(side_by_side, "hidden null", "other hidden null"),
     "design nulls": partial(side_by_side, "design null"),
     "design power": partial(side_by_side, "design"),
+    "real draws": real_draws,
+    "hardest nulls": partial(side_by_side, "hardest null"),
+    "everyday nulls": partial(side_by_side, "everyday null"),
+    "everyday power": partial(side_by_side, "everyday"),
+    "smooth level": smooth_level,
+    "ablation": steps_switched_off,
     "other checks": other_checks,
 }

@@ -2,7 +2,7 @@
 
 import subprocess
 import tempfile
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -160,16 +160,16 @@ def methods_for(problem):
         yield published, problem.data_sets, 10
 
 
-@lru_cache(20)
-def _data_set(generator, seed, name, replicate):
-    rng = generator(seed, name, replicate)
-    return *BY_NAME[name].make(rng), rng.integers(2**31)
+def drawn(generator, seed, name, replicates):
+    """Each data set's formula and table, and a seed for its test."""
+    streams = (generator(seed, name, replicate) for replicate in replicates)
+    return [(*BY_NAME[name].make(rng), rng.integers(2**31)) for rng in streams]
 
 
 def _run(method, name, seed, replicates):
     problem = BY_NAME[name]
     generator = harness.fresh_generator if method in (calibrated, smooth) else harness.generator
-    data_sets = [_data_set(generator, seed, name, replicate) for replicate in replicates]
+    data_sets = drawn(generator, seed, name, replicates)
     return {(name, label): values for label, values in method(problem, data_sets).items()}
 
 

@@ -135,7 +135,7 @@ def smooth_level():
 def warnings_given():
     table = counts(*{problem.kind for problem in BY_NAME.values()})
     is_null = np.array([BY_NAME[cell].is_null for cell in table.cell])
-    parts = {cell: own for cell, own in table[table.kind == "hardest null"].groupby("cell")}
+    parts = dict(list(table[table.kind == "hardest null"].groupby("cell")))
     parts |= {"all true nulls": table[is_null], "all true effects": table[~is_null]}
     rows = []
     for name, own in parts.items():

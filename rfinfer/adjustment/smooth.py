@@ -14,7 +14,7 @@ _CURVE_DEGREE = 12
 _SURFACE_DEGREE = 6
 _MOST_PRODUCTS = 240
 _ROUGHNESS = 3.0  # a term's shrinkage is this power of its frequency
-_UNDERSMOOTHING = 2.0
+_CAUTION = 2.0  # times the best penalties for prediction: noise that is fitted costs power
 _POOLING = 1.0
 _IDLE = 5.0  # times the rows: a term that is shrunk more does next to nothing
 
@@ -36,7 +36,7 @@ class Smooth:
         room = min(_MOST_PRODUCTS, learning.points.n_rows) // learning.response.n_links**0.5
         products = _promising_products(samples, start, int(room))
         first = additive.joined({term: 10 * _roughness(term) for term in products})
-        chosen = tuned(first, start, _POOLING, _UNDERSMOOTHING).shrinkage
+        chosen = tuned(first, start, _POOLING, _CAUTION).shrinkage
         kept = {term: own for term, own in chosen.items() if own < _IDLE * learning.points.n_rows}
         self.unrestricted = Adjustment(kept, (), frozenset(term for term in kept if kept[term]))
 

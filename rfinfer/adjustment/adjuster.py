@@ -119,10 +119,10 @@ class Adjuster:
         return self._kind.enlarged(fit, membership, shapes)
 
     def boosted(
-        self, fit: Fit, membership: np.ndarray, shape: np.ndarray, bar: float
+        self, fit: Fit, membership: np.ndarray, targets: np.ndarray, bar: float
     ) -> Adjustment:
-        """As `enlarged`, with tree nodes whose squared z-scores need only pass the `bar`."""
-        return self._kind.boosted(fit, membership, shape, bar)
+        """With tree nodes that predict weighted `targets` by a squared z-score of only `bar`."""
+        return self._kind.boosted(fit, membership, targets, bar)
 
     def describe(self, n_terms: float) -> dict[str, str]:
         """The settings that were chosen from the data, for a summary."""

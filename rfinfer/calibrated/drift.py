@@ -56,7 +56,10 @@ def grown(
         return adjuster.fitted(adjuster.enlarged(fit, looker.membership, shape[None]), fit)
     if not _is_in_doubt(looker, look, fit):
         return fit
-    return adjuster.fitted(adjuster.boosted(fit, looker.membership, shape, bar), fit)
+    # Nodes that fit the residuals by luck take part of a real effect too. A branch cannot spare
+    # that, since most of its z-score goes to pay its prior.
+    targets = np.array([shape] if look.found else [shape, fit.working.residuals[0]])
+    return adjuster.fitted(adjuster.boosted(fit, looker.membership, targets, bar), fit)
 
 
 def _is_in_doubt(looker: Looker, look: Look, fit: Fit) -> bool:

@@ -10,7 +10,7 @@ from .look import Looker
 _LITTLE = 0.5
 _AMPLE_ROWS = 1_000  # worth of the shape left, with which a tenth of the noise gives z = 3
 _MOST_OF_IT = 0.85
-_SHUFFLED_ROWS = 200
+_SHUFFLED_ROWS = 100
 
 
 class Redundancy(NamedTuple):

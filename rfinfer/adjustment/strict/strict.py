@@ -72,11 +72,11 @@ class Strict:
         return fit.adjustment.joined(learned)
 
     def boosted(
-        self, fit: Fit, membership: np.ndarray, shape: np.ndarray, bar: float
+        self, fit: Fit, membership: np.ndarray, targets: np.ndarray, bar: float
     ) -> Adjustment:
-        """With tree nodes that faintly predict a weighted shape, or the residuals."""
+        """With tree nodes that faintly predict these weighted targets."""
         basis = Basis(fit)
-        for target in (shape, fit.working.residuals[0]):
+        for target in targets:
             self._learner.boost(basis, target, membership, bar)
         return fit.adjustment.joined(
             dict.fromkeys(basis.terms[len(fit.terms) :], _BOOSTED_SHRINKAGE)

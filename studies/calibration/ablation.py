@@ -44,7 +44,7 @@ COLUMNS = {
 
 
 def _run(column, problem, seed, replicates):
-    data_sets = run.drawn(harness.fresh_generator, seed, problem.name, replicates)
+    data_sets = run.drawn(run.own_stream, seed, problem.name, replicates)
     pvalues = {}
     for step, stand_in in STEPS.items():
         with (

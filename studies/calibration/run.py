@@ -160,6 +160,10 @@ def methods_for(problem):
         yield published, problem.data_sets, 10
 
 
+def own_stream(seed, name, replicate):
+    return harness.fresh_generator(seed, f"default test: {name}", replicate)
+
+
 def drawn(generator, seed, name, replicates):
     """Each data set's formula and table, and a seed for its test."""
     streams = (generator(seed, name, replicate) for replicate in replicates)
@@ -168,7 +172,7 @@ def drawn(generator, seed, name, replicates):
 
 def _run(method, name, seed, replicates):
     problem = BY_NAME[name]
-    generator = harness.fresh_generator if method in (calibrated, smooth) else harness.generator
+    generator = own_stream if method in (calibrated, smooth) else harness.generator
     data_sets = drawn(generator, seed, name, replicates)
     return {(name, label): values for label, values in method(problem, data_sets).items()}
 

@@ -104,7 +104,7 @@ def looks_like_a_series(
 
 def _is_in_runs(response: np.ndarray) -> bool:
     """Whether it has a few values, each in one run, as when a table is filed by class."""
-    return np.count_nonzero(np.diff(response)) < len(np.unique(response)) <= limits.CLASSES
+    return int(np.count_nonzero(np.diff(response))) < len(np.unique(response)) <= limits.CLASSES
 
 
 def _is_sorted(steps: np.ndarray) -> bool:

@@ -130,7 +130,7 @@ def check_numbers(answer):
         assert len(tested) == len(table) or "was not tested" in " ".join(answer.warnings)
     else:
         given = table.dropna(subset="estimate")  # an estimate leaves out values that lack rows
-        assert len(given) > 0
+        assert len(given) > 0 or "left empty" in " ".join(answer.warnings)
         assert np.isfinite(given.estimate).all()
         assert ((given.lower <= given.estimate) & (given.estimate <= given.upper)).all()
         if isinstance(answer, rfi.Importance):

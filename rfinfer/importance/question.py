@@ -4,20 +4,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from .. import limits
-from ..adjustment import Adjuster
 from ..data import Dataset
-from ..errors import OptionError, listed, shown, spelt, warn
+from ..errors import OptionError, shown, spelt, warn
 from ..grid.entangled import entangled_groups
-from ..grid.levels import row_labels
 from ..options import probability
 from ..parallel import Runner, one_blas_thread
 from ..results import Importance
 from ..session import Session
+from .doubts import doubts_about
 from .fits import Comparer
 
 Columns = tuple[int, ...]
-
-_NEARLY_ALL = 0.9
 
 
 def importance(
@@ -35,8 +32,7 @@ def importance(
         found = runner.map(comparer.without, tasks, "Leaving out", holds_gil=True)
         shares = dict(zip(tasks, found, strict=True))
         leading = max(terms, key=lambda term: shares[tuple(sorted(term))].estimate)
-        doubts = [*adjuster.doubts_about_order(leading[0]), *adjuster.doubts]
-        doubts += _doubts_about_labels(adjuster)
+        doubts = doubts_about(adjuster, leading[0])
         settings = adjuster.describe(adjuster.unrestricted.df)
     if (n_used := len(adjuster.samples.learning.rows)) < data.n_observations:
         settings["Sample"] = f"{n_used:,} of the rows, at random. The intervals allow for that."
@@ -88,21 +84,4 @@ def _entangled(session: Session, everything: Columns, terms: list[Columns]) -> l
         tuple(column for column in everything if column in group)
         for group in map(set, entangled_groups(session.ranks, sorted(everything)))
         if any(0 < len(group.intersection(term)) < len(group) for term in terms)
-    ]
-
-
-def _doubts_about_labels(adjuster: Adjuster) -> list[str]:
-    """A feature whose repeated values each mark one setting of the rest stands in for them all."""
-    features, n_settings = adjuster.data.features, row_labels(adjuster.ranks.positions).max() + 1
-    labels = [
-        feature.name
-        for feature, axis in zip(features, adjuster.samples.axes, strict=True)
-        if len(axis.codes or axis.levels) >= _NEARLY_ALL * n_settings
-    ]
-    if not labels or len(features) == 1:
-        return []
-    return [
-        f"The repeated values of {listed(labels)} nearly fix all the other features, whose "
-        "importance is therefore near zero whatever they do. If the repeats are not independent "
-        "rows, declare their clusters with groups. If such a feature is a label, leave it out."
     ]

@@ -82,10 +82,17 @@ def test_a_wide_interval_holds_the_truth_for_each_family_and_design(case):
 @pytest.mark.parametrize("groups", ["unit", ("row", "unit")])
 def test_copies_within_a_cluster_add_no_certainty(frame, groups):
     copies = frame.assign(unit=range(200)).loc[np.repeat(range(200), 6)]
-    copies = copies.assign(row=np.arange(1200) % 300)
+    copies = copies.assign(row=np.arange(1200) % 100)
     once = numbers(ask("y ~ a + b", frame)).loc["a"]
     often = numbers(ask("y ~ a + b", copies, groups=groups)).loc["a"]
     assert 0.8 < (often.upper - often.lower) / (once.upper - once.lower) < 1.6
+
+
+def test_a_feature_of_the_second_clustering_is_warned_of(frame):
+    table = frame.assign(firm=np.arange(200) // 4, year=np.arange(200) % 40)
+    table["rate"] = np.sin(table.year)
+    with warned("values of 'rate' change only between the 40 levels"):
+        ask("y ~ a + rate", table, groups=("firm", "year"))
 
 
 def test_strata_take_their_own_differences_out_of_the_interval():

@@ -25,7 +25,9 @@ def outside_the_checkout(tmp_path_factory):
 
 
 def test_the_demo_runs_from_a_wheel(outside_the_checkout):
-    assert outside_the_checkout((ROOT / "examples/demo.py").read_text()).count("p-value:") == 3
+    printed = outside_the_checkout((ROOT / "examples/demo.py").read_text())
+    assert printed.count("p-value:") == 2
+    assert all(term in printed for term in ("superplasticizer", "hormon"))
 
 
 @pytest.mark.r

@@ -36,7 +36,6 @@ def test_a_wiggly_interaction_is_found_in_few_rows():
     assert rejection_rate("(l) noise 0.5, n=100", 30) >= 0.5
 
 
-@pytest.mark.xfail(reason="a known shortfall: the power here is about 0.42")
 def test_an_interaction_is_found_beside_sharp_effects():
     assert rejection_rate("steps beside an interaction", 40) >= 0.45
 

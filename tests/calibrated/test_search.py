@@ -60,6 +60,8 @@ def test_the_working_day_matters_to_bike_hires():
     assert "hr" in result._outcome.found_in[1]
 
 
+# The next best of 44 null pairs can be rejected by chance, before the adjustment.
+@pytest.mark.filterwarnings("ignore:.*The verdict depends:rfinfer.RFInferWarning")
 def test_the_best_pairs_include_a_real_one_and_the_adjustment_counts_them_all():
     rng = np.random.default_rng(2)
     x = lettered(rng, 600, 10)

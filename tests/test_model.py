@@ -121,7 +121,7 @@ def test_friedmans_function():
 
 
 def test_a_screen_says_which_terms_it_could_not_test(frame):
-    with warned("almost no overlap"), warned("was not tested.*copy"):
+    with warned("was not tested.*copy"):
         screen = fit("y ~ a + b + twin", frame.assign(twin=2 * frame.a)).significance()
     assert screen.tidy().pvalue_adjusted.isna().tolist() == [True, False, True]
     assert "not tested" in str(screen)

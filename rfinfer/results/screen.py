@@ -105,7 +105,14 @@ class Screen(Reported):
             [(group.row.pvalue, list(group.members)) for group in groups],
             adjust,
         )
-        self.warnings = tuple(dict.fromkeys([*doubts, *(d for row in rows for d in row.doubts)]))
+        # A doubt that opens with its term is about a rejection, which adjusting may have undone.
+        own = [
+            doubt
+            for row, pvalue in zip(rows, self._adjusted, strict=True)
+            for doubt in row.doubts
+            if pvalue <= ALPHA or not doubt.startswith(f"{row.term}: ")
+        ]
+        self.warnings = tuple(dict.fromkeys([*doubts, *own]))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._groups, self._groups_adjusted = [], np.empty(0)  # which older formats lack

@@ -39,7 +39,7 @@ def test_overlapping_features_get_one_warning_whose_call_removes_it(frame):
     noise = np.random.default_rng(1).normal(0, 0.03, (2, len(frame)))
     model = fit("y ~ a + b + d + e", frame.assign(d=frame.a + noise[0], e=frame.a + noise[1]))
     with warned("among 'a', 'd', 'e'") as caught:
-        model.significance()
+        model.significance(method="wald")  # the default method tests their group itself
     (warning,) = caught
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -139,3 +139,9 @@ def test_the_summary_says_when_a_group_holds_a_member_back(group_pvalue, is_held
     rows = [Row((name,), pvalue=p) for name, p in {"a": 1e-7, "b": 0.9, "c": 0.8}.items()]
     screen = screen_of(rows, groups=[Group(Row(("a + b",), pvalue=group_pvalue), (0, 1))])
     assert ("raises the adjusted p-value of a." in " ".join(str(screen).split())) == is_held_back
+
+
+def test_only_a_rejection_that_survives_the_adjustment_is_called_tentative():
+    pvalues = {"a": 0.001, "b": 0.04, "c": 0.5}
+    rows = [Row((x,), pvalue=p, doubts=(f"{x}: tentative", "shared")) for x, p in pvalues.items()]
+    assert screen_of(rows).warnings == ("a: tentative", "shared")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rfinfer as rfi
-from tests.data.saved_files import FORMULAS, VARIANTS, load
+from tests.data.saved_files import FORMULAS, OPTIONS, VARIANTS, load
 from tests.helpers import METHODS, simulate
 
 pytestmark = pytest.mark.r
@@ -178,17 +178,19 @@ def test_rpy2_agrees_with_python(r, program, from_python):
 def test_read_csv_in_r_gives_the_clean_result_or_names_the_cause(rscript, tmp_path, name):
     for number, (save, _) in enumerate(VARIANTS.values()):
         (tmp_path / f"{number}.csv").write_bytes(save(load(name)).encode())
+    options = {"seed": 1, **OPTIONS.get(name, {})}
+    in_r = ", ".join(f"{option} = {value!r}" for option, value in options.items())
     printed = rscript(f"""
         library(rfinfer)
         for (path in paste0(seq_len({len(VARIANTS)}) - 1, ".csv")) writeLines(tryCatch(
-          sprintf("%.17g", forest_test({FORMULAS[name]}, read.csv(path), seed = 1)$p.value),
+          sprintf("%.17g", forest_test({FORMULAS[name]}, read.csv(path), {in_r})$p.value),
           rfinfer_error = conditionMessage, rfinfer_warning = conditionMessage
         ))
     """)
-    clean = rfi.forest_test(FORMULAS[name], load(name), seed=1).pvalue
+    clean = rfi.forest_test(FORMULAS[name], load(name), **options).pvalue
     for (variant, (_, cause)), line in zip(VARIANTS.items(), printed, strict=True):
         if line[0].isdigit():
-            assert float(line) == pytest.approx(clean, rel=1e-9), variant
+            assert float(line) == pytest.approx(clean, rel=1e-9, abs=0), variant
         else:
             assert cause is not None, variant
             assert re.search(cause, line), variant

@@ -32,7 +32,9 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
     ggplot2::ggplot_build(ggplot2::autoplot(object))
   }
   if ("scale(b)" %%in%% saved$model$features) {
-    stopifnot(grepl("Ask for", try(forest_effect(saved$model, b), silent = TRUE)))
+    effect <- try(forest_effect(saved$model, b), silent = TRUE)
+    # Only format 3 keeps the column behind a transform.
+    stopifnot(if (saved$model$format_version < 3) grepl("Ask for", effect) else nrow(effect) > 5)
   }
   stopifnot(NROW(fitted(saved$model)) == nobs(saved$model))
   if (saved$model$format_version > 1) {
@@ -54,6 +56,7 @@ def test_rds_files_open_print_plot_predict_and_test(rscript):
     opened = rscript(OPEN_EACH % SAVED)
     assert opened.count("format-1.rds") == 3
     assert opened.count("format-2.rds") == 4
+    assert opened.count("format-3.rds") == 9
 
 
 def test_a_pickled_model_of_an_r_formula_still_applies_rs_transforms(r):

@@ -204,7 +204,6 @@ TABLES = {
     "real draws": real_draws,
     "hardest nulls": partial(side_by_side, "hardest null"),
     "everyday nulls": partial(side_by_side, "everyday null"),
-    "everyday power": partial(side_by_side, "everyday"),
     "smooth level": smooth_level,
     "ablation": steps_switched_off,
     "other checks": other_checks,

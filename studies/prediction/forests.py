@@ -1,7 +1,6 @@
 """Three default forests on one thread. Each gives its CPU seconds and its predictions."""
 
 import subprocess
-import sys
 import tempfile
 import time
 import warnings
@@ -42,8 +41,3 @@ def ranger(train, test):
 
 
 FORESTS = {forest.__name__: forest for forest in (rfinfer, sklearn, ranger)}
-
-if __name__ == "__main__":  # for the benchmark: FOREST DATA.pickle
-    train, test = pd.read_pickle(sys.argv[2])
-    rfinfer(train[:200], train[:200])  # late imports are not timed
-    print(FORESTS[sys.argv[1]](train, test)[0])

@@ -36,10 +36,10 @@ STEPS = {
 # Each column's problems, and the data sets of each.
 COLUMNS = {
     "Proxy nulls": ([p for p in PROBLEMS if p.kind == "proxy null"], 2),
-    "Hardest nulls": ([p for p in PROBLEMS if p.kind == "hardest null"], 10),
-    "Real nulls": ([p for p in PROBLEMS if p.kind == "draw null"], 40),
-    "Planted effects": ([p for p in PROBLEMS if p.name == "real draw: planted"], 40),
-    "Hidden effects": ([p for p in PROBLEMS if "hidden" in p.kind and not p.is_null], 2),
+    "Hardest nulls": ([p for p in PROBLEMS if p.kind == "hardest null"], 5),
+    "Real nulls": ([p for p in PROBLEMS if p.kind == "draw null"], 25),
+    "Planted effects": ([p for p in PROBLEMS if p.name == "real draw: planted"], 25),
+    "Hidden effects": ([p for p in PROBLEMS if "hidden" in p.kind and not p.is_null], 1),
 }
 
 

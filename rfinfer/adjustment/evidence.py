@@ -38,8 +38,8 @@ def chosen_shrinkage(
         noise = np.maximum(squares - np.sum(along**2, axis=1), 1e-12 * squares + 1e-300)
         noise /= max(n_rows - n_free, 1)
         sizes = np.mean((along @ whitener) ** 2 / noise[:, None], axis=0) * first
-        df, size = (np.bincount(own, part[is_tuned], len(kinds)) for part in (used, sizes))
-        df = np.maximum(df, 0) + 1e-9
+        df = np.maximum(np.bincount(own, used[is_tuned], len(kinds)), 0) + 1e-9
+        size = np.bincount(own, sizes[is_tuned], len(kinds))
         usual = (np.bincount(kinds, size) / np.bincount(kinds, df))[kinds]
         scales = (df + pooling) / (size + pooling * usual + 1e-9)
     return shrinkage * np.append(scales, 1)[groups]

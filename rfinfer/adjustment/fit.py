@@ -74,6 +74,7 @@ class Fit:
         self.working = response.at(self.coefficients[:, :1].repeat(self.points.n_rows, axis=1))
         self.functions = self.points.evaluate(self.terms, root=self.working.root)
         self.penalty = np.diag(self._penalties()) + (0 if roughness is None else roughness)
+        self.gram: np.ndarray
         if response.is_linear:
             is_alike = like is not None and like.sample is sample
             self.gram = self._gram(theirs, like.gram) if like and is_alike else self._gram()

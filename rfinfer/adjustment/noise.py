@@ -8,7 +8,7 @@ from ..families import Gaussian
 from .fit import Adjustment, Fit, inverse_root
 from .samples import Samples
 from .smooth import tuned
-from .terms import shapes
+from .terms import Term, shapes
 
 _DEGREE = 3
 _FLOOR = 0.2  # of the mean variance: quiet rows must not rule, since misfit is all they hold
@@ -26,7 +26,7 @@ def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
         return None
     sizes, ones = sizes / sizes.mean(), np.ones(len(sizes))
     sample = replace(learning, response=Gaussian(sizes, ones, 0 * ones, ones))
-    curves = {
+    curves: dict[Term, float] = {
         (atom,): 100.0 * (atom.value**3 if atom.kind == "curve" else 1)
         for column, axis in enumerate(samples.axes)
         for atom in shapes(column, axis, 10 if axis.levels else _DEGREE)

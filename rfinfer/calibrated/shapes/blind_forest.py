@@ -14,6 +14,7 @@ from ...trees import count_blind_leaves, sum_over_shared_leaves
 from .bends import Bends
 from .second_order import SecondOrder
 from .smoothing import BINS, FeatureKernel, Smoother, bins_of, build_smoother
+from .trends import Trends
 
 _TREES = 1_000
 _SUBSAMPLE = 50
@@ -21,7 +22,7 @@ _TREES_PER_BATCH = 2_000
 _MOST_SCORES, _FEWEST_SHAPES = 1_000, 10  # each shape is scored on each link, against each
 
 
-Shapes = Smoother | SecondOrder | Bends
+Shapes = Smoother | SecondOrder | Bends | Trends
 
 
 class Scale(NamedTuple):
@@ -44,7 +45,11 @@ _TREE_SCALES = (
     Scale("medium", 0.3, depth=3, splits=2, conditioning_splits=1, factors_split=3, evened=True),
     Scale("fine", 0.1, depth=5, splits=2, conditioning_splits=2, factors_split=3),
 )
-_OTHER_SCALES = {SecondOrder: Scale("products", 0.25), Bends: Scale("bends", 3.0)}
+_OTHER_SCALES = {
+    SecondOrder: Scale("products", 0.25),
+    Bends: Scale("bends", 3.0),
+    Trends: Scale("trends", 3.0),
+}
 
 
 def scales_of(smoothers: Sequence[Shapes]) -> list[Scale]:
@@ -100,7 +105,8 @@ class BlindForest:
             for scale in _TREE_SCALES
         ]
         products = SecondOrder.of(hypothesis, grid, self.ranks.n_categories)
-        others = products if n_links == 1 else None, Bends.of(hypothesis, grid, self.ranks)
+        others: list[Shapes | None] = [products if n_links == 1 else None]
+        others += [kind.of(hypothesis, grid, self.ranks) for kind in (Bends, Trends)]
         return design, weighting, smoothers + [shapes for shapes in others if shapes]
 
     def _kernels(

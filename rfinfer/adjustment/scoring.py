@@ -111,11 +111,12 @@ class Scoring:
         for out, (on_terms, on_shapes) in zip(influence, by_link, strict=True):
             np.matmul(on_terms, terms, out=out)
             out += on_shapes @ shapes
+        influence, rest = working.centred(influence)
         tally: Tally = {}
         scores = np.empty((len(loadings), 0))
         if units.dispersion is None:
             basis = strmm(1, to_basis.T, terms.astype(np.float32).T, side=1, overwrite_b=True).T
-            tally, scores = units.tally(working, influence, basis)
+            tally, scores = units.tally(working, influence, basis, rest)
         return tally | ({} if observer is None else observer(working, influence, scores, units))
 
     def _evaluate(

@@ -44,19 +44,21 @@ class Hazards(Working):
         means = self._means(left)
         return left @ right.T - means @ (means if right is left else self._means(right)).T
 
-    def own_share(self, shapes: np.ndarray) -> np.ndarray:
-        """Each row's martingale, integrated against the shapes' means over the risk sets."""
-        (at_risk, failing), sets = self._sums(shapes), self.sets
+    def centred(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By the shapes' means over the risk sets, against which a martingale is integrated."""
+        (at_risk, failing), sets = self._sums(shapes[0]), self.sets
         first, mixed, last = self.slopes
         running = np.pad(np.cumsum(first * at_risk - mixed * failing, axis=1), [(0, 0), (1, 0)])
-        shares = (running[:, sets.entry] - running[:, sets.exit]) * self.risks
+        expected = (running[:, sets.exit] - running[:, sets.entry]) * self.risks
         rows = np.flatnonzero(self.events)
         time = sets.exit[rows] - 1
-        means = self.hazards[0] * at_risk - self.hazards[1] * failing
-        means /= np.bincount(time, self.events[rows])
-        shares[:, rows] += means[:, time] * self.events[rows]
-        shares[:, rows] += (mixed * at_risk - last * failing)[:, time] * self.risks[rows]
-        return shares
+        expected[:, rows] -= (mixed * at_risk - last * failing)[:, time] * self.risks[rows]
+        at_event = self.hazards[0] * at_risk - self.hazards[1] * failing
+        at_event /= np.bincount(time, self.events[rows])
+        over_spell = expected / self.root
+        rest = expected + over_spell * self.residuals
+        rest[:, rows] -= at_event[:, time] * self.events[rows]
+        return shapes - over_spell, rest
 
     def _means(self, functions: np.ndarray) -> np.ndarray:
         """Vectors whose products are those of the functions' means, summed over the turns."""

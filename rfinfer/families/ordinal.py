@@ -28,7 +28,12 @@ class Cumulative(Working):
         shifts = np.linalg.solve(self.own_information, self.crosses @ right.T)
         return left @ right.T - (left @ self.crosses.T) @ shifts
 
-    def own_share(self, shapes: np.ndarray) -> np.ndarray:
+    def centred(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        means = np.outer(shapes[0] @ self.root, self.root) / (self.root @ self.root)
+        return shapes - means, means * self.residuals - self._own_share(shapes[0])
+
+    def _own_share(self, shapes: np.ndarray) -> np.ndarray:
+        """What estimating the thresholds takes from each row's scores."""
         return np.linalg.solve(self.own_information, self.crosses @ shapes.T).T @ self.own_scores
 
     def spreading(self, values: np.ndarray, terms: np.ndarray, penalty: np.ndarray) -> np.ndarray:
@@ -47,7 +52,7 @@ class Cumulative(Working):
         with_terms = terms @ (values * shared - shifts.T @ self.crosses).T
         slopes = np.linalg.solve(self.information(terms, terms) + penalty, with_terms)
         fitted = slopes.T @ terms
-        nuisance = shifts.T @ self.own_scores + fitted * self.residuals - self.own_share(fitted)
+        nuisance = shifts.T @ self.own_scores + fitted * self.residuals - self._own_share(fitted)
         return values * moving - nuisance
 
 

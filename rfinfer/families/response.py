@@ -26,9 +26,13 @@ class Working:
         """Between functions on each link, with the link varying slowest."""
         return left @ right.T
 
-    def own_share(self, shapes: np.ndarray) -> np.ndarray | float:
-        """What estimating the family's own parameters takes from each row's scores."""
-        return 0.0
+    def centred(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
+        """Shapes (link, shape, row), less what thresholds or baseline hazards stand for.
+
+        A row's scores are those times its residuals, plus the second part, (shape, row). Only the
+        residuals are corrected for leverage, which must not revive what has been taken out.
+        """
+        return shapes, 0.0
 
     def third_moment(self, shape: np.ndarray) -> float:
         """That of the score for one shape (link, row), if the family's own variance holds."""

@@ -127,7 +127,7 @@ def replicated_settings(
         if len(ranks.distinct[other]) > ranks.n_rows / 2:
             continue
         _, first, place = np.unique(ranks.values[:, other], return_index=True, return_inverse=True)
-        settings = ranks.values[np.ix_(first, list(own))]
+        settings = ranks.values[first][:, list(own)]
         if all(
             (ranks.values[:, c] == s[place]).all() for c, s in zip(own, settings.T, strict=True)
         ):

@@ -84,13 +84,17 @@ class Units:
         return self.dispersion is None and self.strata is None
 
     def tally(
-        self, working: Working, influence: np.ndarray, basis: np.ndarray
+        self,
+        working: Working,
+        influence: np.ndarray,
+        basis: np.ndarray,
+        rest: np.ndarray | float = 0.0,
     ) -> tuple[Tally, np.ndarray]:
         """A block's sums, and each unit's scores, (score, unit).
 
-        A row's scores are its `influence` (link, score, row) times its residuals. Those of a row
-        with copies are divided by the root of their number, so that their squares add up.
-        The fit's hat matrix is ``basis.T @ basis``.
+        A row's scores are its `influence` (link, score, row) times its residuals, plus any
+        `rest`. Those of a row with copies are divided by the root of their number, so that their
+        squares add up. The fit's hat matrix is ``basis.T @ basis``.
         """
         clusters, counts = self.clusters, self.counts
         residuals = unshrunk(working.residuals, basis, clusters, self.leverage_power, counts)
@@ -102,7 +106,7 @@ class Units:
                 residuals * working.root * np.sqrt(counts.sum() / counts / np.sum(working.root**2))
             )
         tally = self._spread_within(evened) | {"unseen": masses[:, alone].sum(axis=1)}
-        scores = np.einsum("lki,li->ki", influence, residuals) - working.own_share(influence[0])
+        scores = np.einsum("lki,li->ki", influence, residuals) + rest
         if self.crossed is not None and clusters is not None:
             intercepts, between = crossing.split(
                 self.crossed, self.n_crossed, working, residuals, influence, basis, counts

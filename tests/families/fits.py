@@ -49,7 +49,8 @@ def maximised(formula, frame, family=None, **design):
         information = working.information(functions, functions)
         step = np.linalg.solve(information, (working.residuals @ functions.T).ravel())
         coefficients += step.reshape(coefficients.shape)
-    scores = functions * working.residuals[0] - working.own_share(functions)
+    centred, rest = working.centred(functions[None])
+    scores = centred[0] * working.residuals[0] + rest
     return SimpleNamespace(
         response=response,
         terms=terms,

@@ -66,3 +66,11 @@ def test_huge_links_leave_everything_finite(response):
     assert np.isfinite(working.residuals).all()
     assert np.isfinite(working.information(functions, functions)).all()
     assert working.deviance > fit.working.deviance
+
+
+def test_what_the_baselines_stand_for_adds_nothing_to_a_variance():
+    fit = maximised("Surv(start, time, event) ~ a + b + strata(site)", table())
+    in_one_site = (fit.response.baselines == 0) * fit.working.root
+    centred, rest = fit.working.centred(in_one_site[None, None])
+    assert_allclose(centred, 0, atol=1e-5)
+    assert_allclose(rest, 0, atol=1e-5)

@@ -108,10 +108,10 @@ class Fit:
         """What the terms leave of weighted `values`."""
         return values - self.slopes(values) @ self.functions
 
-    @property
+    @cached_property
     def df(self) -> float:
         """The effective number of terms."""
-        return float(np.vdot(self._whitener @ self.gram, self._whitener))
+        return len(self.terms) - idle_terms(self._whitener, self.penalty)
 
     @cached_property
     def _whitener(self) -> np.ndarray:
@@ -170,6 +170,14 @@ def inverse_root(matrix: np.ndarray, ridge: float = 0.0) -> np.ndarray:
     from scipy.linalg.lapack import dtrtri
 
     return dtrtri(_cholesky(matrix, ridge), lower=True)[0]
+
+
+def idle_terms(whitener: np.ndarray, penalty: np.ndarray) -> float:
+    """How many terms' worth a penalty takes away, given the penalised fit's `inverse_root`."""
+    diagonal = np.diag(penalty)
+    if np.count_nonzero(penalty) > np.count_nonzero(diagonal):
+        return float(np.vdot(whitener @ penalty, whitener))
+    return float(np.einsum("ij,ij->j", whitener, whitener) @ diagonal)
 
 
 def rough_basis(gram: np.ndarray, penalty: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,9 +55,10 @@ class Index:
         """Midway between ranks, whose kinks would roughen a smooth curve, and values."""
         values, (low, high) = self.coefficients @ points.evaluate(self.terms), self.knots[[0, -1]]
         scaled = np.clip((values - low) / (high - low or 1), 0, 1)
-        ranks = np.polynomial.polynomial.polyval(scaled, self._ranks_of_scaled())
+        ranks = np.polynomial.polynomial.polyval(scaled, self._ranks_of_scaled)
         return np.clip((scaled + ranks) / 2, 0, 1)
 
+    @cached_property
     def _ranks_of_scaled(self) -> np.ndarray:
         scaled = (self.knots - self.knots[0]) / (np.ptp(self.knots) or 1)
         return np.linalg.lstsq(np.vander(scaled, 4, increasing=True), _INDEX_KNOTS, 1e-9)[0]

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from ..fit import Fit, inverse_root
+from ..fit import Fit, idle_terms, inverse_root
 from ..terms import Term
 
 RIDGE = 1e-4  # of a term's squares: keeps single precision stable, however the terms overlap
@@ -32,7 +32,7 @@ class Basis:
         self.free = set(compress(fit.terms, is_free))
         penalty = fit.penalty * ~is_free
         self._whitener = inverse_root(fit.gram + penalty, RIDGE)
-        self._idle = round(np.vdot(self._whitener @ penalty, self._whitener))
+        self._idle = round(idle_terms(self._whitener, penalty))
         self._overlaps: dict[Term, np.ndarray] = {}
 
     def __len__(self) -> int:

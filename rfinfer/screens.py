@@ -16,7 +16,7 @@ from .data import Dataset
 from .errors import DataError, OptionError, listed, shown, warn
 from .formula import Hypothesis, Variable
 from .grid.entangled import entangled_groups
-from .grid.support import LITTLE_OVERLAP, overlap_in_a_screen
+from .grid.support import LITTLE_OVERLAP, cells_in_a_screen, is_about_cells, overlap_in_a_screen
 from .model_hypothesis import fitted_to
 from .options import TestOptions
 from .paper.ensemble import Ensemble
@@ -97,6 +97,11 @@ def run_screen(
     found = runner.map(test, tasks, "Testing", holds_gil=ensemble is None)
     by_term = dict(zip(tasks, found, strict=True))
     rows = [by_term.get(term) or Row(_names(term), was_skipped=True) for term in terms]
+    doubts = overlap_in_a_screen(data, session.ranks, free, [g for term in tasks for g in term])
+    if len(sparse := [row.term for row in rows if any(map(is_about_cells, row.doubts))]) > 1:
+        doubts.append(cells_in_a_screen(sparse))
+        others = (itertools.filterfalse(is_about_cells, row.doubts) for row in rows)
+        rows = [row._replace(doubts=tuple(own)) for row, own in zip(rows, others, strict=True)]
 
     null = _NULLS.get(order, f"there is no {order}-way interaction, given the rest")
     facts = {"Null hypotheses": f"for each term, {null}", **describe_data(data)}
@@ -123,9 +128,7 @@ def run_screen(
         facts=facts,
         notes=notes,
         groups=[Group(by_term[term], members) for term, members in grouped.items()],
-        doubts=overlap_in_a_screen(
-            data, session.ranks, free, [group for term in tasks for group in term]
-        ),
+        doubts=doubts,
     )
     for doubt in screen.warnings:
         warn(doubt)

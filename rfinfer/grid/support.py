@@ -16,6 +16,8 @@ from .ranks import Ranks
 _NO_OVERLAP = 1 - 1e-8
 _NEARLY_ALL = 0.95
 LITTLE_OVERLAP = "There is almost no overlap"
+_EMPTY_CELLS = "of the combinations of categories never occur"
+_THIN_CELLS = "of the category cells have fewer than"
 _FEW_ROWS = 50
 _FEW_ROWS_PER_CELL = 5
 _FEW_EVENTS = 15
@@ -87,6 +89,18 @@ def overlap_in_a_screen(
         "follow from the others, so each can look unimportant given the rest. To test them "
         f"together, run {call}."
     ]
+
+
+def is_about_cells(doubt: str) -> bool:
+    return doubt.partition(" ")[2].startswith((_EMPTY_CELLS, _THIN_CELLS))
+
+
+def cells_in_a_screen(terms: Sequence[str]) -> str:
+    """One warning for all the terms whose tests have empty or thin cells."""
+    return (
+        f"For {listed(terms)}, some combinations of categories never occur or have fewer than "
+        f"{_FEW_ROWS_PER_CELL} rows, so the data say little there. Merge categories if you can."
+    )
 
 
 def _overlap(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list[str]:
@@ -207,8 +221,8 @@ def _thin_cells(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> l
     doubts = []
     if (empty := np.mean(counts == 0)) > 0:
         doubts.append(
-            f"{empty:.0%} of the combinations of categories never occur, among "
-            f"{_names(data, lone)}, and the test says nothing about them."
+            f"{empty:.0%} {_EMPTY_CELLS}, among {_names(data, lone)}, and the test says nothing "
+            "about them."
         )
     occupied = counts[counts > 0]
     if cases := _rare_labels(data, ranks, [c for factor in tested for c in grid.columns[factor]]):
@@ -218,7 +232,7 @@ def _thin_cells(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> l
         )
     elif len(occupied) and (thin := np.mean(occupied < _FEW_ROWS_PER_CELL)) > 0:
         doubts.append(
-            f"{thin:.0%} of the category cells have fewer than {_FEW_ROWS_PER_CELL} rows (the "
+            f"{thin:.0%} {_THIN_CELLS} {_FEW_ROWS_PER_CELL} rows (the "
             f"fewest is {occupied.min()}), so the data say little there. Merge categories of "
             f"{_names(data, lone)} if you can."
         )

@@ -2,6 +2,7 @@ import itertools
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.stats.multitest import fdrcorrection_twostage
 
@@ -145,3 +146,11 @@ def test_only_a_rejection_that_survives_the_adjustment_is_called_tentative():
     pvalues = {"a": 0.001, "b": 0.04, "c": 0.5}
     rows = [Row((x,), pvalue=p, doubts=(f"{x}: tentative", "shared")) for x, p in pvalues.items()]
     assert screen_of(rows).warnings == ("a: tentative", "shared")
+
+
+def test_pairs_with_empty_cells_share_one_warning():
+    rng = np.random.default_rng(0)
+    labels = {name: rng.choice(list("pqrstu"), 90) for name in "abc"}
+    model = rfi.forest("y ~ .", pd.DataFrame(labels | {"y": rng.normal(size=90)}), seed=1)
+    with pytest.warns(rfi.RFInferWarning, match="For 'a:b', 'a:c', 'b:c', some combinations"):
+        assert len(model.interactions().warnings) == 1

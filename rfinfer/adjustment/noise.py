@@ -13,6 +13,7 @@ from .terms import Term, shapes
 _DEGREE = 3
 _FLOOR = 0.2  # of the mean variance: quiet rows must not rule, since misfit is all they hold
 _POOLING = 0.3
+_MOST_TIED = 0.25  # with more rows at one value, a small cell can be all there, and seem precise
 
 
 def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
@@ -22,7 +23,8 @@ def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
     """
     learning, sizes = samples.learning, np.abs(residuals)
     sizes = np.minimum(sizes, np.quantile(sizes, 0.99))
-    if len(np.unique(learning.response.y)) < 3 or sizes.mean() < 1e-6:
+    commonest = np.unique(learning.response.y, return_counts=True)[1].max() / len(sizes)
+    if commonest > _MOST_TIED or sizes.mean() < 1e-6:
         return None
     sizes, ones = sizes / sizes.mean(), np.ones(len(sizes))
     sample = replace(learning, response=Gaussian(sizes, ones, 0 * ones, ones))

@@ -36,7 +36,7 @@ def declare_dependence(data: Dataset, samples: Samples, start: Fit, whiten: bool
         units = replace(units, leverage_power=1.0)  # the jackknife's caution offsets the borders
         if whiten and fit.working.is_plain:
             residuals = samples.all.response.at(fit.links(samples.all.points)).residuals[0]
-            samples.whitener = whitener(data.coordinates, blocks, reach, residuals)
+            samples.whitener = whitener(data.coordinates, reach, residuals)
     samples.revise(units=units)
     return reach
 

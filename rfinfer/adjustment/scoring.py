@@ -1,7 +1,6 @@
 """Carry a fit to all the rows, a block at a time, and give scores their noise."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -127,17 +126,22 @@ class Scoring:
         return self._shapes(points, root, terms) if known is None else known
 
     def _block(self, rows: np.ndarray) -> _Block:
+        if self._samples.whitener is None:
+            return self._unwhitened(rows)
+        own = self._samples.whitener[rows]
+        near = np.unique(own.indices)
+        (working, terms, shapes), own = self._unwhitened(near), own[:, near]
+        residuals, terms, shapes = ((own @ a.T).T for a in (working.residuals, terms, shapes))
+        root = working.root[near.searchsorted(rows)]
+        return _Block(Working(working.deviance, root, residuals), terms, shapes)
+
+    def _unwhitened(self, rows: np.ndarray) -> _Block:
         sample: Sample = self._samples.all.take(rows)
         points = sample.points.scratch()
         terms = points.evaluate(self.fit.terms)
         working = sample.response.at(self.coefficients @ terms)
         terms *= working.root
-        shapes = self._evaluate(points, working.root, terms)
-        if self._samples.whitener is None:
-            return _Block(working, terms, shapes)
-        own = self._samples.whitener[rows][:, rows]
-        residuals, terms, shapes = ((own @ a.T).T for a in (working.residuals, terms, shapes))
-        return _Block(replace(working, residuals=residuals), terms, shapes)
+        return _Block(working, terms, self._evaluate(points, working.root, terms))
 
     def _all_crosses(self, rows: np.ndarray) -> Tally:
         working, terms, _ = block = self._block(rows)

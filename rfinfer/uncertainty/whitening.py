@@ -1,7 +1,8 @@
-"""Remove from each row what its neighbours in the same block predict of it.
+"""Remove from each row what its neighbours predict of it.
 
 This is the working covariance of generalised estimating equations, in Vecchia's sparse form.
-A wrong one costs power but not level, since the variance still comes from whole blocks.
+It need not be right, since the variance still comes from whole blocks. Neighbours may lie across
+a block's border, or adjacent blocks would share whatever varies slowly.
 """
 
 from itertools import product
@@ -16,12 +17,12 @@ _ROWS_TO_CHOOSE = 2_000
 _ROWS_PER_BLOCK = 20_000
 
 
-def whitener(places: np.ndarray, blocks: np.ndarray, reach: float, residuals: np.ndarray) -> Any:
+def whitener(places: np.ndarray, reach: float, residuals: np.ndarray) -> Any:
     """A sparse (row, row) matrix, or None if neighbours predict nothing."""
     from scipy.sparse import csr_array
 
     n_rows, places = len(places), (places - places.min(axis=0)) / reach
-    neighbours = _earlier_neighbours(places, blocks)
+    neighbours = _earlier_neighbours(places)
     padded, some = np.append(residuals, 0), np.arange(0, n_rows, -(-n_rows // _ROWS_TO_CHOOSE))
 
     def deviance(parameters: tuple[float, float]) -> float:
@@ -40,15 +41,13 @@ def whitener(places: np.ndarray, blocks: np.ndarray, reach: float, residuals: np
     return csr_array((weights[real], (np.nonzero(real)[0], neighbours[real])), (n_rows, n_rows))
 
 
-def _earlier_neighbours(places: np.ndarray, blocks: np.ndarray) -> np.ndarray:
-    """Each row, then its nearest predecessors in its block. The number of rows pads them."""
+def _earlier_neighbours(places: np.ndarray) -> np.ndarray:
+    """Each row, then its nearest predecessors. The number of rows pads them."""
     from scipy.spatial import KDTree
 
     n_rows, count = len(places), _NEIGHBOURS[places.shape[1]]
     turn = np.append(np.lexsort(places.T).argsort(), n_rows)
-    far = 2 * places.max() + 1
-    apart = np.column_stack([places, blocks * 2 * far])
-    near = KDTree(apart).query(apart, 2 * count + 4, distance_upper_bound=far)[1]
+    near = KDTree(places).query(places, 2 * count + 4)[1]
     near[turn[near] >= turn[:-1, None]] = n_rows
     first = np.argsort(near == n_rows, axis=1, kind="stable")[:, :count]
     return np.column_stack([np.arange(n_rows), np.take_along_axis(near, first, axis=1)])

@@ -184,7 +184,11 @@ def _noise_is_inseparable(rng):
 
 def noise_features(seed):
     called = _repeat(_noise_is_inseparable, seed, "noise", 200)
-    yield "Noise with a multiple correlation under 0.5, called inseparable", 200, np.mean(called)
+    yield (
+        "Noise with correlations under 0.35, in 50 to 500 rows, called inseparable",
+        200,
+        np.mean(called),
+    )
 
 
 def _a_null_group_rejects(rng):

@@ -37,7 +37,7 @@ DATA_SETS = {
     "hardest null": (30, 10),
     "hidden null": (10, 0),
     "other hidden null": (10, 0),
-    "design null": (40, 0),
+    "design null": (100, 0),
     "everyday null": (80, 0),
     "table 2, n=500": (20, 0),
     "table 2, n=100": (40, 0),
@@ -48,7 +48,7 @@ DATA_SETS = {
     "draw": (120, 80),
     "hidden": (20, 0),
     "other hidden": (10, 0),
-    "design": (20, 0),
+    "design": (40, 0),
     "everyday": (50, 0),
 }
 

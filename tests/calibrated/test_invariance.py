@@ -38,10 +38,11 @@ def test_the_order_of_a_formula_does_not_matter(frame):
     assert_same(run(PAIR, frame), run("y ~ partial(b, a | kind + c)", frame))
 
 
-@pytest.mark.parametrize("options", [{"groups": "site"}, {"family": "poisson"}])
+@pytest.mark.parametrize("options", [{"groups": "site"}, {"family": "poisson"}, {"time": "day"}])
 def test_a_large_table_scored_in_blocks_gives_one_answer_for_any_blocks(monkeypatch, options):
     data = simulate(20_500, interaction=0).assign(site=np.arange(20_500) % 77)
-    data["y"] = np.round(2 * data.y.abs())
+    data["day"] = np.arange(20_500)
+    data["y"] = np.round(2 * (data.y + np.sin(data.day / 40) * ("time" in options)).abs())
     whole = run("y ~ partial(a, c | kind)", data, **options)
     monkeypatch.setattr("rfinfer.adjustment.samples._VALUES_PER_BLOCK", 1)
     assert_same(run("y ~ partial(a, c | kind)", data, n_jobs=2, **options), whole, 1e-4)

@@ -19,15 +19,13 @@ def test_a_few_series_neither_invent_an_effect_nor_hide_a_large_one():
     assert null <= 2 and large >= 9
 
 
-def test_whitening_leaves_no_autocorrelation_and_never_crosses_blocks():
+def test_whitening_leaves_no_autocorrelation():
     rng = np.random.default_rng(2)
     table = designs.series(rng)[1].sample(frac=1, random_state=0)
-    blocks, days = table.day.to_numpy() // 50, table[["day"]].to_numpy(float)
-    matrix = whitener(days, blocks, 8.0, table.a.to_numpy())
-    rows, columns = matrix.nonzero()
-    assert (blocks[rows] == blocks[columns]).all()
+    days = table[["day"]].to_numpy(float)
+    matrix = whitener(days, 8.0, table.a.to_numpy())
     assert abs(pd.Series(matrix @ table.a.to_numpy(), table.day).sort_index().autocorr()) < 0.2
-    assert whitener(days, blocks, 8.0, rng.normal(size=500)) is None
+    assert whitener(days, 8.0, rng.normal(size=500)) is None
 
 
 def test_the_scale_of_weights_and_the_order_of_a_series_do_not_matter():
@@ -66,3 +64,13 @@ def test_a_feature_that_is_constant_within_ordered_codes_cannot_be_tested(frame)
     frame = frame.assign(subject=pd.Categorical(subject, ordered=True), diet=diet)
     with refused("cannot answer this: 'diet' is a function of 'subject'"):
         run("y ~ significance(diet | a + subject)", frame)
+
+
+def test_a_rare_level_of_zeros_is_not_taken_for_a_precise_one():
+    rng = np.random.default_rng(0)
+    pvalues = []
+    for _ in range(12):
+        formula, table = everyday.rare_level_counts(rng)
+        table.loc[table.a == "exposed", "y"] = 0  # which happens by chance one time in ten
+        pvalues.append(run(formula, table, family="poisson").pvalue)
+    assert min(pvalues) > 0.01

@@ -16,6 +16,7 @@ _MOST_PRODUCTS = 240
 _ROUGHNESS = 3.0  # a term's shrinkage is this power of its frequency
 _CAUTION = 2.0  # times the best penalties for prediction: noise that is fitted costs power
 _POOLING = 1.0
+_MOST_SPENT = 1 / 3  # of the rows that the free terms leave
 _IDLE = 5.0  # times the rows: a term that is shrunk more does next to nothing
 
 
@@ -38,6 +39,7 @@ class Smooth:
         first = additive.joined({term: 10 * _roughness(term) for term in products})
         chosen = tuned(first, start, _POOLING, _CAUTION).shrinkage
         kept = {term: own for term, own in chosen.items() if own < _IDLE * learning.points.n_rows}
+        kept = _affordable(kept, start)
         self.unrestricted = Adjustment(kept, (), frozenset(term for term in kept if kept[term]))
 
     def within(
@@ -72,6 +74,23 @@ def tuned(adjustment: Adjustment, fit: Fit, pooling: float, share: float = 1.0) 
         *moments, fit.points.n_rows, shrinkage, np.array(groups), kinds, pooling
     )
     return Adjustment(dict(zip(terms, (share * chosen).tolist(), strict=True)))
+
+
+def _affordable(shrinkage: dict[Term, float], start: Fit) -> dict[Term, float]:
+    """Shrunk until most rows are left to test with.
+
+    Products are picked for fitting the residuals, so with few rows the likelihood takes noise for
+    signal, and would interpolate.
+    """
+    n_free = sum(not own for own in shrinkage.values())
+    most = n_free + max(_MOST_SPENT * (start.points.n_rows - n_free), 1)
+    fit = start
+    while len(shrinkage) > most:
+        fit = Fit(start.sample, Adjustment(shrinkage), fit)
+        if not fit.df > most:
+            break
+        shrinkage = {term: 1.25 * own for term, own in shrinkage.items()}
+    return shrinkage
 
 
 def _roughness(term: Term) -> float:

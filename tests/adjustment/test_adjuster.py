@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.adjustment.building import adjuster_for, in_order, null_class, share_missed, uniform
@@ -44,6 +45,14 @@ def test_noise_is_seldom_learned():
     adjusters = [adjuster_for(x.assign(y=rng.normal(size=500))) for _ in range(20)]
     extra = [a.unrestricted.df - a.assuming("smooth").unrestricted.df for a in adjusters]
     assert np.count_nonzero(np.array(extra) > 0.5) <= 4
+
+
+def test_a_small_wide_table_keeps_most_of_its_rows_to_test_with():
+    rng = np.random.default_rng(5)
+    for _ in range(5):
+        x = pd.DataFrame(rng.random((50, 8)), columns=list("abcdefgh"))
+        smooth = adjuster_for(x.assign(y=rng.normal(np.sin(4 * x.b), 0.5)), "smooth")
+        assert smooth.unrestricted.df < 25
 
 
 def test_what_predicts_a_tested_feature_is_learned_though_the_response_shows_none_of_it():

@@ -109,9 +109,10 @@ def real_draws():
         rate = own.set_index("method").rate
         silent = 1 - rate["calibrated"] - rate["calibrated inseparable"]
         figures = rate["calibrated"], rate["calibrated inseparable"], silent, rate["smooth"]
-        rows.append([cell.split()[-1], own.data_sets.min(), *map("{:.3f}".format, figures)])
+        sizes = "{calibrated} ({smooth})".format(**own.set_index("method").data_sets)
+        rows.append([cell.split()[-1], sizes, *map("{:.3f}".format, figures)])
     columns = ["Rejected", "Inseparable", "Not rejected", "Rejected if smooth"]
-    return pd.DataFrame(rows, columns=["Response", "Data sets", *columns])
+    return pd.DataFrame(rows, columns=["Response", "Data sets (if smooth)", *columns])
 
 
 def smooth_level():

@@ -13,7 +13,7 @@ from studies.calibration import everyday
 from studies.responses.problems import PROBLEMS
 
 TABLE = Path(__file__).with_name("results.csv")
-DATA_SETS = 200
+OUR_DATA_SETS, DATA_SETS = 140, 200
 
 # By the start of a problem's name. The calibration study runs our own test on these.
 EVERYDAY_PEERS = {
@@ -63,7 +63,7 @@ def _job(label, method, problem, target, block):
 
 def jobs():
     for problem in PROBLEMS:
-        yield _job("calibrated", ours, problem, DATA_SETS, 20)
+        yield _job("calibrated", ours, problem, OUR_DATA_SETS, 20)
         if problem.peer:
             yield _job("usual", partial(usual, problem.peer), problem, DATA_SETS, DATA_SETS)
     for problem in everyday.PROBLEMS:

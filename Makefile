@@ -90,20 +90,20 @@ clean:
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.base
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	touch $@
 
 $(VENV)/.studies: $(VENV)/.dev
-	$(BIN)/python -m pip install --quiet --editable '.[studies]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[studies]'
 	touch $@
 
 # Recent rpy2 needs R 4.5.
 $(VENV)/.rpy2: $(VENV)/.dev
-	$(BIN)/python -m pip install --quiet \
+	$(BIN)/python -m pip install --quiet --no-compile \
 	  "$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
 	touch $@
 

@@ -11,7 +11,6 @@ from .samples import Sample
 from .terms import Index, Points, Term, in_null
 
 _ROUNDING = 1e-11  # of a term's squares: a ridge that lets terms be redundant
-_ROUGHLY = 1e-6  # the same, for work in single precision
 _MOST_STEPS = 40
 
 
@@ -72,19 +71,22 @@ class Fit:
         self.coefficients = np.zeros((response.n_links, len(self.terms)))
         self.coefficients[:, 0] = response.start()
         self.working = response.at(self.coefficients[:, :1].repeat(self.points.n_rows, axis=1))
-        self.functions = self.points.evaluate(self.terms, root=self.working.root)
+        # Only a linear response keeps its weights, and so its weighted terms, from fit to fit.
+        shared = like if like and response.is_linear and like.sample is sample else None
+        self.functions = self._functions(shared, theirs)
+        self.gram = self._gram(shared, theirs) if response.is_linear else np.empty(0)
         self.penalty = np.diag(self._penalties()) + (0 if roughness is None else roughness)
-        self.gram: np.ndarray
         if response.is_linear:
-            is_alike = like is not None and like.sample is sample
-            self.gram = self._gram(theirs, like.gram) if like and is_alike else self._gram()
             self.information = self.gram
-            self.coefficients = self.coefficients + self._step()[0]
+            self.coefficients = (
+                self.coefficients + self._gradient() @ self.whitener.T @ self.whitener
+            )
             self.working = response.at(self.coefficients @ self.functions / self.working.root)
             return
         warm = self.coefficients if like is None else like.coefficients[:, theirs] * (theirs >= 0)
         self._maximise(self.functions / self.working.root, [self.coefficients, warm])
-        self.gram = self.information if self.working.is_plain else self._gram()
+        is_plain = self.working.is_plain
+        self.gram = self.information if is_plain else self.functions @ self.functions.T
 
     def moved_to(self, sample: Sample) -> "Fit":
         """The same terms and penalties, fitted to other rows."""
@@ -102,7 +104,7 @@ class Fit:
 
     def slopes(self, values: np.ndarray) -> np.ndarray:
         """The terms' coefficients for weighted `values`, with the fit's weights and penalty."""
-        return (values @ self.functions.T) @ self._whitener.T @ self._whitener
+        return (values @ self.functions.T) @ self.whitener.T @ self.whitener
 
     def off(self, values: np.ndarray) -> np.ndarray:
         """What the terms leave of weighted `values`."""
@@ -111,16 +113,21 @@ class Fit:
     @cached_property
     def df(self) -> float:
         """The effective number of terms."""
-        return len(self.terms) - idle_terms(self._whitener, self.penalty)
+        return len(self.terms) - idle_terms(self.whitener, self.penalty)
 
     @cached_property
-    def _whitener(self) -> np.ndarray:
+    def whitener(self) -> np.ndarray:
+        """Turns the weighted terms into a root of their hat matrix."""
         return inverse_root(self.gram + self.penalty)
 
     def _penalties(self) -> np.ndarray:
         functions, root = self.functions, self.working.root
-        squares, mass = np.einsum("ij,ij->i", functions, functions), root @ root
-        spreads = np.maximum(squares - (functions @ root) ** 2 / mass, 0)
+        if len(self.gram):
+            squares, totals = np.diag(self.gram), self.gram[0]
+        else:
+            squares, totals = np.einsum("ij,ij->i", functions, functions), functions @ root
+        mass = root @ root
+        spreads = np.maximum(squares - totals**2 / mass, 0)
         shrinkage = np.array(list(self.adjustment.shrinkage.values())) / len(root)
         self._floor = _ROUNDING * np.where(squares > 0, squares, mass)
         self._floor += spreads * self.sample.response.ridge / mass
@@ -128,21 +135,25 @@ class Fit:
             self._floor[0] += mass  # thresholds or baseline hazards stand for the constant
         return spreads * shrinkage + self._floor
 
-    def _gram(
-        self, places: np.ndarray | None = None, known: np.ndarray | None = None
-    ) -> np.ndarray:
-        """Terms with a place in a `known` Gram matrix are copied from it."""
-        if places is None or known is None or np.mean(places < 0) > 0.5:
+    def _functions(self, shared: "Fit | None", places: np.ndarray) -> np.ndarray:
+        """Terms that have a place in the `shared` fit are copied from it."""
+        if shared is None:
+            return self.points.evaluate(self.terms, root=self.working.root)
+        functions, new = shared.functions.take(places, axis=0), np.flatnonzero(places < 0)
+        functions[new] = self.points.evaluate([self.terms[k] for k in new], root=self.working.root)
+        return functions
+
+    def _gram(self, shared: "Fit | None", places: np.ndarray) -> np.ndarray:
+        """A sub-block of the `shared` fit's, bordered by the new terms."""
+        if shared is None or np.mean(places < 0) > 0.5:
             return self.functions @ self.functions.T
-        gram, new = known[np.ix_(places, places)], np.flatnonzero(places < 0)
+        gram, new = shared.gram.take(places, 0).take(places, 1), np.flatnonzero(places < 0)
         gram[new] = self.functions[new] @ self.functions.T
         gram[:, new] = gram[new].T
         return gram
 
-    def _step(self) -> tuple[np.ndarray, float]:
-        gradient = self.working.residuals @ self.functions.T - self.coefficients @ self.penalty
-        step = solved(self.information, self.penalty, gradient.ravel()).reshape(gradient.shape)
-        return step, float(np.vdot(step, gradient))
+    def _gradient(self) -> np.ndarray:
+        return self.working.residuals @ self.functions.T - self.coefficients @ self.penalty
 
     def _maximise(self, values: np.ndarray, starts: list[np.ndarray]) -> None:
         """Newton's method from the better start, halving any step that goes too far."""
@@ -157,7 +168,9 @@ class Fit:
             loss, self.coefficients, self.working = best
             np.multiply(values, self.working.root, out=self.functions)
             self.information = self.working.information(self.functions, self.functions)
-            step, gain = self._step()
+            gradient = self._gradient()
+            step = solved(self.information, self.penalty, gradient.ravel()).reshape(gradient.shape)
+            gain = float(np.vdot(step, gradient))
             close = 1e-4 * min(loss / self.points.n_rows, 1)  # of a standard error, squared
             while gain > close and not (best := tried(self.coefficients + step))[0] < loss:
                 step, gain = step / 2, gain / 2
@@ -169,7 +182,7 @@ def inverse_root(matrix: np.ndarray, ridge: float = 0.0) -> np.ndarray:
     """A lower triangular W with W matrix W' = I, after adding `ridge` times the diagonal."""
     from scipy.linalg.lapack import dtrtri
 
-    return dtrtri(_cholesky(matrix, ridge), lower=True)[0]
+    return dtrtri(_cholesky(matrix, ridge), lower=True, overwrite_c=True)[0]
 
 
 def idle_terms(whitener: np.ndarray, penalty: np.ndarray) -> float:
@@ -180,16 +193,13 @@ def idle_terms(whitener: np.ndarray, penalty: np.ndarray) -> float:
     return float(np.einsum("ij,ij->j", whitener, whitener) @ diagonal)
 
 
-def rough_basis(gram: np.ndarray, penalty: np.ndarray) -> np.ndarray:
-    """Turns weighted terms into a root of their hat matrix, in single precision."""
-    return inverse_root(gram + penalty, _ROUGHLY).astype(np.float32)
-
-
 def solved(information: np.ndarray, penalty: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Solve with the information, and the penalty on each link."""
     from scipy.linalg import cho_solve
 
-    whole = information + np.kron(np.eye(len(information) // len(penalty)), penalty)
+    whole, size = information.copy(), len(penalty)
+    for first in range(0, len(whole), size):
+        whole[first : first + size, first : first + size] += penalty
     return cho_solve((_cholesky(whole), True), right, check_finite=False)
 
 
@@ -199,7 +209,9 @@ def _cholesky(matrix: np.ndarray, ridge: float = 0.0) -> np.ndarray:
 
     sizes = np.maximum(np.diag(matrix), 1e-14 * np.abs(np.diag(matrix)).max() + 1e-300)
     while True:
-        lower, failed = dpotrf(matrix + np.diag(ridge * sizes), lower=True, clean=True)
+        ridged = np.array(matrix.T, order="F")  # symmetric, and so in LAPACK's order at no cost
+        ridged[np.diag_indices(len(sizes))] += ridge * sizes
+        lower, failed = dpotrf(ridged, lower=True, clean=True, overwrite_a=True)
         if not failed or ridge > 1e12:
             return lower
         ridge = max(10 * ridge, _ROUNDING)

@@ -1,15 +1,15 @@
 """Carry a fit to all the rows, a block at a time, and give scores their noise."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..families import Working
 from ..parallel import Runner
-from ..uncertainty import Noise, Tally, Units, added
-from .fit import Fit, rough_basis, solved
+from ..uncertainty import Noise, Tally, Units, added, hat_root
+from .fit import Fit, inverse_root, solved
 from .samples import Sample, Samples
 from .terms import Points
 
@@ -17,6 +17,8 @@ from .terms import Points
 Shapes = Callable[[Points, np.ndarray, np.ndarray], np.ndarray]
 # More sums from a block's fit, its influence, its units' scores and those units.
 Observer = Callable[[Working, np.ndarray, np.ndarray, Units], Tally]
+# Weighted functions (link, function, row), from a block's weighted terms and shapes.
+_Influence = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class _Block(NamedTuple):
@@ -52,15 +54,16 @@ class Scoring:
                 _Block(fit.working, fit.functions, at_rows),
                 [everything.rows],
             )
-            total = self._crosses(self._kept) | {"terms": fit.information, "plain": fit.gram}
+            total = self._crosses(self._kept) | {"terms": fit.information}
         else:
             n_shapes = 0 if in_sample is None else len(in_sample)
             self._blocks = samples.blocks(len(fit.terms) + n_shapes * len(fit.coefficients) ** 2)
             total = added(runner.map(self._all_crosses, self._blocks, "Fitting"))
 
-        self.information, self._plain, cross = total["terms"], total["plain"], total["cross"]
+        self.information, cross = total["terms"], total["cross"]
+        self._whitener = fit.whitener if self._kept else inverse_root(total["plain"] + fit.penalty)
         gradient = total["pulls"] - (self.coefficients @ fit.penalty).ravel()
-        solution = solved(self.information, fit.penalty, np.column_stack([gradient, cross]))
+        solution = self.inverse(np.column_stack([gradient, cross]).T).T
         step, self.slopes = solution[:, 0], solution[:, 1:].T
         self.coefficients = self.coefficients + step.reshape(self.coefficients.shape)
         left = cross.T - self.slopes @ self.information  # zero, but for the penalty
@@ -70,23 +73,62 @@ class Scoring:
 
     def inverse(self, gradients: np.ndarray) -> np.ndarray:
         """`gradients` (estimate, parameter) times the inverse of the penalised information."""
+        if self.fit.working.is_plain:
+            return gradients @ self._whitener.T @ self._whitener
         return solved(self.information, self.fit.penalty, gradients.T).T
+
+    @cached_property
+    def left(self) -> np.ndarray | None:
+        """What the terms leave of the shapes at the fit's own rows, if scoring finds just that."""
+        if self._kept is None or not self.fit.working.is_plain:
+            return None
+        return self._kept.shapes - self.slopes @ self._kept.terms
 
     def noise_of_estimates(self, gradients: np.ndarray) -> Noise:
         """The sampling noise of estimates with these gradients, without the penalty's bias."""
         loadings = self.inverse(gradients)
-        information = loadings @ self.information @ loadings.T
-        return self._noise(loadings, np.empty((len(loadings), 0)), information, None)[0]
+        influence = partial(self._mixed, loadings, np.empty((len(loadings), 0)))
+        return self._noise(influence, loadings @ self.information @ loadings.T, None)[0]
 
-    def noise_of_scores(self, mixing: np.ndarray, observer: Observer) -> tuple[Noise, Tally]:
-        """That of ``mixing @ sums``, and the observer's sums."""
-        return self._noise(-mixing @ self.slopes, mixing, mixing @ self.gram @ mixing.T, observer)
+    def noise_of_scores(
+        self, mixing: np.ndarray, observer: Observer, first: np.ndarray | None = None
+    ) -> tuple[Noise, Tally]:
+        """That of ``mixing @ sums``, and the observer's sums.
+
+        With an order for the scores, in which the link varies fastest, they all come `first`.
+        """
+        if first is None:
+            influence = partial(self._mixed, -mixing @ self.slopes, mixing)
+            return self._noise(influence, mixing @ self.gram @ mixing.T, observer)
+        information = np.vstack([self.gram[first], mixing @ self.gram])
+        information = np.hstack([information[:, first], information @ mixing.T])
+        return self._noise(partial(self._ordered, first, mixing[:, first]), information, observer)
+
+    def _mixed(
+        self, loadings: np.ndarray, mixing: np.ndarray, terms: np.ndarray, shapes: np.ndarray
+    ) -> np.ndarray:
+        by_link = (np.hsplit(own, len(self.coefficients)) for own in (loadings, mixing))
+        return np.array([a @ terms + b @ shapes for a, b in zip(*by_link, strict=True)])
+
+    def _ordered(
+        self, order: np.ndarray, mixing: np.ndarray, terms: np.ndarray, shapes: np.ndarray
+    ) -> np.ndarray:
+        n_links, count = len(self.coefficients), len(order)
+        influence = np.empty((n_links, count + len(mixing), terms.shape[1]))
+        for link, slopes in enumerate(np.hsplit(self.slopes[order], n_links)):
+            own = influence[link, :count]
+            if self.left is None:
+                np.matmul(-slopes, terms, out=own)
+                own[link::n_links] += shapes
+            else:
+                own[:] = self.left
+            np.matmul(mixing, own, out=influence[link, count:])
+        return influence
 
     def _noise(
-        self, loadings: np.ndarray, mixing: np.ndarray, gram: np.ndarray, observer: Observer | None
+        self, influence: _Influence, gram: np.ndarray, observer: Observer | None
     ) -> tuple[Noise, Tally]:
-        to_basis = rough_basis(self._plain, self.fit.penalty)
-        task = partial(self._tally, loadings, mixing, to_basis, observer)
+        task = partial(self._tally, influence, observer)
         tallies = map(task, self._blocks)
         if len(self._blocks) > 1:
             tallies = self._runner.map(task, self._blocks, "Scoring")  # type: ignore[assignment]
@@ -94,27 +136,15 @@ class Scoring:
         return self._samples.all.units.noise([total], gram), total
 
     def _tally(
-        self,
-        loadings: np.ndarray,
-        mixing: np.ndarray,
-        to_basis: np.ndarray,
-        observer: Observer | None,
-        rows: np.ndarray,
+        self, influence_of: _Influence, observer: Observer | None, rows: np.ndarray
     ) -> Tally:
-        from scipy.linalg.blas import strmm
-
         working, terms, shapes = self._kept or self._block(rows)
-        n_links, units = len(self.coefficients), self._samples.all.units.take(rows)
-        by_link = zip(np.hsplit(loadings, n_links), np.hsplit(mixing, n_links), strict=True)
-        influence = np.empty((n_links, len(loadings), len(rows)))
-        for out, (on_terms, on_shapes) in zip(influence, by_link, strict=True):
-            np.matmul(on_terms, terms, out=out)
-            out += on_shapes @ shapes
-        influence, rest = working.centred(influence)
+        units = self._samples.all.units.take(rows)
+        influence, rest = working.centred(influence_of(terms, shapes))
         tally: Tally = {}
-        scores = np.empty((len(loadings), 0))
+        scores = np.empty((influence.shape[1], 0))
         if units.dispersion is None:
-            basis = strmm(1, to_basis.T, terms.astype(np.float32).T, side=1, overwrite_b=True).T
+            basis = hat_root(self._whitener, terms, by_row=units.clusters is None)
             tally, scores = units.tally(working, influence, basis, rest)
         return tally | ({} if observer is None else observer(working, influence, scores, units))
 

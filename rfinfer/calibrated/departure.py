@@ -49,7 +49,7 @@ def estimate(
     covariance = inverse @ scores.covariance[chosen] @ inverse.T
     # The size is averaged over rows as the design weighs them, whatever their noise.
     undo = 1.0 if precisions is None else precisions[look.fit.sample.rows] ** -0.5
-    at_rows = look.fit.off(look.in_sample[rows[:: scores.n_links] // scores.n_links]) * undo
+    at_rows = look.left_of(rows[:: scores.n_links] // scores.n_links) * undo
     moments = at_rows @ at_rows.T / np.sum((look.fit.working.root * undo) ** 2)
     mean_square = np.vdot(moments, np.outer(coefficients, coefficients) - covariance)
     least = _least_squares_seen(look) * np.trace(moments) / np.trace(scores.gram[chosen])

@@ -64,7 +64,10 @@ def grown(
 
 def _is_in_doubt(looker: Looker, look: Look, fit: Fit) -> bool:
     """Without overlap, nothing can confound."""
-    return _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT and imitated(looker, fit) > _OVERLAP
+    return (
+        _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT
+        and imitated(looker, look, fit) > _OVERLAP
+    )
 
 
 def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look) -> list[str]:

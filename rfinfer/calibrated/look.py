@@ -10,6 +10,7 @@ from ..adjustment import Fit, Points, Samples, Scoring
 from ..errors import DataError
 from ..parallel import Runner
 from ..results.outcome import ScaleTest
+from ..trees.branches import Split
 from ..uncertainty import SMALLEST_PVALUE, View, combine
 from .scores import Scores
 from .search import Branch, Menus, finalists
@@ -23,7 +24,8 @@ class Look(NamedTuple):
     """`tests` has one entry for each usable scale, and a last for the search if it ran.
 
     `view` picks out the scores that gave the p-value, and `found` is their branch, if any.
-    `in_sample` holds all the weighted shapes at the learning sample.
+    `in_sample` holds all the weighted shapes at the learning sample, and `left` what the fit leaves
+    of them, if scoring found that.
     """
 
     pvalue: float
@@ -35,6 +37,10 @@ class Look(NamedTuple):
     view: View
     found: Branch | None
     in_sample: np.ndarray
+    left: np.ndarray | None
+
+    def left_of(self, shapes: np.ndarray | slice) -> np.ndarray:
+        return self.fit.off(self.in_sample[shapes]) if self.left is None else self.left[shapes]
 
     @property
     def departure(self) -> tuple[np.ndarray, np.ndarray]:
@@ -49,7 +55,8 @@ class _Scored:
     smoothers: Sequence[Shapes]
     menus: Menus | None
     branches: Sequence[Branch]
-    lead_fits: np.ndarray  # (branch, null term)
+    leads: Sequence[tuple[Split, ...]]
+    lead_fits: np.ndarray  # (lead, null term)
 
     def __call__(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
         blind = [smoother.evaluate(points.positions) * root for smoother in self.smoothers]
@@ -58,9 +65,10 @@ class _Scored:
     def searched(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
         if self.menus is None:
             return null[:0]
-        leads = self.menus.products([branch.lead for branch in self.branches], points) * root
+        leads = self.menus.products(self.leads, points) * root - self.lead_fits @ null
         modifiers = self.menus.products([branch.modifiers for branch in self.branches], points)
-        return (leads - self.lead_fits @ null) * modifiers
+        modifiers *= leads[[self.leads.index(branch.lead) for branch in self.branches]]
+        return modifiers
 
 
 class Looker:
@@ -114,22 +122,24 @@ class Looker:
             # Sidak's rule, with weights: exact for independent tests, and safe for these.
             least = min(searched / share, pvalue / (1 - share))
             pvalue = least * (1 - share * (1 - share) * least)
-        return Look(pvalue, float(dfs[-1]), tests, fit, scores, usable, view, found, in_sample)
+        left = scoring.left if scoring.fit is fit else None
+        return Look(
+            pvalue, float(dfs[-1]), tests, fit, scores, usable, view, found, in_sample, left
+        )
 
     def _shapes(self, fit: Fit) -> _Scored:
         if self.menus is None:
-            return _Scored(self.smoothers, None, (), np.empty(0))
+            return _Scored(self.smoothers, None, (), (), np.empty(0))
         # A line that the null holds would vanish, though its products with splits are forbidden.
         projects = not self.lines
-        by_link = (
-            finalists(self.menus, fit, residuals, self.membership, projects)
-            for residuals in fit.working.residuals[:_MOST_SEARCHED_LINKS]
-        )
-        distinct = {(b.lead, frozenset(b.modifiers)): b for own in by_link for b in own}
-        branches = list(distinct.values())
-        leads = self.menus.products([branch.lead for branch in branches], fit.points)
-        lead_fits = fit.slopes(leads * fit.working.root) * projects
-        return _Scored(self.smoothers, self.menus, branches, lead_fits)
+        branches: dict[object, Branch] = {}
+        fits: dict[tuple[Split, ...], np.ndarray] = {}
+        for residuals in fit.working.residuals[:_MOST_SEARCHED_LINKS]:
+            found, own = finalists(self.menus, fit, residuals, self.membership, projects)
+            branches |= {(branch.lead, frozenset(branch.modifiers)): branch for branch in found}
+            fits |= {branch.lead: own[branch.lead] for branch in found}
+        lead_fits = np.reshape([*fits.values()], (len(fits), len(fit.terms)))
+        return _Scored(self.smoothers, self.menus, [*branches.values()], [*fits], lead_fits)
 
     def _search_weight(self) -> float:
         """Effects hide among many features, and only many units can pay for finding them."""

@@ -1,21 +1,22 @@
 """Enlarge the adjustment for as long as that explains some of a departure away."""
 
+from math import log
+
 from ..adjustment import Adjuster, Fit
 from .drift import drift, grown
 from .look import Look, Looker
 
 _WORTH_ANOTHER_LOOK = 0.1
+_DECISIVE = 0.001
 _MOST_LOOKS = 6
 _PLAUSIBLE = 6.0  # a tree node's squared z-score
 _REAL_FALL = 1.3  # standard errors
-_BEYOND_DOUBT = 1e-10
-_SETTLED = 0.85  # of the log p-value
 
 
 def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
     """Clear terms always join. Faint ones absorb real effects too, so must show their need."""
     look = looker.look(fit)
-    for _ in range(_MOST_LOOKS - 1):
+    for looks_left in reversed(range(_MOST_LOOKS - 1)):
         if look.pvalue > _WORTH_ANOTHER_LOOK or adjuster.assume is not None:
             break
         clear = grown(adjuster, looker, look, look.fit)
@@ -24,6 +25,8 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
         if fit is look.fit:
             break
         earlier, look = look, looker.look(fit)
-        if look.pvalue <= min(earlier.pvalue**_SETTLED, _BEYOND_DOUBT):
+        # Each round explains less than the last. Stop if even this pace would change no verdict.
+        pace = max(log(look.pvalue) - log(earlier.pvalue), 0)
+        if log(look.pvalue) + looks_left * pace < log(_DECISIVE):
             break
     return look

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Atom, Fit, Points
-from .look import Looker
+from .look import Look, Looker
 
 _LITTLE = 0.5
 _AMPLE_ROWS = 1_000  # worth of the shape left, with which a tenth of the noise gives z = 3
@@ -19,17 +19,19 @@ class Redundancy(NamedTuple):
     is_absorbed: bool
 
 
-def redundancy(looker: Looker, fit: Fit) -> Redundancy:
-    share, shapes = imitated(looker, fit), _coarse_shapes(looker, fit)
-    imitators = _imitators(fit, shapes) if share >= _LITTLE else []
+def redundancy(looker: Looker, look: Look) -> Redundancy:
+    share, fit = imitated(looker, look, look.fit), look.fit
+    imitators = _imitators(fit, _coarse_shapes(looker, fit)) if share >= _LITTLE else []
     rows_left = (1 - share) * looker.samples.all.units.count
     return Redundancy(share, imitators, rows_left < _AMPLE_ROWS * (share - _LITTLE) / (1 - _LITTLE))
 
 
-def imitated(looker: Looker, fit: Fit) -> float:
+def imitated(looker: Looker, look: Look, fit: Fit) -> float:
     """The share of the coarse shapes that the fit's terms predict, beyond chance."""
     shapes = _coarse_shapes(looker, fit)
-    left, whole = (np.sum(own**2, axis=1) + 1e-300 for own in (fit.off(shapes), shapes))
+    is_known = fit is look.fit and look.left is not None
+    left = look.left_of(slice(len(shapes))) if is_known else fit.off(shapes)
+    left, whole = (np.sum(own**2, axis=1) + 1e-300 for own in (left, shapes))
     spare = max(1 - (fit.df - 1 - len(looker.lines)) / fit.points.n_rows, 0.1)
     # An ordinary effect is most like the first shape, which the others must not dilute.
     return float(np.clip(1 - min(left.sum() / whole.sum(), left[0] / whole[0]) / spare, 0, 1))
@@ -40,7 +42,7 @@ def _coarse_shapes(looker: Looker, fit: Fit) -> np.ndarray:
     root = fit.working.root
     lines = fit.points.evaluate([(), *((Atom(c, "power", 1),) for c in looker.lines)], root=root)
     shapes = looker.blind[: len(looker.smoothers[0])] * root
-    return shapes - np.linalg.lstsq(lines.T, shapes.T, rcond=None)[0].T @ lines
+    return shapes - shapes @ lines.T @ np.linalg.pinv(lines @ lines.T, hermitian=True) @ lines
 
 
 def _imitators(fit: Fit, shapes: np.ndarray) -> list[int]:

@@ -48,14 +48,13 @@ class Scores:
         # checked as one more score.
         directions = np.array([view.direction(self.sums) for view in self.scales + self.branches])
         directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
-        count = len(directions)
+        count, mixing = len(directions), directions[:, order.argsort()]
         if units.dispersion is None:
-            mixing = np.vstack([np.eye(len(order)), directions])[:, order.argsort()]
             views = self.scales if units.signs_are_random else []
             size = directions[0] @ self.gram @ directions[0] + 1e-300
             removed = _Removed(len(order), float(directions[0] @ self.sums / size), float(size))
             observer = partial(_own_terms, views, removed if units.crossed is None else None)
-            noise, self._own = scoring.noise_of_scores(mixing, observer)
+            noise, self._own = scoring.noise_of_scores(mixing, observer, order)
             self._wald_df = noise.df[-count]
             self.covariance = noise.covariance[:-count, :-count]
             if noise.if_fitted is not None:
@@ -64,7 +63,7 @@ class Scores:
                 self._own["without departure"] = kept * whole
             self._excess = (noise.variances / (np.diag(noise.covariance) + 1e-300))[-count:]
         else:
-            noise, self._own = scoring.noise_of_scores(directions[:, order.argsort()], _thirds)
+            noise, self._own = scoring.noise_of_scores(mixing, _thirds)
             self.covariance = units.dispersion * self.gram
             spreads = np.sqrt(np.maximum(noise.variances, 1e-100))
             skewness = self._own["thirds"] * units.dispersion**2 / spreads**3

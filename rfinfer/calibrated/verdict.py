@@ -41,7 +41,7 @@ class Verdict:
         found = departure.estimate(
             self.looker, look, design, at_grid, self.adjuster.precisions, reading
         )
-        share, imitators, is_absorbed = redundancy(self.looker, fit)
+        share, imitators, is_absorbed = redundancy(self.looker, look)
         imitators = [c for c in imitators if self.looker.membership[:, c].all()] or imitators
         notes = [_EXACT_FIT_NOTE] * is_exact + [_NEIGHBOURS_NOTE] * (samples.whitener is not None)
         return Outcome(
@@ -94,5 +94,5 @@ class Verdict:
         doubts = []
         if self.look.pvalue <= _REJECTS and self.checks_drift:
             doubts = doubts_about_drift(self.adjuster, self.looker, self.look)
-        lead = self.look.fit.off(self.look.in_sample[0])
+        lead = self.look.left_of(slice(1))[0]
         return (*doubts, *self.adjuster.doubts_about_order(lead), *self.adjuster.doubts)

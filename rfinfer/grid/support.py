@@ -138,7 +138,8 @@ def replicated_settings(
     setting to the next. Raises if it is a label such as a subject, or if these follow its order.
     """
     for other in others:
-        if len(ranks.distinct[other]) > ranks.n_rows / 2:
+        count = len(ranks.distinct[other])
+        if count > ranks.n_rows / 2 or any(len(ranks.distinct[c]) > count for c in own):
             continue
         _, first, place = np.unique(ranks.values[:, other], return_index=True, return_inverse=True)
         settings = ranks.values[first][:, list(own)]

@@ -6,11 +6,9 @@ So a branch's p-value over its prior is valid however the branch was found.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-
-_VALUES_PER_BLOCK = 2_000_000
 
 
 class Menu(NamedTuple):
@@ -23,6 +21,18 @@ class Menu(NamedTuple):
     tables: np.ndarray
     log_priors: np.ndarray
     subsets: float | None
+    indicators: Any  # (bin, row), sparse
+
+    @classmethod
+    def of(
+        cls, bins: np.ndarray, tables: np.ndarray, log_priors: np.ndarray, subsets: float | None
+    ) -> "Menu":
+        from scipy.sparse import csc_array
+
+        entries = np.ones(len(bins), np.float32), bins, np.arange(len(bins) + 1)
+        return cls(
+            bins, tables, log_priors, subsets, csc_array(entries, (len(tables.T), len(bins)))
+        )
 
 
 class Split(NamedTuple):
@@ -53,10 +63,10 @@ def best_sprouts(
     or minus infinity where the feature may not be split.
     """
     n_branches, found = len(pulls), []
-    both = np.vstack([pulls, masses]).astype(np.float32, copy=False)
+    both = np.ascontiguousarray(np.vstack([pulls, masses]).T, np.float32)
     for feature in np.flatnonzero(np.isfinite(log_priors).any(axis=0)).tolist():
         menu = menus[feature]
-        sums = _by_bin(both, menu.bins, menu.tables.shape[1])
+        sums = (menu.indicators @ both).T.astype(float)
         pull, mass = sums[:n_branches], sums[n_branches:]
         squares = (pull @ menu.tables.T) ** 2 / (mass @ menu.tables.T**2 + 1e-30)
         priors, signs = menu.log_priors, np.where(pull > 0, 1.0, -1.0)
@@ -82,12 +92,3 @@ def best_sprouts(
         split = Split(feature, tuple(table.tolist()))
         sprouts.append(Sprout(parent, split, float(priors[parent, place]), float(scores[flat])))
     return sprouts
-
-
-def _by_bin(values: np.ndarray, bins: np.ndarray, n_bins: int) -> np.ndarray:
-    """Histograms of many rows of values at once, as a product with indicators."""
-    sums, step = np.zeros((len(values), n_bins)), _VALUES_PER_BLOCK // n_bins
-    identity = np.eye(n_bins, dtype=np.float32)
-    for first in range(0, len(bins), step):
-        sums += values[:, first : first + step] @ identity.take(bins[first : first + step], axis=0)
-    return sums

@@ -15,6 +15,7 @@ class Cut(NamedTuple):
 def grow_paths(
     bins: np.ndarray,
     is_unordered: np.ndarray,
+    components: np.ndarray,
     pulls: np.ndarray,
     weights: np.ndarray,
     subsamples: np.ndarray,
@@ -26,6 +27,7 @@ def grow_paths(
 
     `bins` is (feature, row), and `pulls` is the target times the weights. A child keeps at
     least `least_share` of its tree's weight. Each node tries about two thirds of the features.
+    A path keeps to the features of one of the `components`, a mask (component, feature).
     """
     n_features, n_bins = len(bins), int(bins.max()) + 1
     rows, node = subsamples.ravel(), np.arange(len(subsamples)).repeat(subsamples.shape[1])
@@ -45,6 +47,7 @@ def grow_paths(
     level: list[tuple[Cut, ...] | None] = [()] * len(subsamples)
     paths: list[tuple[Cut, ...]] = []
     sums = histograms(rows, node, len(level))
+    is_open = np.ones((len(level), len(components)), dtype=bool)
     for levels_left in reversed(range(depth)):
         ordered, nodes = sums.astype(np.float32), np.arange(len(level))
         order = np.broadcast_to(np.arange(n_bins, dtype=np.int16), sums.shape[1:]).copy()
@@ -57,6 +60,7 @@ def grow_paths(
             ordered[labels] = np.take_along_axis(by_label, order[labels][None], axis=-1)
         pull, mass = ordered.cumsum(axis=-1)
         gains = _gains(pull, mass, least)
+        gains[~(is_open @ components)] = 0
         if n_features > 2:
             gains[rng.random(gains.shape[:2]) >= 2 / 3] *= 1e-6
         gains = gains.reshape(len(level), -1)
@@ -70,6 +74,7 @@ def grow_paths(
             for side in (~goes_right[k], goes_right[k])
         ]
         paths += filter(None, level)
+        is_open = np.repeat(is_open & components.T[feature], 2, axis=0)
         if levels_left:
             # Only the smaller child is counted. Its sibling has the rest of their parent.
             node = 2 * node + goes_right[node, bins[feature.take(node), rows]]

@@ -3,6 +3,31 @@
 import numpy as np
 
 _MOST_LEVERAGE = 0.99
+_DIRECTIONS, _MANY_TERMS = 12, 150
+_SLIGHT = 0.1  # a leverage, which corrects a residual by a twentieth
+
+
+def hat_root(whitener: np.ndarray, terms: np.ndarray, by_row: bool) -> np.ndarray:
+    """``whitener @ terms``, a root of the hat matrix, in single precision.
+
+    `by_row`, it need only give the diagonal. With many terms, slight leverages are then estimated
+    from a few fixed random directions, at a fraction of the cost. Their errors average out.
+    """
+    from scipy.linalg.blas import strmm
+
+    def exact(values: np.ndarray) -> np.ndarray:
+        return strmm(1, whitener.T, values.T, side=1, overwrite_b=True).T
+
+    whitener, terms = whitener.astype(np.float32, order="C"), terms.astype(np.float32)
+    if not by_row or len(terms) < _MANY_TERMS:
+        return exact(terms)
+    signs = np.random.default_rng(0).choice(np.float32([-1, 1]), (2 * _DIRECTIONS, len(terms)))
+    # One estimate picks the rows and another serves the rest, or those would be biased low.
+    picking, leverages = np.mean(np.split((signs @ whitener @ terms) ** 2, 2), axis=1)
+    high = np.flatnonzero(picking > _SLIGHT)
+    if len(high):
+        leverages[high] = np.sum(exact(terms.take(high, axis=1)) ** 2, axis=0)
+    return np.sqrt(leverages)[None]
 
 
 def unshrunk(

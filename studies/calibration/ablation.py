@@ -31,7 +31,7 @@ STEPS = {
     "Predicting the feature": ("rfinfer.adjustment.Adjuster._to_predict", _none_found),
     "Looking again": ("rfinfer.calibrated.looking_again._MOST_LOOKS", 1),
     "Boosting": (f"{_STRICT}.learner.Learner.boost", _nothing),
-    "The search": ("rfinfer.calibrated.look.finalists", _none_found),
+    "The search": ("rfinfer.calibrated.look.finalists", lambda *_: ([], {})),
 }
 # Each column's problems, and the data sets of each.
 COLUMNS = {

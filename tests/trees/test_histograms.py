@@ -15,7 +15,7 @@ def test_a_shallow_tree_has_scikit_learns_leaves(seed):
     rng = np.random.default_rng(seed)
     bins, y, weights = rng.integers(8, size=(2, 300)), rng.normal(size=300), rng.uniform(1, 2, 300)
     rows, ordered = np.arange(300)[None], np.zeros(2, dtype=bool)
-    paths = grow_paths(bins, ordered, y * weights, weights, rows, 2, 0.05, rng)
+    paths = grow_paths(bins, ordered, ~ordered[None], y * weights, weights, rows, 2, 0.05, rng)
     nodes = {tuple(np.all([cut.bins[bins[cut.feature]] for cut in p], axis=0)) for p in paths}
     tree = DecisionTreeRegressor(max_depth=2, min_weight_fraction_leaf=0.05).fit(bins.T, y, weights)
     assert nodes == set(map(tuple, tree.decision_path(bins.T).toarray().T[1:].astype(bool)))
@@ -26,7 +26,7 @@ def test_the_best_sprout_is_the_best_of_all_splits_and_subsets(seed):
     rng = np.random.default_rng(seed)
     bins, pulls, masses = rng.integers(5, size=60), rng.normal(size=(3, 60)), rng.random((3, 60))
     menu, priors = (
-        Menu(bins, rng.normal(size=(4, 5)), -3 * rng.random(4), -2.0),
+        Menu.of(bins, rng.normal(size=(4, 5)), -3 * rng.random(4), -2.0),
         -rng.random((3, 1)),
     )
     subsets = [(np.array(signs), -2.0) for signs in itertools.product([1, -1], repeat=5)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,27 @@ from ..terms import Term
 
 RIDGE = 1e-4  # of a term's squares: keeps single precision stable, however the terms overlap
 _SPARE_ROOM = 400
+_DECOYS = 16
+
+
+class Trial(NamedTuple):
+    """Further terms, weighted, with their `squares` and their `overlaps` with the whitened basis.
+
+    `gram` holds the products of what the basis leaves of them.
+    """
+
+    terms: list[Term]
+    functions: np.ndarray
+    squares: np.ndarray
+    overlaps: np.ndarray
+    gram: np.ndarray
+
+    def take(self, places: Sequence[int] | np.ndarray) -> "Trial":
+        if np.array_equal(places, np.arange(len(self.terms))):
+            return self
+        places = np.asarray(places, np.intp)
+        arrays = self.functions, self.squares, self.overlaps, self.gram[:, places]
+        return Trial([self.terms[k] for k in places], *(own[places] for own in arrays))
 
 
 class Basis:
@@ -20,72 +42,83 @@ class Basis:
 
     def __init__(self, fit: Fit):
         """Starts from a fit's terms. One that it shrinks hard may be chosen again, to free it."""
-        self.points, self.root, self.terms = (
-            fit.points,
-            fit.working.root.astype(np.float32),
-            [*fit.terms],
-        )
+        self.points, self.terms = fit.points, [*fit.terms]
+        self.root = fit.working.root.astype(np.float32)
         self._room = np.empty((len(fit.terms) + _SPARE_ROOM, len(self.root)), np.float32)
         self.functions = self._room[: len(fit.terms)]
         self.functions[:] = fit.functions
         is_free = np.array([term not in fit.adjustment.smoothed for term in fit.terms])
         self.free = set(compress(fit.terms, is_free))
         penalty = fit.penalty * ~is_free
-        self._whitener = inverse_root(fit.gram + penalty, RIDGE)
-        self._idle = round(idle_terms(self._whitener, penalty))
-        self._overlaps: dict[Term, np.ndarray] = {}
+        whitener = inverse_root(fit.gram + penalty, RIDGE)
+        self._idle = round(idle_terms(whitener, penalty))
+        self._whitener = whitener.astype(np.float32)
+        self._decoys, self._decoys_made_at = self.functions[:0], 0
 
     def __len__(self) -> int:
         """The effective number of terms."""
         return len(self.terms) - self._idle
 
+    def overlaps(self, values: np.ndarray) -> np.ndarray:
+        """The products of weighted `values` with the whitened basis."""
+        return (values @ self.functions.T) @ self._whitener.T
+
+    def whitened_at(self, rows: np.ndarray) -> np.ndarray:
+        return self._whitener @ self.functions[:, rows]
+
     def off(self, values: np.ndarray, passes: int = 2) -> np.ndarray:
         """What the basis leaves of weighted `values`. A second pass undoes the ridge."""
         values = values.astype(np.float32)
         for _ in range(passes):
-            slopes = (values @ self.functions.T) @ self._whitener.T @ self._whitener
-            values = values - slopes.astype(np.float32) @ self.functions
+            values -= (self.overlaps(values) @ self._whitener) @ self.functions
         return values
 
-    def trial(self, terms: Sequence[Term]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The weighted terms, their squares, and the products of what the basis leaves of them."""
+    @property
+    def decoys(self) -> np.ndarray:
+        """Residuals of pure noise. They show what any term would explain by chance, with no trial.
+
+        They only make shortlists, so they serve until the basis has grown by half.
+        """
+        if len(self.terms) > 1.5 * self._decoys_made_at:
+            signs = np.random.default_rng(0).random((_DECOYS, len(self.root)), np.float32) - 0.5
+            self._decoys, self._decoys_made_at = self.off(np.sign(signs), 1), len(self.terms)
+        return self._decoys
+
+    def trial(self, terms: Sequence[Term], earlier: Trial | None = None) -> Trial:
+        """Of the terms of an `earlier` trial on this basis, and then of any others of these."""
+        known = earlier.terms if earlier else []
+        terms, first = list(dict.fromkeys([*known, *terms])), len(known)
         functions = np.empty((len(terms), len(self.root)), np.float32)
-        self.points.evaluate(terms, functions, self.root)
-        if new := [place for place, term in enumerate(terms) if term not in self._overlaps]:
-            fresh = functions if len(new) == len(terms) else functions[new]
-            overlaps = (fresh @ self.functions.T) @ self._whitener.T
-            self._overlaps |= {terms[place]: own for place, own in zip(new, overlaps, strict=True)}
-        gram = (functions @ functions.T).astype(float)
-        squares, overlaps = np.diag(gram) + 1e-30, self._overlaps_of(terms)
-        return functions, squares, gram - overlaps @ overlaps.T + np.diag(RIDGE * squares)
+        new = self.points.evaluate(terms[first:], functions[first:], self.root)
+        overlaps, products = self.overlaps(new), (new @ new.T).astype(float)
+        squares = np.diag(products) + 1e-30
+        gram = products - overlaps @ overlaps.T + np.diag(RIDGE * squares)
+        if earlier is None:
+            return Trial(terms, functions, squares, overlaps, gram)
+        functions[:first] = earlier.functions
+        cross = new @ earlier.functions.T - overlaps @ earlier.overlaps.T
+        gram = np.block([[earlier.gram, cross.T], [cross, gram]])
+        squares = np.append(earlier.squares, squares)
+        return Trial(terms, functions, squares, np.vstack([earlier.overlaps, overlaps]), gram)
 
-    def left_at(self, rows: np.ndarray, terms: Sequence[Term], functions: np.ndarray) -> np.ndarray:
-        """What the basis leaves, at a few rows, of terms that have had a trial."""
-        fitted = self._overlaps_of(terms) @ (self._whitener @ self.functions[:, rows])
-        return functions[:, rows] - fitted
-
-    def add(self, terms: Sequence[Term]) -> None:
-        """Those that are all but redundant are left out."""
-        first = len(self.terms)
-        if not (terms := [term for term in dict.fromkeys(terms) if term not in self.free]):
+    def add(self, trial: Trial) -> None:
+        """Terms that are all but redundant are left out."""
+        trial = trial.take([k for k, term in enumerate(trial.terms) if term not in self.free])
+        if trial.terms:
+            trial = trial.take(np.flatnonzero(is_novel(inverse_root(trial.gram), trial.squares)))
+        if not trial.terms:
             return
-        functions, squares, gram = self.trial(terms)
-        kept = np.flatnonzero(is_novel(inverse_root(gram), squares))
-        if not len(kept):
-            return
-        own, terms = inverse_root(gram[np.ix_(kept, kept)]), [terms[place] for place in kept]
-        below = -own @ self._overlaps_of(terms) @ self._whitener
-        self._whitener = np.block([[self._whitener, np.zeros((first, len(own)))], [below, own]])
-        if first + len(kept) > len(self._room):
-            self._room = np.empty((first + len(kept) + _SPARE_ROOM, len(self.root)), np.float32)
+        own, first = inverse_root(trial.gram).astype(np.float32), len(self.terms)
+        below = -own @ trial.overlaps @ self._whitener
+        beside = np.zeros((first, len(own)), np.float32)
+        self._whitener = np.block([[self._whitener, beside], [below, own]])
+        if first + len(own) > len(self._room):
+            self._room = np.empty((first + len(own) + _SPARE_ROOM, len(self.root)), np.float32)
             self._room[:first] = self.functions
-        self._room[first : first + len(kept)] = functions[kept]
-        self.terms += terms
-        self.free.update(terms)
-        self.functions, self._overlaps = self._room[: len(self.terms)], {}
-
-    def _overlaps_of(self, terms: Sequence[Term]) -> np.ndarray:
-        return np.reshape([self._overlaps[term] for term in terms], (len(terms), len(self.terms)))
+        self._room[first : first + len(own)] = trial.functions
+        self.terms += trial.terms
+        self.free.update(trial.terms)
+        self.functions = self._room[: len(self.terms)]
 
 
 def is_novel(whitener: np.ndarray, squares: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ...uncertainty import by_cluster
 from ..fit import inverse_root
 from ..terms import Term
-from .basis import Basis, is_novel
+from .basis import Basis, Trial, is_novel
 
 CLEAR = 2.8  # standard deviations above chance, for a choice among few
 _FIRST_TRIAL = 24
@@ -40,11 +40,18 @@ class Task:
         sizes = np.bincount(self.clusters, self.residuals**2)[self.clusters]
         return np.lexsort((self.clusters, -sizes))[: 8 * _OUTLIERS]
 
-    def noise(self, functions: np.ndarray, squares: np.ndarray) -> np.ndarray:
-        """What each function would explain by chance, by the larger of two variances."""
-        sums = by_cluster(functions * self.residuals, self.clusters)
+    def left_at_outliers(self, trial: Trial) -> np.ndarray:
+        return trial.functions[:, self.outliers] - trial.overlaps @ self._basis_at_outliers
+
+    @cached_property
+    def _basis_at_outliers(self) -> np.ndarray:
+        return self.basis.whitened_at(self.outliers)
+
+    def noise(self, trial: Trial) -> np.ndarray:
+        """What each term would explain by chance, by the larger of two variances."""
+        sums = by_cluster(trial.functions * self.residuals, self.clusters)
         # Beside a rare level, a run of rows without it seems to have no noise at all.
-        return np.maximum(np.einsum("ij,ij->i", sums, sums) / squares, 1) / self._spare
+        return np.maximum(np.einsum("ij,ij->i", sums, sums) / trial.squares, 1) / self._spare
 
     def noise_at_outliers(self, novel: np.ndarray) -> np.ndarray:
         """The part of that from the outliers, for what is new in each function, of unit length.
@@ -63,12 +70,14 @@ class Task:
 class Block(NamedTuple):
     """`gain` is the share of the residuals' squares explained, less twice that of chance.
 
-    `polished` gives better terms, by work that is worth doing only for the chosen block.
+    Some work is worth doing only for the best block. `longer` gives the block of a longer trial,
+    if this one was too short to tell where it ends, and `polished` gives better terms.
     """
 
-    terms: list[Term]
+    trial: Trial
     gain: float
-    polished: Callable[[], list[Term]] | None = None
+    longer: Callable[[], "Block | None"] | None = None
+    polished: Callable[[], Trial] | None = None
 
 
 def above_chance(explained: np.ndarray, by_chance: np.ndarray, df: np.ndarray) -> np.ndarray:
@@ -81,26 +90,37 @@ def leading_part(
     task: Task, terms: Sequence[Term], clear: float, at_least: int = 0, fitted_parameters: int = 0
 ) -> Block | None:
     """The leading terms, as far as they predict. None unless they do by `clear` deviations."""
-    length, known, n_rows = max(_FIRST_TRIAL, 2 * at_least), task.basis.free, len(task.residuals)
-    terms = [term for term in terms if term not in known][: task.room]
-    while terms:
-        functions, squares, gram = task.basis.trial(terms[:length])
-        whitener = inverse_root(gram)
-        if not len(kept := np.flatnonzero(is_novel(whitener, squares))):
-            break
-        explained = np.cumsum((whitener[kept] @ (functions @ task.residuals)) ** 2)
-        novel = whitener[kept] @ task.basis.left_at(task.outliers, terms[:length], functions)
-        noise = np.maximum(task.noise(functions, squares)[kept], task.noise_at_outliers(novel))
-        by_chance = noise.cumsum() + 2 * fitted_parameters * noise.mean()
-        clarity = above_chance(explained, by_chance, np.arange(len(kept)) + 1 + fitted_parameters)
-        if clarity.max() < clear:
-            break
-        # Once the block is known to predict, what it explains no longer counts as noise.
-        spare = n_rows - len(task.basis)
-        by_chance *= np.clip((1 - explained[-1] / n_rows) * spare / max(spare - len(kept), 1), 0, 1)
-        last = max(clarity.argmax(), np.argmax(explained - 2 * by_chance))
-        wanted = int(task.surplus * (kept[last] + 1.5))
-        if wanted <= length or length >= len(terms):
-            return Block(terms[:wanted], float(np.max(explained - 2 * by_chance) / n_rows))
-        length = max(wanted, 2 * length)
-    return None
+    terms = [term for term in terms if term not in task.basis.free][: task.room]
+    length = max(_FIRST_TRIAL, 2 * at_least)
+    return _judged(task, terms, clear, fitted_parameters, length, None) if terms else None
+
+
+def _judged(
+    task: Task,
+    terms: Sequence[Term],
+    clear: float,
+    fitted_parameters: int,
+    length: int,
+    earlier: Trial | None,
+) -> Block | None:
+    trial, n_rows = task.basis.trial(terms[:length], earlier), len(task.residuals)
+    whitener = inverse_root(trial.gram)
+    if not len(kept := np.flatnonzero(is_novel(whitener, trial.squares))):
+        return None
+    explained = np.cumsum((whitener[kept] @ (trial.functions @ task.residuals)) ** 2)
+    novel = whitener[kept] @ task.left_at_outliers(trial)
+    noise = np.maximum(task.noise(trial)[kept], task.noise_at_outliers(novel))
+    by_chance = noise.cumsum() + 2 * fitted_parameters * noise.mean()
+    clarity = above_chance(explained, by_chance, np.arange(len(kept)) + 1 + fitted_parameters)
+    if clarity.max() < clear:
+        return None
+    # Once the block is known to predict, what it explains no longer counts as noise.
+    spare = n_rows - len(task.basis)
+    by_chance *= np.clip((1 - explained[-1] / n_rows) * spare / max(spare - len(kept), 1), 0, 1)
+    last = max(clarity.argmax(), np.argmax(explained - 2 * by_chance))
+    wanted = min(int(task.surplus * (kept[last] + 1.5)), len(terms))
+    gain = float(np.max(explained - 2 * by_chance) / n_rows)
+    if wanted <= length:
+        return Block(trial.take(range(min(wanted, len(trial.terms)))), gain)
+    longer = partial(_judged, task, terms, clear, fitted_parameters, max(wanted, 2 * length), trial)
+    return Block(trial, gain, longer)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...trees.shallow import grow_paths
 from ..terms import Atom, Axis, Points, Term, bin_edges
-from .basis import RIDGE, Basis
+from .basis import RIDGE, Basis, Trial
 from .blocks import Block, Task
 
 _TREES, _BINS, _SHORTLIST = 5, 64, 64
@@ -18,6 +18,7 @@ _POLISHES, _POLISHED = 2, 10
 _MOST_ROWS = 20_000
 _LEAST_LEFT = 0.1  # of the squares: fainter nodes wait for trees that see the improved fit
 _FAINT = 0.35  # of a clear score: enough, once some node is clear
+_WORTH_A_TRIAL = 0.6  # of its bar, by a rough score
 
 
 class Binned(NamedTuple):
@@ -37,44 +38,45 @@ class Binned(NamedTuple):
         return cls(bins, edges, np.array([bool(axis.levels) for axis in axes]))
 
 
-def propose(task: Task, binned: Binned, columns: Sequence[int]) -> Block | None:
-    """The nodes that predict, of trees on these features. None unless one clearly does."""
-    nodes, gain, _ = _best_of(task, _shortlist(task, _nodes(task, binned, columns), _SHORTLIST))
-    return Block(nodes, gain, partial(_polished, task, nodes)) if gain > 0 else None
+def propose(task: Task, binned: Binned, membership: np.ndarray) -> Block | None:
+    """The nodes that predict, of trees within these components. None unless one clearly does."""
+    nodes = _nodes(task, binned, membership)
+    nodes = _shortlist(task, nodes, _FAINT * _clear(task, nodes), _SHORTLIST)
+    chosen, gain = _best_of(task, task.basis.trial(nodes))
+    return Block(chosen, gain, polished=partial(_polished, task, chosen)) if gain > 0 else None
 
 
-def faint(
-    task: Task, binned: Binned, components: Sequence[Sequence[int]], bar: float
-) -> list[Term]:
+def faint(task: Task, binned: Binned, bar: float) -> Trial:
     """The nodes whose squared z-scores pass the `bar`, though none need be clear."""
-    nodes = [node for columns in components for node in _nodes(task, binned, columns)]
-    nodes = _shortlist(task, list(dict.fromkeys(nodes)), 3 * _SHORTLIST)
-    return _best_of(task, nodes, bar, rote=False)[0]
+    nodes = _shortlist(task, _nodes(task, binned, task.membership), bar, _SHORTLIST)
+    return _best_of(task, task.basis.trial(nodes), bar, rote=False)[0]
 
 
-def _shortlist(task: Task, nodes: list[Term], count: int) -> list[Term]:
-    """The best by a cheap score, which ignores their overlap with the basis."""
-    if len(nodes) <= count:
-        return nodes
-    root = task.basis.root
-    inside = task.basis.points.evaluate(nodes, np.empty((len(nodes), len(root)), np.float32))
-    pulls, masses = np.array([root * task.residuals, root**2]) @ inside.T
-    scores = pulls**2 / (masses * (root @ root - masses) + 1e-9)
-    return [nodes[k] for k in np.sort(np.argsort(-scores, kind="stable")[:count]).tolist()]
+def _clear(task: Task, nodes: Sequence[Term]) -> np.ndarray:
+    """The best of all nodes with so many cuts scores a little less than this by chance."""
+    cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
+    return 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
+
+
+def _shortlist(task: Task, nodes: list[Term], bars: np.ndarray | float, count: int) -> list[Term]:
+    """The best by a rough score, which sets a node's pull against its pulls on pure noise."""
+    basis = task.basis
+    inside = basis.points.evaluate(nodes, np.empty((len(nodes), len(basis.root)), np.float32))
+    squares = (inside @ (np.vstack([task.residuals, basis.decoys]) * basis.root).T) ** 2
+    scores = squares[:, 0] / (squares[:, 1:].mean(axis=1) + RIDGE * (inside @ basis.root**2)) / bars
+    best = np.argsort(-scores, kind="stable")[: min(count, np.sum(scores > _WORTH_A_TRIAL))]
+    return [nodes[place] for place in np.sort(best).tolist()]
 
 
 def _best_of(
-    task: Task, nodes: list[Term], bar: float | None = None, rote: bool = True
-) -> tuple[list[Term], float, np.ndarray]:
-    """Forward selection: the nodes, the share that the clear ones explain, and their joint fit."""
-    functions, squares, gram = task.basis.trial(nodes)
-    noise, n_rows = task.noise(functions, squares), len(task.residuals)
-    # The best of all nodes with so many cuts scores a little less than `clear` by chance.
-    cost_of_a_cut = 2 * np.log(6 * np.count_nonzero(task.membership.any(axis=0)))
-    clear = 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
+    task: Task, trial: Trial, bar: float | None = None, rote: bool = True
+) -> tuple[Trial, float]:
+    """Forward selection: the nodes, and the share that the clear ones explain."""
+    nodes, functions, squares, _, gram = trial
+    noise, n_rows, clear = task.noise(trial), len(task.residuals), _clear(task, nodes)
     bars = (_FAINT * clear if bar is None else bar) * (1 + 1e-5 * np.arange(len(nodes)))  # for ties
     pulls, free = (functions @ task.residuals).astype(float), np.diag(gram).copy()
-    at_outliers = task.basis.left_at(task.outliers, nodes, functions)
+    at_outliers = task.left_at_outliers(trial)
     chosen: list[int] = []
     parts, left, beyond_chance = np.empty((len(nodes), len(nodes))), 1.0, 0.0
     while len(chosen) < min(task.room, len(nodes)):
@@ -91,20 +93,19 @@ def _best_of(
         free -= parts[count] ** 2
         left -= gains[best] / n_rows
         chosen.append(best)
-    own = functions[chosen]
-    fitted = np.linalg.solve(gram[np.ix_(chosen, chosen)], own @ task.residuals) @ own
-    return [nodes[place] for place in chosen], beyond_chance / n_rows, fitted
+    return trial.take(chosen), beyond_chance / n_rows
 
 
-def _polished(task: Task, nodes: list[Term]) -> list[Term]:
+def _polished(task: Task, chosen: Trial) -> Trial:
     """The nodes with their cuts moved to the best rows, and with margins at the sharp ones."""
-    nodes, _, fitted = _best_of(task, nodes)
+    basis = task.basis
     for _ in range(_POLISHES):
-        left = task.residuals - task.basis.off(fitted)
-        moved = _neighbours(nodes[:_POLISHED], task.basis, left)
-        nodes, _, fitted = _best_of(task, list(dict.fromkeys([*nodes, *moved])), rote=False)
-    margins = _margins(nodes[:_WITH_MARGINS], task.basis.points, task.residuals)
-    return [*nodes, *margins][: task.room]
+        slopes = np.linalg.solve(chosen.gram, chosen.functions @ task.residuals)
+        left = task.residuals - basis.off(slopes.astype(np.float32) @ chosen.functions)
+        moved = list(_neighbours(chosen.terms[:_POLISHED], basis, left))
+        chosen = _best_of(task, basis.trial(moved, chosen), rote=False)[0]
+    margins = list(_margins(chosen.terms[:_WITH_MARGINS], basis.points, task.residuals))
+    return basis.trial(margins[: task.room - len(chosen.terms)], chosen)
 
 
 def _cuts(nodes: Sequence[Term], points: Points) -> Iterator[tuple[Term, Atom, np.ndarray, int]]:
@@ -154,14 +155,16 @@ def _margins(nodes: Sequence[Term], points: Points, residuals: np.ndarray) -> It
                 yield _moved(rest, atom, points.positions[atom.axis, rows[last]])
 
 
-def _nodes(task: Task, binned: Binned, columns: Sequence[int]) -> list[Term]:
+def _nodes(task: Task, binned: Binned, membership: np.ndarray) -> list[Term]:
     """Grow the trees, and give each node's indicator, and each cut's alone."""
     root, n_rows = task.basis.root, len(task.residuals)
     rng = np.random.default_rng(len(task.basis))  # the basis does not depend on the user's seed
     size = min(2 * n_rows // 3, _MOST_ROWS)
+    columns = np.flatnonzero(membership.any(axis=0)).tolist()
     paths = grow_paths(
-        binned.bins[list(columns)],
-        binned.is_unordered[list(columns)],
+        binned.bins[columns],
+        binned.is_unordered[columns],
+        membership[:, columns],
         root * task.residuals,
         root**2,
         np.array([rng.choice(n_rows, size, replace=False) for _ in range(_TREES)]),

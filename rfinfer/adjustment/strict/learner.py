@@ -70,11 +70,10 @@ class Learner:
                     spent_at[place] = np.inf if blocks[-1] else left
             if spent_at[0] == np.inf and blocks[0]:
                 blocks.append(self._chessboard(task, blocks[0]))
-            best = max(filter(None, blocks), key=_merit, default=None)
-            if best is None:
+            if (best := _best(blocks)) is None:
                 break
-            basis.add(best.polished() if best.polished else best.terms)
-            axis = best.terms[-1][-1].axis if best.terms[-1] else None
+            basis.add(best.polished() if best.polished else best.trial)
+            axis = best.trial.terms[-1][-1].axis if best.trial.terms[-1] else None
             if isinstance(axis, Index) and axis not in indices:
                 indices = [*indices, axis]
                 tensors.add_axis(axis)
@@ -84,28 +83,27 @@ class Learner:
 
         Hundreds of steps that are each too small to detect can add up to a bias.
         """
-        components = [columns for columns in _widest(membership) if columns]
         total = min(self.n_rows // _ROWS_PER_BOOSTED, 2 * _BOOSTED_AT_ONCE)
-        rounds = -(-total // _BOOSTED_AT_ONCE) if components else 0
+        rounds = -(-total // _BOOSTED_AT_ONCE) if membership.any() else 0
         for _ in range(rounds):
             residuals = basis.off(target)
             residuals /= np.sqrt(np.mean(residuals**2)) or 1
             task = Task(basis, residuals, self.clusters, membership, total // rounds, 1)
-            basis.add(boxes.faint(task, self._binned, components, bar))
+            basis.add(boxes.faint(task, self._binned, bar))
 
     def _chessboard(self, task: Task, curves: Block) -> Block | None:
         """Trees miss a chessboard, whose features the curves can name for them."""
-        named = sorted(set().union(*map(columns_of, curves.terms)))
-        is_few = 1 < len(named) < min(4, task.membership.sum(axis=1).max())
+        named = np.zeros_like(task.membership[:1])
+        named[0, list(set().union(*map(columns_of, curves.trial.terms)))] = True
+        is_few = 1 < named.sum() < min(4, task.membership.sum(axis=1).max())
         return boxes.propose(task, self._binned, named) if is_few else None
 
     def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
-        """Trees and ridges for the widest components."""
-        components = _widest(membership)
+        """Trees for them all, and ridges for the widest."""
         families: list[Callable[[Task], Block | None]] = []
-        for columns in components:
-            if columns:
-                families.append(partial(boxes.propose, binned=self._binned, columns=columns))
+        if membership.any():
+            families.append(partial(boxes.propose, binned=self._binned, membership=membership))
+        for columns in _widest(membership):
             ordered = [
                 c for c in columns if not self.axes[c].levels and self.axes[c].n_distinct > 2
             ]
@@ -127,6 +125,18 @@ def _widest(membership: np.ndarray) -> list[list[int]]:
     return sorted(components, key=lambda columns: -len(columns))[:_MOST_COMPONENTS]
 
 
+def _best(blocks: Sequence[Block | None]) -> Block | None:
+    """A long trial is costly, so a block is lengthened only while it looks like the best."""
+    rivals = [block for block in blocks if block]
+    while rivals:
+        best = rivals.pop(int(np.argmax([_merit(block) for block in rivals])))
+        if best.longer is None:
+            return best
+        rivals += filter(None, [best.longer()])
+    return None
+
+
 def _merit(block: Block) -> float:
     """A long block must explain more, since it takes room that several short ones could use."""
-    return block.gain / (1 + len(block.terms) / _LONG_BLOCK)
+    times = 2 if block.longer else 1  # at best, its next trial gains as much again
+    return min(times * block.gain, 1) / (1 + times * len(block.trial.terms) / _LONG_BLOCK)

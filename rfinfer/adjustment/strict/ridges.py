@@ -6,12 +6,14 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from ..fit import inverse_root
 from ..terms import Atom, Index, Term
 from .blocks import CLEAR, Block, Task, leading_part
 from .tensors import curves_in
 
 _MOST_ROWS = 4_000
 _CLIMBERS, _CLIMBS = 12, 5
+_VALUES_IN_CACHE = 60_000
 _REFINEMENTS = 4
 _DEGREE = 9
 
@@ -51,17 +53,29 @@ def _strongest_wave(values: np.ndarray, pull: np.ndarray) -> np.ndarray | None:
     guesses /= np.sqrt(np.einsum("ij,jk,ik->i", guesses, covariance, guesses))[:, None]
     waves = np.vstack([*(guesses * k for k in (1, 2, 3)), _sparse_waves(len(values))])
     waves = waves.astype(np.float32)
+    waves = waves[np.argsort(-_rough_heights(waves, values, pull), kind="stable")[:_CLIMBERS]]
     for climbs_left in range(_CLIMBS, -1, -1):
         phases = waves @ values
         cosines, sines = np.cos(phases), np.sin(phases)
         even, odd = cosines @ pull, sines @ pull
         heights = even**2 + odd**2 + 1e-30
-        best = np.argsort(-heights, kind="stable")[:_CLIMBERS]
-        waves = waves[best]
         if climbs_left:
-            slopes = (odd[best, None] * cosines[best] - even[best, None] * sines[best]) * pull
-            waves = waves + (slopes @ values.T / heights[best, None]) @ steps
-    return waves[0].astype(float) if heights.max() > 7 + 1.2 * len(values) else None
+            slopes = (odd[:, None] * cosines - even[:, None] * sines) * pull
+            waves = waves + (slopes @ values.T / heights[:, None]) @ steps
+    return waves[heights.argmax()].astype(float) if heights.max() > 7 + 1.2 * len(values) else None
+
+
+def _rough_heights(waves: np.ndarray, values: np.ndarray, pull: np.ndarray) -> np.ndarray:
+    """The periodogram, with triangles for cosines and parabolas for sines, which cost far less."""
+    heights, total = [], pull.sum()
+    for some in np.array_split(waves, len(waves) * len(pull) // _VALUES_IN_CACHE + 1):
+        turns = (some / np.float32(2 * np.pi)) @ values
+        turns -= np.rint(turns)
+        to_trough = np.abs(turns)
+        np.subtract(0.5, to_trough, out=to_trough)
+        turns *= to_trough
+        heights.append((5 * (to_trough @ pull - total / 4)) ** 2 + (15.5 * (turns @ pull)) ** 2)
+    return np.concatenate(heights)
 
 
 @cache
@@ -79,13 +93,15 @@ def _refined(direction: np.ndarray, values: np.ndarray, task: Task) -> np.ndarra
         along = direction @ values
         low, high = np.quantile(along, [0.001, 0.999])
         scaled = np.clip(2 * (along - low) / (high - low or 1) - 1, -1, 1)
-        curves = basis.off(legendre.legvander(scaled, _DEGREE).T * basis.root, passes=1)
-        shape = _least_squares(curves, residuals)[0]
+        curves = legendre.legvander(scaled.astype(np.float32), _DEGREE).T * basis.root
+        overlaps = basis.overlaps(curves)
+        shape = _least_squares(curves, overlaps, residuals)[0]
         slope = legendre.legval(scaled, legendre.legder(shape)) * 2 / (high - low or 1)
         free = np.flatnonzero(direction)
         free = np.delete(free, np.abs(direction[free]).argmax())
-        turns = basis.off(values[free] * (slope * basis.root), passes=1)
-        change, errors = _least_squares(np.vstack([turns, curves]), residuals)
+        turns = (values[free] * (slope * basis.root)).astype(np.float32)
+        overlaps = np.vstack([basis.overlaps(turns), overlaps])
+        change, errors = _least_squares(np.vstack([turns, curves]), overlaps, residuals)
         direction[free] += change[: len(free)]
         # A ridge that names fewer features belongs to more null classes.
         if refinement == _REFINEMENTS - 3:
@@ -93,10 +109,12 @@ def _refined(direction: np.ndarray, values: np.ndarray, task: Task) -> np.ndarra
     return direction
 
 
-def _least_squares(functions: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    functions = functions.astype(float)
-    gram = functions @ functions.T
-    inverse = np.linalg.inv(gram + (1e-7 * np.trace(gram) + 1e-300) * np.eye(len(gram)))
-    coefficients = inverse @ (functions @ target)
-    variance = np.mean((target - coefficients @ functions) ** 2)
-    return coefficients, np.sqrt(np.abs(np.diag(inverse)) * variance)
+def _least_squares(
+    functions: np.ndarray, overlaps: np.ndarray, residuals: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Coefficients and their errors, for what the basis leaves of the functions."""
+    products = (functions @ functions.T).astype(float)
+    whitener = inverse_root(products - overlaps @ overlaps.T + np.diag(1e-5 * np.diag(products)))
+    along = whitener @ (functions @ residuals)
+    variance = max(1 - along @ along / len(residuals), 0)
+    return along @ whitener, np.sqrt(np.sum(whitener**2, axis=0) * variance)

@@ -72,7 +72,7 @@ class Probes:
         return cls(points, [x for x in ladders if x not in long], degree), cls(points, long, degree)
 
 
-class Trial(NamedTuple):
+class Candidate(NamedTuple):
     """A product to try at this length, against the bar `clear`, which it passed by `margin`."""
 
     margin: float
@@ -119,7 +119,7 @@ class Tensors:
 
     def _promising(
         self, task: Task, by_parent: dict[Tensor, list[np.ndarray]], among: Sequence[Probes]
-    ) -> list[Trial]:
+    ) -> list[Candidate]:
         """The best products of a parent and a ladder, by their cheap scores."""
         if not (ladders := [ladder for probes in among for ladder in probes.ladders]):
             return []
@@ -149,7 +149,7 @@ class Tensors:
         clear = np.maximum(1 + np.sqrt(2 * np.log(n_choices)), CLEAR)
         best -= clear[:, None]
 
-        found: list[Trial] = []
+        found: list[Candidate] = []
         for flat in np.argsort(-best, axis=None, kind="stable").tolist():
             parent, last = divmod(flat, len(ladders))
             if best[parent, last] < -_CHEAP_SHORTFALL or len(found) == _TRIALS:
@@ -159,7 +159,7 @@ class Tensors:
             if is_new and len({ladder.axis for ladder in tensor}) == len(tensor):
                 own = slice(starts[last], starts[last] + sizes[last])
                 length = int(df[parent, own][clarity[parent, own].argmax()])
-                found.append(Trial(best[parent, last], tensor, length, clear[parent]))
+                found.append(Candidate(best[parent, last], tensor, length, clear[parent]))
         return found
 
     def _first_parents(self) -> dict[Tensor, list[np.ndarray]]:

@@ -32,10 +32,10 @@ class Branch(NamedTuple):
 
 def finalists(
     menus: Menus, fit: Fit, residuals: np.ndarray, membership: np.ndarray, projects: bool
-) -> list[Branch]:
+) -> tuple[list[Branch], dict[tuple[Split, ...], np.ndarray]]:
     """The branches that fit best for their priors, by z-scores that ignore clusters.
 
-    If it `projects`, leads lose what the fit's terms predict of them.
+    If it `projects`, leads lose what the fit's terms predict of them. Also gives those slopes.
     """
     points, root, n_features = fit.points, fit.working.root, len(menus.edges)
     residuals = residuals / (np.sqrt(np.mean(residuals**2)) or 1)
@@ -43,9 +43,10 @@ def finalists(
 
     leads = _leads(menus, points, root * residuals, root**2 * variances, membership)
     if not leads:
-        return []
+        return [], {}
     values = menus.products([lead.lead for lead in leads], points) * root
-    values = fit.off(values) if projects else values
+    slopes = fit.slopes(values) * projects
+    values -= slopes @ fit.functions
     values /= np.sqrt(np.mean(values**2, axis=1, keepdims=True)) + 1e-9 * root.mean()
     pulls, masses = (
         (values * residuals).astype(np.float32),
@@ -77,6 +78,8 @@ def finalists(
                 branch = Branch(lead, modifiers, log_prior, score)
                 grown.setdefault((lead, frozenset(modifiers)), (parent, split, branch))
         parents, level = [item[0] for item in grown.values()], [item[2] for item in grown.values()]
+        if depth + 2 == len(_PRIOR_OF_DEPTH):
+            continue  # the last level is not split
         factors = np.empty((len(level), points.n_rows), np.float32)
         for row, (_, (feature, table), _) in zip(factors, grown.values(), strict=True):
             np.array(table, np.float32).take(menus.modifying[feature].bins, out=row, mode="clip")
@@ -84,7 +87,8 @@ def finalists(
     # Few units cap every z-score, and then only a shallow branch can pay its prior.
     found.sort(key=lambda branch: -round(branch.score, 3))
     shallow = ([b for b in found if len(b.modifiers) == depth][:2] for depth in range(3))
-    return list(dict.fromkeys(itertools.chain(found[:_FINALISTS], *shallow)))
+    chosen = list(dict.fromkeys(itertools.chain(found[:_FINALISTS], *shallow)))
+    return chosen, {lead.lead: own for lead, own in zip(leads, slopes, strict=True)}
 
 
 def _leads(

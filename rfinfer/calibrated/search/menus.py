@@ -73,7 +73,7 @@ def _menu(bins: np.ndarray, splits: Splits, mix: dict[str, float], has_subsets: 
     tables = np.vstack([splits[kind][0] for kind in kinds])
     priors = np.concatenate([mix[k] / total * splits[k][1] / splits[k][1].sum() for k in kinds])
     subsets = np.log(mix["subset"] / total) - (tables.shape[1] - 1) * np.log(2)
-    return Menu(bins, tables, np.log(priors), float(subsets) if has_subsets else None)
+    return Menu.of(bins, tables, np.log(priors), float(subsets) if has_subsets else None)
 
 
 def _label_splits(shares: np.ndarray) -> Splits:

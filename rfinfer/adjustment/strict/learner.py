@@ -99,16 +99,15 @@ class Learner:
         return boxes.propose(task, self._binned, named) if is_few else None
 
     def _within_components(self, membership: np.ndarray) -> list[Callable[[Task], Block | None]]:
-        """Trees for them all, and ridges for the widest."""
+        """Trees and ridges, if the components have features for them."""
         families: list[Callable[[Task], Block | None]] = []
         if membership.any():
             families.append(partial(boxes.propose, binned=self._binned, membership=membership))
-        for columns in _widest(membership):
-            ordered = [
-                c for c in columns if not self.axes[c].levels and self.axes[c].n_distinct > 2
-            ]
-            if len(ordered) > 1:
-                families.append(partial(ridges.propose, columns=ordered))
+        is_ordered = [not axis.levels and axis.n_distinct > 2 for axis in self.axes]
+        ordered = [np.flatnonzero(row).tolist() for row in membership & is_ordered]
+        widest = sorted((columns for columns in ordered if len(columns) > 1), key=len, reverse=True)
+        if widest:
+            families.append(partial(ridges.propose, components=widest[:_MOST_COMPONENTS]))
         return families
 
     @cached_property
@@ -118,11 +117,6 @@ class Learner:
     @cached_property
     def _probes(self) -> tuple[Probes, Probes]:
         return Probes.of_features(self.points, self.axes)
-
-
-def _widest(membership: np.ndarray) -> list[list[int]]:
-    components = (np.flatnonzero(row).tolist() for row in membership)
-    return sorted(components, key=lambda columns: -len(columns))[:_MOST_COMPONENTS]
 
 
 def _best(blocks: Sequence[Block | None]) -> Block | None:

@@ -18,16 +18,18 @@ _REFINEMENTS = 4
 _DEGREE = 9
 
 
-def propose(task: Task, columns: Sequence[int]) -> Block | None:
-    """Find the strongest plane wave in these ordered features, and free its shape."""
-    values = task.basis.points.values[list(columns)]
-    spreads = values.std(axis=1) + 1e-300
-    values = values / spreads[:, None]
-    stride = -(-values.shape[1] // _MOST_ROWS)
-    pull = task.basis.root * task.residuals
-    direction = _strongest_wave(values[:, ::stride], pull[::stride])
-    if direction is None:
+def propose(task: Task, components: Sequence[Sequence[int]]) -> Block | None:
+    """Find the strongest plane wave in any component's ordered features, and free its shape."""
+    points, pull = task.basis.points, task.basis.root * task.residuals
+    stride, spreads = -(-points.n_rows // _MOST_ROWS), points.values.std(axis=1) + 1e-300
+    some = points.values[:, ::stride] / spreads[:, None]
+    waves = [_strongest_wave(some[list(columns)], pull[::stride]) for columns in components]
+    best = int(np.argmax([margin for _, margin in waves]))
+    (direction, margin), columns = waves[best], list(components[best])
+    if margin <= 0:
         return None
+    spreads = spreads[columns]
+    values = points.values[columns] / spreads[:, None]
     direction = _refined(direction, values, task)
     used = np.flatnonzero(direction)
     if len(used) < 2:
@@ -38,8 +40,8 @@ def propose(task: Task, columns: Sequence[int]) -> Block | None:
     return leading_part(task, curves, CLEAR, fitted_parameters=len(columns))
 
 
-def _strongest_wave(values: np.ndarray, pull: np.ndarray) -> np.ndarray | None:
-    """Climb the periodogram from many starts. None if its peak could be chance."""
+def _strongest_wave(values: np.ndarray, pull: np.ndarray) -> tuple[np.ndarray, float]:
+    """Climb the periodogram from many starts. Gives its peak, and how far that is above chance."""
     covariance = np.cov(values) + 0.02 * np.eye(len(values))
     steps = np.linalg.inv(covariance).astype(np.float32)
     values, pull = (
@@ -62,7 +64,7 @@ def _strongest_wave(values: np.ndarray, pull: np.ndarray) -> np.ndarray | None:
         if climbs_left:
             slopes = (odd[:, None] * cosines - even[:, None] * sines) * pull
             waves = waves + (slopes @ values.T / heights[:, None]) @ steps
-    return waves[heights.argmax()].astype(float) if heights.max() > 7 + 1.2 * len(values) else None
+    return waves[heights.argmax()].astype(float), heights.max() - 7 - 1.2 * len(values)
 
 
 def _rough_heights(waves: np.ndarray, values: np.ndarray, pull: np.ndarray) -> np.ndarray:

@@ -15,7 +15,8 @@ from .learner import Learner
 _SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
 _BOOSTED_SHRINKAGE = 6.0
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
-_INDEX_DEGREE, _PARTNER_LEVELS = 3, 10
+_LEAST_DEGREE, _MOST_DEGREE, _PARTNER_LEVELS = 3, 9, 10
+_CLOSELY = 0.8  # the share of a curve in a feature that the same curve in its index explains
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
 
@@ -30,6 +31,7 @@ class Strict:
             learning.response.n_links,
         )  # fmt: skip
         self._predictions: dict[tuple[int, bytes], Adjustment] = {}
+        self._degrees: dict[Index, int] = {}
         everything = np.ones((1, len(samples.axes)), dtype=bool)
         targets = smooth.working.residuals, smooth.targets
         self.unrestricted = smooth.adjustment.joined(
@@ -44,22 +46,12 @@ class Strict:
         With `whole`, the terms of those predictions too: one fitted column brings its own error.
         Curves are also multiplied by the other tested features, since that imitates an interaction.
         """
-        adjustment, axes = self.unrestricted.narrowed(membership), self.samples.axes
+        adjustment = self.unrestricted.narrowed(membership)
         for column, inside in predicted:
             prediction = self._prediction(column, inside)
-            partners = [
-                (atom,)
-                for other in sorted({other for other, _ in predicted if inside[other]})
-                for atom in shapes(
-                    other, axes[other], _PARTNER_LEVELS if axes[other].levels else _INDEX_DEGREE
-                )
-            ]
-            curves = {
-                (*partner, Atom(index, "curve", degree + 1)): max(prediction.shrinkage.values())
-                for index in prediction.indices
-                for degree in range(_INDEX_DEGREE)
-                for partner in [(), *partners]
-            }
+            partners = sorted({other for other, _ in predicted if inside[other]})
+            terms = [term for index in prediction.indices for term in self._curves(index, partners)]
+            curves = dict.fromkeys(terms, max(prediction.shrinkage.values()))
             own = prediction.shrinkage if whole else {}
             adjustment = adjustment.joined(curves | own, prediction.indices)
         return adjustment
@@ -81,6 +73,20 @@ class Strict:
         return fit.adjustment.joined(
             dict.fromkeys(basis.terms[len(fit.terms) :], _BOOSTED_SHRINKAGE)
         )
+
+    def _curves(self, index: Index, partners: Sequence[int]) -> list[Term]:
+        """The index's curves, and their smoothest products with each partner's."""
+        most, factors = self._degrees[index], [((), 0)]
+        for column in partners:
+            axis = self.samples.axes[column]
+            atoms = shapes(column, axis, _PARTNER_LEVELS if axis.levels else most)
+            factors += [((atom,), 1 if axis.levels else atom.value) for atom in atoms]
+        return [
+            (*factor, Atom(index, "curve", degree))
+            for degree in range(1, most + 1)
+            for factor, own in factors
+            if degree + own <= most + _LEAST_DEGREE
+        ]
 
     def _learned(
         self,
@@ -132,5 +138,12 @@ class Strict:
             by_chance = fit.df * left / max(len(root) - fit.df, 1)
             if len(fit.terms) > 2 and target @ target - left > _PREDICTABLE * by_chance:
                 indices.append(Index.of(fit.terms, fit.slopes(target), fit.points))
+                self._degrees[indices[-1]] = _degree(left / (target @ target), len(root))
                 learning.points.evaluate([(Atom(indices[-1], "curve", 1),)])  # to keep it
         return Adjustment(fit.adjustment.shrinkage, indices)
+
+
+def _degree(unexplained: float, n_rows: int) -> int:
+    """A close prediction imitates fine curves too, and many rows show whatever is missed."""
+    imitated = np.log(_CLOSELY) / np.log1p(-np.clip(unexplained, 1e-9, 0.5))
+    return int(np.clip(min(imitated, n_rows**0.5 / 10), _LEAST_DEGREE, _MOST_DEGREE))

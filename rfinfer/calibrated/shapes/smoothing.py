@@ -19,7 +19,7 @@ from ...grid import Design
 from ...grid.density import sum_of_products
 
 BINS = 128
-_ENERGY_KEPT = 0.98
+_ENERGY_KEPT = 0.95
 _MOST_PRODUCTS = 500
 _WEAK, _MOST_WITH_WEAK = 0.05, 80  # weak products cost time, and barely move the statistic
 _BEAM = 3_000

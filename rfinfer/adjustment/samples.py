@@ -28,6 +28,15 @@ class Sample:
     def take(self, rows: np.ndarray) -> "Sample":
         return Sample(rows, self.points.take(rows), self.response.take(rows), self.units.take(rows))
 
+    def is_weighted_as(self, other: "Sample") -> bool:
+        """Whether they differ at most in the response's values."""
+        own, theirs = self.response, other.response
+        return (
+            self.points is other.points
+            and type(own) is type(theirs)
+            and own.weights is theirs.weights
+        )
+
     def singly(self) -> "Sample":
         """With each row standing for itself alone."""
         response, ones = self.response, np.ones(len(self.rows))

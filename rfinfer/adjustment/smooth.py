@@ -94,8 +94,7 @@ def _affordable(shrinkage: dict[Term, float], start: Fit) -> dict[Term, float]:
 
 
 def _roughness(term: Term) -> float:
-    degrees = [atom.value if atom.kind == "curve" else 1 for atom in term]
-    return float(np.sum(np.square(degrees)) ** (_ROUGHNESS / 2))
+    return sum(atom.value**2 if atom.kind == "curve" else 1 for atom in term) ** (_ROUGHNESS / 2)
 
 
 def _promising_products(samples: Samples, start: Fit, room: int) -> list[Term]:

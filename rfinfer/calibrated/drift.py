@@ -32,33 +32,34 @@ class Drift(NamedTuple):
 def drift(look: Look, before: Fit, after: Fit) -> Drift:
     (shape, reading), clusters = look.departure, after.sample.units.clusters
     weights, sizes = [], []
-    for fit in (before, after):
+    for fit in dict.fromkeys([before, after]):
         left = fit.off(shape * fit.working.root)
         weights.append(left / (left @ left + 1e-300))
         sizes.append(weights[-1] @ (residuals := reading @ fit.working.residuals))
-    first, last = np.array(sizes) * (np.sign(sizes[0]) or 1)
+    first, last = np.array(sizes)[[0, -1]] * (np.sign(sizes[0]) or 1)
     of_fall, of_last = (
         np.linalg.norm(by_cluster(own * residuals, clusters)) + 1e-300
-        for own in (weights[0] - weights[1], weights[1])
+        for own in (weights[0] - weights[-1], weights[-1])
     )
     return Drift(last / first if first else 1.0, (first - last) / of_fall, last / of_last)
 
 
-def grown(
-    adjuster: Adjuster, looker: Looker, look: Look, fit: Fit, bar: float | None = None
-) -> Fit:
-    """With what clearly predicts the departure or the residuals, or else with faint tree nodes.
-
-    Those pass only the `bar`, and join only where they could change the verdict.
-    """
+def grown(adjuster: Adjuster, looker: Looker, look: Look, fit: Fit) -> Fit:
+    """With what clearly predicts the departure or the residuals."""
     shape = look.departure[0] * fit.working.root
-    if bar is None:
-        return adjuster.fitted(adjuster.enlarged(fit, looker.membership, shape[None]), fit)
+    return adjuster.fitted(adjuster.enlarged(fit, looker.membership, shape[None]), fit)
+
+
+def boosted(
+    adjuster: Adjuster, looker: Looker, look: Look, fit: Fit, bar: float, rounds: int = 1
+) -> Fit:
+    """With faint tree nodes, which pass only the `bar`, if they could change the verdict."""
     if not _is_in_doubt(looker, look, fit):
         return fit
     # Nodes that fit the residuals by luck take part of a real effect too. A branch cannot spare
     # that, since most of its z-score goes to pay its prior.
-    targets = np.array([shape] if look.found else [shape, fit.working.residuals[0]])
+    shape = look.departure[0] * fit.working.root
+    targets = np.array(([shape] if look.found else [shape, fit.working.residuals[0]]) * rounds)
     return adjuster.fitted(adjuster.boosted(fit, looker.membership, targets, bar), fit)
 
 
@@ -78,8 +79,7 @@ def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look) -> list[s
         rich = grown(strict, looker, look, strict.fitted(strict.within(*null), smooth))
     elif drift(look, rich, rich).left < _BEYOND_DOUBT:
         smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), rich)
-    for _ in range(2):
-        rich = grown(strict, looker, look, rich, _SLIGHT)
+    rich = boosted(strict, looker, look, rich, _SLIGHT, rounds=2)
     kept, fall, left = drift(look, smooth, rich)
     if kept > _MOSTLY_KEPT or fall < _CLEAR_FALL or left > _BEYOND_DOUBT:
         return []

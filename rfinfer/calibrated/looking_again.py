@@ -3,7 +3,7 @@
 from math import log
 
 from ..adjustment import Adjuster, Fit
-from .drift import drift, grown
+from .drift import boosted, drift, grown
 from .look import Look, Looker
 
 _WORTH_ANOTHER_LOOK = 0.1
@@ -19,8 +19,9 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
         if look.pvalue > _WORTH_ANOTHER_LOOK or adjuster.assume is not None:
             break
         clear = grown(adjuster, looker, look, look.fit)
-        faint = grown(adjuster, looker, look, clear, _PLAUSIBLE)
-        fit = faint if drift(look, clear, faint).fall > _REAL_FALL else clear
+        faint = boosted(adjuster, looker, look, clear, _PLAUSIBLE)
+        is_needed = faint is not clear and drift(look, clear, faint).fall > _REAL_FALL
+        fit = faint if is_needed else clear
         if fit is look.fit:
             break
         earlier, look = look, looker.look(fit)

@@ -12,9 +12,42 @@ class Cut(NamedTuple):
     bins: np.ndarray
 
 
+class Histograms:
+    """Binned features (feature, row). Their bins lie end to end, as cells."""
+
+    def __init__(self, bins: np.ndarray, is_unordered: np.ndarray):
+        from scipy.sparse import csc_array
+
+        self.sizes = bins.max(axis=1) + 1
+        self.starts = self.sizes.cumsum() - self.sizes
+        self.owners = np.arange(len(bins)).repeat(self.sizes)
+        self.cells = bins + self.starts[:, None]
+        self.labels = np.flatnonzero(is_unordered[self.owners])
+        ones, firsts = np.ones(bins.size, np.float32), np.arange(0, bins.size + 1, len(bins))
+        self._indicators = csc_array((ones, self.cells.T.ravel(), firsts))
+
+    def sums(
+        self, values: np.ndarray, rows: np.ndarray, node: np.ndarray, count: int
+    ) -> np.ndarray:
+        """Of `values` (2, row) over the `rows` in each `node`: (2, node, cell)."""
+        spread = np.zeros((values.shape[1], 2, count), np.float32)
+        places = 2 * count * rows + node
+        for which, own in enumerate(values):
+            spread.ravel()[places + which * count] = own.take(rows)
+        sums = self._indicators @ spread.reshape(len(spread), -1)
+        return sums.T.astype(float, order="C").reshape(2, count, -1)
+
+    def running(self, sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Sums up to each cell within its feature, and the total over a feature."""
+        running = sums.cumsum(axis=-1)
+        before = (running - sums)[..., self.starts]
+        running -= before.repeat(self.sizes, axis=-1)
+        running = running.astype(np.float32)
+        return running, running[..., self.sizes[0] - 1, None]
+
+
 def grow_paths(
-    bins: np.ndarray,
-    is_unordered: np.ndarray,
+    histograms: Histograms,
     components: np.ndarray,
     pulls: np.ndarray,
     weights: np.ndarray,
@@ -25,72 +58,60 @@ def grow_paths(
 ) -> list[tuple[Cut, ...]]:
     """The path to every node below a root, for one tree per row of `subsamples`.
 
-    `bins` is (feature, row), and `pulls` is the target times the weights. A child keeps at
-    least `least_share` of its tree's weight. Each node tries about two thirds of the features.
-    A path keeps to the features of one of the `components`, a mask (component, feature).
+    `pulls` is the target times the weights. A child keeps at least `least_share` of its tree's
+    weight. A path keeps to the features of one of the `components`, a mask (component, feature),
+    and each node tries about two thirds of those.
     """
-    n_features, n_bins = len(bins), int(bins.max()) + 1
+    owners, labels = histograms.owners, histograms.labels
     rows, node = subsamples.ravel(), np.arange(len(subsamples)).repeat(subsamples.shape[1])
-    cells = np.ascontiguousarray(bins.T) + n_bins * np.arange(n_features)
-    pulls, weights = pulls / (np.abs(pulls).max() or 1), weights / weights.mean()  # for float32
-    least = float(least_share * weights.take(rows).sum() / len(subsamples))
-    n_labels = int(bins[is_unordered].max(initial=0)) + 1
-
-    def histograms(rows: np.ndarray, node: np.ndarray, n_nodes: int) -> np.ndarray:
-        """Sums of pulls and of weights: (2, node, feature, bin)."""
-        places, size = cells.take(rows, axis=0), n_features * n_bins
-        places += size * node[:, None]
-        by_cell = (values.take(rows).repeat(n_features) for values in (pulls, weights))
-        sums = [np.bincount(places.ravel(), values, n_nodes * size) for values in by_cell]
-        return np.reshape(sums, (2, n_nodes, n_features, n_bins))
+    values = np.array([pulls / (np.abs(pulls).max() or 1), weights / weights.mean()], np.float32)
+    least = least_share * float(values[1].take(rows).sum()) / len(subsamples)
 
     level: list[tuple[Cut, ...] | None] = [()] * len(subsamples)
     paths: list[tuple[Cut, ...]] = []
-    sums = histograms(rows, node, len(level))
+    sums = histograms.sums(values, rows, node, len(level))
     is_open = np.ones((len(level), len(components)), dtype=bool)
     for levels_left in reversed(range(depth)):
-        ordered, nodes = sums.astype(np.float32), np.arange(len(level))
-        order = np.broadcast_to(np.arange(n_bins, dtype=np.int16), sums.shape[1:]).copy()
-        if is_unordered.any():  # in order of their means, the best subset of categories is a cut
-            labels = np.s_[..., is_unordered, :n_labels]
-            pull, mass = by_label = ordered[labels]
-            order[labels] = np.where(mass > 1e-6 * least, pull / (mass + 1e-30), 0).argsort(
-                kind="stable"
-            )
-            ordered[labels] = np.take_along_axis(by_label, order[labels][None], axis=-1)
-        pull, mass = ordered.cumsum(axis=-1)
-        gains = _gains(pull, mass, least)
-        gains[~(is_open @ components)] = 0
-        if n_features > 2:
-            gains[rng.random(gains.shape[:2]) >= 2 / 3] *= 1e-6
-        gains = gains.reshape(len(level), -1)
-        feature, last = np.divmod(gains.argmax(axis=1), n_bins)
-        goes_right = order[nodes, feature].argsort(axis=1) > last[:, None]
+        ordered, nodes = sums.copy(), np.arange(len(level))
+        places = np.tile(np.arange(len(owners)), (len(level), 1))
+        if len(labels):  # in order of their means, the best subset of categories is a cut
+            pull, mass = sums[..., labels]
+            means = np.where(mass > 1e-3 * least, pull / (mass + 1e-30), 0)
+            order = labels[np.argsort(4 * owners[labels] + np.arctan(means), kind="stable")]
+            ordered[..., labels] = sums[:, nodes[:, None], order]
+            places[nodes[:, None], order] = labels
+        shares = (is_open @ components).astype(np.float32)
+        if np.count_nonzero(components.any(axis=0)) > 2:
+            shares[rng.random(shares.shape) >= 2 / 3] *= 1e-6
+        gains = _gains(*histograms.running(ordered), least) * shares.repeat(histograms.sizes, 1)
+        last, splits = gains.argmax(axis=1), gains.max(axis=1) > 0
+        feature, goes_right = owners[last], places > last[:, None]
 
-        splits = gains.max(axis=1) > 0
+        starts, ends = histograms.starts[feature], (histograms.starts + histograms.sizes)[feature]
         level = [
             (*path, Cut(int(feature[k]), side)) if splits[k] and path is not None else None
             for k, path in enumerate(level)
-            for side in (~goes_right[k], goes_right[k])
+            for right in [goes_right[k, starts[k] : ends[k]]]
+            for side in (~right, right)
         ]
         paths += filter(None, level)
-        is_open = np.repeat(is_open & components.T[feature], 2, axis=0)
         if levels_left:
-            # Only the smaller child is counted. Its sibling has the rest of their parent.
-            node = 2 * node + goes_right[node, bins[feature.take(node), rows]]
-            smaller = 2 * nodes + np.bincount(node, minlength=len(level)).reshape(-1, 2).argmin(1)
-            counted = np.flatnonzero(node == smaller.take(node // 2))
-            own = histograms(rows.take(counted), node.take(counted) // 2, len(nodes))
-            sums = np.repeat(sums - own, 2, axis=1)
-            sums[:, smaller] = own
+            is_open = np.repeat(is_open & components.T[feature], 2, axis=0)
+            cells = histograms.cells.take(feature.take(node) * len(pulls) + rows)
+            went_right = goes_right.take(node * len(owners) + cells)
+            # Only the right child is counted. Its sibling has the rest of their parent.
+            counted = np.flatnonzero(went_right)
+            own = histograms.sums(values, rows.take(counted), node.take(counted), len(nodes))
+            sums = np.stack([sums - own, own], axis=2).reshape(2, len(level), -1)
+            node = 2 * node + went_right
     return paths
 
 
-def _gains(pull: np.ndarray, left: np.ndarray, least: float) -> np.ndarray:
-    """The squares that each cut explains, from running sums over the bins."""
-    total = left[..., -1:] + np.float32(1e-30)
+def _gains(running: np.ndarray, totals: np.ndarray, least: float) -> np.ndarray:
+    """The squares that each cut explains, from running sums of the pulls and the weights."""
+    (pull, left), total = running, totals[1] + np.float32(1e-30)
     share = left / total
-    gains = np.square(pull - share * pull[..., -1:])
+    gains = np.square(pull - share * totals[0])
     right = total - left
     gains *= np.minimum(left, right) >= least
     right *= share

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sklearn.tree import DecisionTreeRegressor
 
 from rfinfer.trees.branches import Menu, best_sprouts
-from rfinfer.trees.shallow import grow_paths
+from rfinfer.trees.shallow import Histograms, grow_paths
 
 
 @given(st.integers(0, 999))
@@ -15,7 +15,9 @@ def test_a_shallow_tree_has_scikit_learns_leaves(seed):
     rng = np.random.default_rng(seed)
     bins, y, weights = rng.integers(8, size=(2, 300)), rng.normal(size=300), rng.uniform(1, 2, 300)
     rows, ordered = np.arange(300)[None], np.zeros(2, dtype=bool)
-    paths = grow_paths(bins, ordered, ~ordered[None], y * weights, weights, rows, 2, 0.05, rng)
+    paths = grow_paths(
+        Histograms(bins, ordered), ~ordered[None], y * weights, weights, rows, 2, 0.05, rng
+    )
     nodes = {tuple(np.all([cut.bins[bins[cut.feature]] for cut in p], axis=0)) for p in paths}
     tree = DecisionTreeRegressor(max_depth=2, min_weight_fraction_leaf=0.05).fit(bins.T, y, weights)
     assert nodes == set(map(tuple, tree.decision_path(bins.T).toarray().T[1:].astype(bool)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trees.shallow import grow_paths
+from ...trees.shallow import Histograms, grow_paths
 from ..terms import Atom, Axis, Points, Term, bin_edges
 from .basis import RIDGE, Basis, Trial
 from .blocks import Block, Task
@@ -24,7 +24,7 @@ _WORTH_A_TRIAL = 0.6  # of its bar, by a rough score
 class Binned(NamedTuple):
     """The features as trees see them. `edges` divide positions, and a category keeps its code."""
 
-    bins: np.ndarray  # (feature, row)
+    histograms: Histograms
     edges: list[np.ndarray]
     is_unordered: np.ndarray
 
@@ -35,7 +35,8 @@ class Binned(NamedTuple):
             for axis, positions in zip(axes, points.positions, strict=True)
         ]
         bins = np.array(list(map(np.searchsorted, edges, points.positions)))
-        return cls(bins, edges, np.array([bool(axis.levels) for axis in axes]))
+        is_unordered = np.array([bool(axis.levels) for axis in axes])
+        return cls(Histograms(bins, is_unordered), edges, is_unordered)
 
 
 def propose(task: Task, binned: Binned, membership: np.ndarray) -> Block | None:
@@ -48,7 +49,8 @@ def propose(task: Task, binned: Binned, membership: np.ndarray) -> Block | None:
 
 def faint(task: Task, binned: Binned, bar: float) -> Trial:
     """The nodes whose squared z-scores pass the `bar`, though none need be clear."""
-    nodes = _shortlist(task, _nodes(task, binned, task.membership), bar, _SHORTLIST)
+    nodes = _nodes(task, binned, task.membership)
+    nodes = _shortlist(task, nodes, bar, max(_SHORTLIST, 3 * task.room // 2))
     return _best_of(task, task.basis.trial(nodes), bar, rote=False)[0]
 
 
@@ -160,11 +162,9 @@ def _nodes(task: Task, binned: Binned, membership: np.ndarray) -> list[Term]:
     root, n_rows = task.basis.root, len(task.residuals)
     rng = np.random.default_rng(len(task.basis))  # the basis does not depend on the user's seed
     size = min(2 * n_rows // 3, _MOST_ROWS)
-    columns = np.flatnonzero(membership.any(axis=0)).tolist()
     paths = grow_paths(
-        binned.bins[columns],
-        binned.is_unordered[columns],
-        membership[:, columns],
+        binned.histograms,
+        membership,
         root * task.residuals,
         root**2,
         np.array([rng.choice(n_rows, size, replace=False) for _ in range(_TREES)]),
@@ -174,14 +174,10 @@ def _nodes(task: Task, binned: Binned, membership: np.ndarray) -> list[Term]:
     )
 
     @cache
-    def atom(feature: int, mask: bytes) -> Atom:
-        column, bins = columns[feature], np.frombuffer(mask, bool)
+    def atom(column: int, mask: bytes) -> Atom:
+        bins = np.frombuffer(mask, bool)
         if binned.is_unordered[column]:
-            return Atom(
-                column,
-                "among",
-                tuple(np.flatnonzero(bins[: len(binned.edges[column]) + 1]).tolist()),
-            )
+            return Atom(column, "among", tuple(np.flatnonzero(bins).tolist()))
         last = np.count_nonzero(bins == bins[0]) - 1
         return Atom(column, "below" if bins[0] else "step", float(binned.edges[column][last]))
 

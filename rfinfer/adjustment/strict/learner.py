@@ -15,7 +15,7 @@ _MOST_ROUNDS = 8
 _SHARE = 0.6
 _SURPLUS = 1.8
 _MOST_COMPONENTS = 6
-_ROWS_PER_BOOSTED, _BOOSTED_AT_ONCE = 50, 35
+_ROWS_PER_BOOSTED, _MOST_BOOSTED = 50, 70
 _EXACT_FIT = 1e-9  # of the target's squares
 _LONG_BLOCK = 500
 _WORTH_RETRYING = 0.8
@@ -36,7 +36,9 @@ class Learner:
         self.largest_basis = int(min(0.4 * n_rows, 300 + 3 * points.n_rows**0.5) / n_links**0.5)
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_probes"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_probes", "_binned")
+        }
 
     def grow(
         self,
@@ -83,12 +85,11 @@ class Learner:
 
         Hundreds of steps that are each too small to detect can add up to a bias.
         """
-        total = min(self.n_rows // _ROWS_PER_BOOSTED, 2 * _BOOSTED_AT_ONCE)
-        rounds = -(-total // _BOOSTED_AT_ONCE) if membership.any() else 0
-        for _ in range(rounds):
+        room = min(self.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
+        if room and membership.any():
             residuals = basis.off(target)
             residuals /= np.sqrt(np.mean(residuals**2)) or 1
-            task = Task(basis, residuals, self.clusters, membership, total // rounds, 1)
+            task = Task(basis, residuals, self.clusters, membership, room, 1)
             basis.add(boxes.faint(task, self._binned, bar))
 
     def _chessboard(self, task: Task, curves: Block) -> Block | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -113,6 +114,17 @@ class Strict:
             self._predictions[key] = self._predict(column, inside[None])
         return self._predictions[key]
 
+    @cached_property
+    def _lines(self) -> Fit:
+        """Lines and indicators, from which every prediction starts. It has no response of its own."""
+        learning = self.samples.learning
+        zeros = np.zeros(len(learning.rows))
+        sample = replace(
+            learning, response=Gaussian(zeros, learning.response.weights, zeros, zeros + 1)
+        )
+        lines = [term for term in self._start.terms if not term or term[0].kind != "curve"]
+        return Fit(sample, Adjustment(dict.fromkeys(lines, 0.0)))
+
     def _predict(self, column: int, membership: np.ndarray) -> Adjustment:
         axis, learning = self.samples.axes[column], self.samples.learning
         points, root = learning.points.scratch(), np.sqrt(learning.response.weights)
@@ -122,17 +134,13 @@ class Strict:
             ranks, values = points.positions[column], points.values[column]
             values = np.clip(values, *np.quantile(values, [0.01, 0.99]))
             targets = (ranks / (ranks.std() or 1) + values / (values.std() or 1))[None]
-        lines = [t for t in self._start.narrowed(membership).terms if not t or t[0].kind != "curve"]
-        plain = Adjustment(dict.fromkeys(lines, 0.0))
-
-        def fitted(target: np.ndarray, adjustment: Adjustment, like: Fit | None = None) -> Fit:
-            response = Gaussian(target, learning.response.weights, 0 * root, root**0)
-            return Fit(replace(learning, response=response), adjustment, like)
-
+        plain, lines = self._lines.adjustment.narrowed(membership), self._lines
         targets = targets - targets.mean(axis=1, keepdims=True)
         weighted = targets * root
-        learned = self._learned(Basis(fitted(targets[0], plain)), weighted, weighted, membership)
-        fit, indices = fitted(targets[0], plain.joined(learned)), []
+        fit = Fit(lines.sample, plain, lines)
+        if learned := self._learned(Basis(fit), weighted, weighted, membership):
+            fit = Fit(fit.sample, plain.joined(learned), fit)
+        indices = []
         for target in weighted:
             left = np.sum(fit.off(target) ** 2)
             by_chance = fit.df * left / max(len(root) - fit.df, 1)

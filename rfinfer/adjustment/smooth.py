@@ -17,7 +17,7 @@ _ROUGHNESS = 3.0  # a term's shrinkage is this power of its frequency
 _CAUTION = 2.0  # times the best penalties for prediction: noise that is fitted costs power
 _POOLING = 1.0
 _MOST_SPENT = 1 / 3  # of the rows that the free terms leave
-_IDLE = 5.0  # times the rows: a term that is shrunk more does next to nothing
+_IDLE = 1.0  # times the rows: a term that is shrunk more is mostly left out as it is
 
 
 class Smooth:

@@ -7,6 +7,7 @@ from .drift import boosted, drift, grown
 from .look import Look, Looker
 
 _WORTH_ANOTHER_LOOK = 0.1
+_DECISIVE = 0.001
 _MOST_LOOKS = 6
 _PLAUSIBLE = 6.0  # a tree node's squared z-score
 _REAL_FALL = 1.3  # standard errors
@@ -27,6 +28,6 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, fit: Fit) -> Look:
         earlier, look = look, looker.look(fit)
         # Each round explains less than the last. Stop if even this pace would change no verdict.
         pace = max(log(look.pvalue) - log(earlier.pvalue), 0)
-        if log(look.pvalue) + looks_left * pace < log(_WORTH_ANOTHER_LOOK):
+        if log(look.pvalue) + looks_left * pace < log(_DECISIVE):
             break
     return look

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment import Fit
 from ..families import Cumulative, Hazards, Multinomial, Response, Working, inverse_link
-from ..uncertainty import by_cluster
+from ..uncertainty import by_cluster, hat_root
 
 _POOLED = 0.02  # a row that fits itself shows no noise, so it borrows the others'
 _RIDGE = 1e-9
@@ -76,4 +76,6 @@ def _absorbing(fit: Fit) -> np.ndarray:
 
     ridge = np.diag(_RIDGE * np.diag(fit.gram + fit.penalty))
     whole, doubled = (cholesky(fit.gram + k * fit.penalty + k * ridge) for k in (1, 2))
-    return cho_solve((whole, False), doubled.T).T @ fit.functions
+    # Any rotation of B serves, and a triangular one halves the work.
+    upper = np.linalg.qr(cho_solve((whole, False), doubled.T).T[:, ::-1], mode="r")
+    return hat_root(upper[::-1, ::-1], fit.functions, by_row=False)

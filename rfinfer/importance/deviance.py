@@ -72,10 +72,10 @@ def row_optimism(fit: Fit) -> np.ndarray:
 
 def _absorbing(fit: Fit) -> np.ndarray:
     """B (function, row) with B'B = 2H - HH: the share of noise that the hat matrix H absorbs."""
-    from scipy.linalg import cho_solve, cholesky
+    from scipy.linalg import cho_solve, cholesky, qr
 
     ridge = np.diag(_RIDGE * np.diag(fit.gram + fit.penalty))
     whole, doubled = (cholesky(fit.gram + k * fit.penalty + k * ridge) for k in (1, 2))
     # Any rotation of B serves, and a triangular one halves the work.
-    upper = np.linalg.qr(cho_solve((whole, False), doubled.T).T[:, ::-1], mode="r")
+    upper = qr(cho_solve((whole, False), doubled.T).T[:, ::-1], mode="r")[0]
     return hat_root(upper[::-1, ::-1], fit.functions, by_row=False)

@@ -21,7 +21,9 @@ def hat_root(whitener: np.ndarray, terms: np.ndarray, by_row: bool) -> np.ndarra
     whitener, terms = whitener.astype(np.float32, order="C"), terms.astype(np.float32)
     if not by_row or len(terms) < _MANY_TERMS:
         return exact(terms)
-    signs = np.random.default_rng(0).choice(np.float32([-1, 1]), (2 * _DIRECTIONS, len(terms)))
+    signs = np.sign(
+        np.random.default_rng(0).random((2 * _DIRECTIONS, len(terms)), np.float32) - 0.5
+    )
     # One estimate picks the rows and another serves the rest, or those would be biased low.
     picking, leverages = np.mean(np.split((signs @ whitener @ terms) ** 2, 2), axis=1)
     high = np.flatnonzero(picking > _SLIGHT)

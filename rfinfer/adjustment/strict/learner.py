@@ -46,12 +46,8 @@ class Learner:
         target: np.ndarray,
         membership: np.ndarray,
         indices: Sequence[Index] = (),
-        least_gain: float = -np.inf,
     ) -> None:
-        """Add what predicts `target`, which is weighted as the basis is.
-
-        A block that explains less than the share `least_gain` of what is left is the last.
-        """
+        """Add what predicts `target`, which is weighted as the basis is."""
         first_size = len(basis)
         # One target takes only a share of the room, so that others find some left.
         most = first_size + int(_SHARE * (self.largest_basis - first_size))
@@ -79,8 +75,6 @@ class Learner:
             if (best := _best(blocks)) is None:
                 break
             basis.add(best.polished() if best.polished else best.trial)
-            if best.gain < least_gain:
-                break
             axis = best.trial.terms[-1][-1].axis if best.trial.terms[-1] else None
             if isinstance(axis, Index) and axis not in indices:
                 indices = [*indices, axis]

@@ -18,7 +18,6 @@ _BOOSTED_SHRINKAGE = 6.0
 _MOST_TARGETS = 3  # of a response with several links, or a feature with several levels
 _LEAST_DEGREE, _MOST_DEGREE, _PARTNER_LEVELS = 3, 9, 10
 _CLOSELY = 0.8  # the share of a curve in a feature that the same curve in its index explains
-_LEAST_GAIN = 0.1  # in a feature's prediction: a second look finds the rest, if it matters
 _PREDICTABLE = 4.0  # times what an index's terms would explain by chance
 
 
@@ -78,7 +77,8 @@ class Strict:
 
     def _curves(self, index: Index, partners: Sequence[int]) -> list[Term]:
         """The index's curves, and their smoothest products with each partner's."""
-        most, factors = self._degrees[index], [((), 0)]
+        most = self._degrees[index]
+        factors: list[tuple[Term, int]] = [((), 0)]
         for column in partners:
             axis = self.samples.axes[column]
             atoms = shapes(column, axis, _PARTNER_LEVELS if axis.levels else most)
@@ -97,12 +97,11 @@ class Strict:
         wholes: np.ndarray,
         membership: np.ndarray,
         indices: Sequence[Index] = (),
-        least_gain: float = -np.inf,
     ) -> dict[Term, float]:
         """Grow the basis. New terms are shrunk by the share of `wholes` left unexplained."""
         first, targets, wholes = len(basis.terms), targets[:_MOST_TARGETS], wholes[:_MOST_TARGETS]
         for target in targets:
-            self._learner.grow(basis, target, membership, indices, least_gain)
+            self._learner.grow(basis, target, membership, indices)
         if len(basis.terms) == first:
             return {}
         total = np.sum(wholes**2) - np.sum((wholes @ basis.root) ** 2) / (basis.root @ basis.root)
@@ -140,7 +139,7 @@ class Strict:
         targets = targets - targets.mean(axis=1, keepdims=True)
         weighted = targets * root
         fit = Fit(lines.sample, plain, lines)
-        if learned := self._learned(Basis(fit), weighted, weighted, membership, (), _LEAST_GAIN):
+        if learned := self._learned(Basis(fit), weighted, weighted, membership):
             fit = Fit(fit.sample, plain.joined(learned), fit)
         indices = []
         for target in weighted:

@@ -39,3 +39,28 @@ def test_the_best_sprout_is_the_best_of_all_splits_and_subsets(seed):
     )
     (sprout,) = best_sprouts([menu], pulls, masses, priors, 1)
     assert sprout.score == pytest.approx(expected, abs=1e-4)
+
+
+@given(st.integers(0, 999))
+def test_a_stump_finds_the_best_subset_of_any_features_categories(seed):
+    rng = np.random.default_rng(seed)
+    bins, y = rng.integers([[3], [5]], size=(2, 200)), rng.normal(size=200)
+    histograms, everything = Histograms(bins, np.ones(2, bool)), np.ones((1, 2), bool)
+    (cut,), _ = grow_paths(histograms, everything, y, y**0, np.arange(200)[None], 1, 0.01, rng)
+
+    def explained(side):
+        return (y - y.mean())[side].sum() ** 2 / (side.sum() * (~side).sum())
+
+    subsets = (np.array(own) for own in itertools.product([True, False], repeat=5))
+    sides = [subset[feature] for subset in subsets for feature in bins]
+    best = max(explained(side) for side in sides if 0 < side.sum() < 200)
+    assert explained(cut.bins[bins[cut.feature]]) == pytest.approx(best, rel=1e-4)
+
+
+def test_a_path_keeps_to_one_component():
+    rng = np.random.default_rng(0)
+    bins, components = rng.integers(8, size=(4, 900)), np.array([[1, 0, 1, 0], [0, 1, 1, 0]], bool)
+    y, rows = bins.sum(axis=0) - 14.0, rng.integers(900, size=(20, 600))
+    paths = grow_paths(Histograms(bins, np.zeros(4, bool)), components, y, y**0, rows, 3, 0.01, rng)
+    used = {tuple(sorted({cut.feature for cut in path})) for path in paths}
+    assert used == {(0,), (1,), (2,), (0, 2), (1, 2)}

@@ -72,17 +72,14 @@ class Fit:
         self.coefficients[:, 0] = response.start()
         self.working = response.at(self.coefficients[:, :1].repeat(self.points.n_rows, axis=1))
         # Only a linear response keeps its weights, and so its weighted terms, from fit to fit.
-        shared = (
-            like if like and response.is_linear and sample.is_weighted_as(like.sample) else None
-        )
+        is_shared = like and response.is_linear and sample.is_weighted_as(like.sample)
+        shared = like if is_shared else None
         self.functions = self._functions(shared, theirs)
         self.gram = self._gram(shared, theirs) if response.is_linear else np.empty(0)
         self.penalty = np.diag(self._penalties()) + (0 if roughness is None else roughness)
         if response.is_linear:
             self.information = self.gram
-            self.coefficients = (
-                self.coefficients + self._gradient() @ self.whitener.T @ self.whitener
-            )
+            self.coefficients += self._gradient() @ self.whitener.T @ self.whitener
             self.working = response.at(self.coefficients @ self.functions / self.working.root)
             return
         warm = self.coefficients if like is None else like.coefficients[:, theirs] * (theirs >= 0)

@@ -90,7 +90,7 @@ class Session:
             doubts += doubts_about_support(hypothesis, data, ranks, grid)
             if options.method == "calibrated":
                 outcome, grid, design, settings = session.calibrated.run(
-                    hypothesis, grid, options, runner, checks_drift=companions is not None
+                    hypothesis, grid, options, runner, explains=companions is not None
                 )
             else:
                 ensemble = ensemble or Ensemble(data, Plan.make(data, self.forest, self.seed))

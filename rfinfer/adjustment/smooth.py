@@ -1,6 +1,7 @@
 """The smooth adjustment: curves and surfaces, each penalised as far as the response allows."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations, product
 
 import numpy as np
@@ -93,6 +94,7 @@ def _affordable(shrinkage: dict[Term, float], start: Fit) -> dict[Term, float]:
     return shrinkage
 
 
+@lru_cache(10_000)
 def _roughness(term: Term) -> float:
     return sum(atom.value**2 if atom.kind == "curve" else 1 for atom in term) ** (_ROUGHNESS / 2)
 
@@ -134,4 +136,5 @@ def _promising_products(samples: Samples, start: Fit, room: int) -> list[Term]:
         least = min(promise[pair] for pair in combinations(triple, 2))
         for term in product(*(ladders[column][:3] for column in triple)):
             merits[term] = least / 2 / _roughness(term)
-    return sorted(merits, key=lambda term: -round(merits[term], 6))[:room]
+    terms, order = list(merits), np.argsort(-np.round(list(merits.values()), 6), kind="stable")
+    return [terms[place] for place in order[:room].tolist()]

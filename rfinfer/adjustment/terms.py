@@ -9,6 +9,7 @@ import numpy as np
 
 _INDEX_KNOTS = np.linspace(0, 1, 33)
 _ROWS_PER_PART = 20_000
+_COMPARISONS = {"step": np.greater, "below": np.less_equal, "level": np.equal}
 
 
 class Atom(NamedTuple):
@@ -96,39 +97,33 @@ class Points:
     ) -> np.ndarray:
         """The terms' values (term, row), times any `root` weights. `out` sets the precision."""
         out = np.empty((len(terms), self.n_rows)) if out is None else out
+        known = self._atoms
         for row, term in zip(out, terms, strict=True):
-            factors = [*map(self._atom, term)] if root is None else [*map(self._atom, term), root]
-            if len(factors) > 1:
-                product = reduce(np.multiply, factors[:-1])
-                np.multiply(product, factors[-1], out=row, casting="unsafe")
-            else:
-                row[:] = factors[0] if factors else 1
+            factors = [known[atom] if atom in known else self._atom(atom) for atom in term]
+            row[:] = reduce(np.multiply, factors) if factors else 1
+        if root is not None:
+            out *= root
         return out
 
     def _atom(self, atom: Atom) -> np.ndarray:
-        axis, kind, value = atom
-        if kind == "step":
-            return self.positions[axis] > value
-        if kind == "below":
-            return self.positions[axis] <= value
-        if kind == "level":
-            return self.positions[axis] == value
         if atom not in self._atoms:
-            if kind == "among":
-                is_among = np.zeros(max(value, default=0) + 2, bool)
-                is_among[list(value)] = True
-                self._atoms[atom] = is_among.take(self.positions[axis].astype(np.intp), mode="clip")
-            elif kind == "spline":
-                from scipy.interpolate import BSpline
-
-                spline = BSpline.basis_element(value, extrapolate=False)
-                self._atoms[atom] = np.nan_to_num(spline(self.values[axis]))
-            elif kind == "power":
-                lower = 1 if value == 1 else self._atom(Atom(axis, "power", value - 1))
-                self._atoms[atom] = lower * self.values[axis]
-            else:
-                self._atoms[atom] = self._curve(axis, value)
+            self._atoms[atom] = self._computed(*atom)
         return self._atoms[atom]
+
+    def _computed(self, axis: Any, kind: str, value: Any) -> np.ndarray:
+        if kind == "curve":
+            return self._curve(axis, value)
+        if kind in _COMPARISONS:
+            return _COMPARISONS[kind](self.positions[axis], value)
+        if kind == "among":
+            is_among = np.zeros(max(value, default=0) + 2, bool)
+            is_among[list(value)] = True
+            return is_among.take(self.positions[axis].astype(np.intp), mode="clip")
+        if kind == "spline":
+            from scipy.interpolate import BSpline
+
+            return np.nan_to_num(BSpline.basis_element(value, extrapolate=False)(self.values[axis]))
+        return (1 if value == 1 else self._atom(Atom(axis, "power", value - 1))) * self.values[axis]
 
     def _curve(self, axis: Any, degree: int) -> np.ndarray:
         if degree == 0:
@@ -137,10 +132,10 @@ class Points:
             return (
                 2 * (axis.positions(self) if isinstance(axis, Index) else self.positions[axis]) - 1
             )
-        line, last, before = (
-            self._atom(Atom(axis, "curve", lower)) for lower in (1, degree - 1, degree - 2)
-        )
-        return (2 - 1 / degree) * line * last - (1 - 1 / degree) * before
+        curve = self._atom(Atom(axis, "curve", 1)) * self._atom(Atom(axis, "curve", degree - 1))
+        curve *= 2 - 1 / degree
+        curve -= (1 - 1 / degree) * self._atom(Atom(axis, "curve", degree - 2))
+        return curve
 
 
 def shapes(index: int, axis: Axis, most: int) -> list[Atom]:
@@ -157,7 +152,9 @@ def bin_edges(positions: np.ndarray, most: int) -> np.ndarray:
     edges = np.unique(positions)[:-1]
     if len(edges) < most:
         return edges
-    return np.intersect1d(edges, np.quantile(positions, np.arange(1, most) / most, method="lower"))
+    return np.intersect1d(
+        edges, np.sort(positions)[(len(positions) - 1) * np.arange(1, most) // most]
+    )
 
 
 def product(term: Term, atom: Atom) -> Term:

@@ -42,7 +42,7 @@ class CalibratedMethod:
         grid: Grid,
         options: TestOptions,
         runner: Runner,
-        checks_drift: bool,
+        explains: bool,
     ) -> tuple[Outcome, Grid, Design, dict[str, str]]:
         """The test, the grid and design that describe it, and the settings for its summary."""
         adjuster, samples = self.adjuster(options.assume), self._strict.samples
@@ -73,7 +73,7 @@ class CalibratedMethod:
         look = looks_until_settled(looker, adjuster, fit)
 
         # Describe the departure, on a grid that spans any features which the search named.
-        verdict = Verdict(adjuster, looker, look, checks_drift)
+        verdict = Verdict(adjuster, looker, look, explains)
         if verdict.found_columns:
             grid = spread_along(grid, samples.ranks, verdict.found_columns)
             design = weighted_design(

@@ -19,9 +19,10 @@ class Redundancy(NamedTuple):
     is_absorbed: bool
 
 
-def redundancy(looker: Looker, look: Look) -> Redundancy:
+def redundancy(looker: Looker, look: Look, names_imitators: bool) -> Redundancy:
     share, fit = imitated(looker, look, look.fit), look.fit
-    imitators = _imitators(fit, _coarse_shapes(looker, fit)) if share >= _LITTLE else []
+    is_named = names_imitators and share >= _LITTLE
+    imitators = _imitators(fit, _coarse_shapes(looker, fit)) if is_named else []
     rows_left = (1 - share) * looker.samples.all.units.count
     return Redundancy(share, imitators, rows_left < _AMPLE_ROWS * (share - _LITTLE) / (1 - _LITTLE))
 

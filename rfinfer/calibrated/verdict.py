@@ -26,10 +26,12 @@ _NEIGHBOURS_NOTE = (
 
 @dataclass(frozen=True)
 class Verdict:
+    """One that `explains` also probes a rejection, and names the entangled features."""
+
     adjuster: Adjuster
     looker: Looker
     look: Look
-    checks_drift: bool
+    explains: bool
 
     def outcome(self, grid: Grid, design: Design) -> Outcome:
         samples, look, fit = self.adjuster.samples, self.look, self.look.fit
@@ -41,7 +43,7 @@ class Verdict:
         found = departure.estimate(
             self.looker, look, design, at_grid, self.adjuster.precisions, reading
         )
-        share, imitators, is_absorbed = redundancy(self.looker, look)
+        share, imitators, is_absorbed = redundancy(self.looker, look, self.explains)
         imitators = [c for c in imitators if self.looker.membership[:, c].all()] or imitators
         notes = [_EXACT_FIT_NOTE] * is_exact + [_NEIGHBOURS_NOTE] * (samples.whitener is not None)
         return Outcome(
@@ -92,7 +94,7 @@ class Verdict:
 
     def _doubts(self) -> tuple[str, ...]:
         doubts = []
-        if self.look.pvalue <= _REJECTS and self.checks_drift:
+        if self.look.pvalue <= _REJECTS and self.explains:
             doubts = doubts_about_drift(self.adjuster, self.looker, self.look)
         lead = self.look.left_of(slice(1))[0]
         return (*doubts, *self.adjuster.doubts_about_order(lead), *self.adjuster.doubts)

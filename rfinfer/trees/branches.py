@@ -63,18 +63,19 @@ def best_sprouts(
     or minus infinity where the feature may not be split.
     """
     n_branches, found = len(pulls), []
-    both = np.ascontiguousarray(np.vstack([pulls, masses]).T, np.float32)
+    both = np.empty((pulls.shape[1], 2 * n_branches), np.float32)
+    both[:, :n_branches], both[:, n_branches:] = pulls.T, masses.T
     for feature in np.flatnonzero(np.isfinite(log_priors).any(axis=0)).tolist():
         menu = menus[feature]
         sums = (menu.indicators @ both).T.astype(float)
         pull, mass = sums[:n_branches], sums[n_branches:]
         squares = (pull @ menu.tables.T) ** 2 / (mass @ menu.tables.T**2 + 1e-30)
-        priors, signs = menu.log_priors, np.where(pull > 0, 1.0, -1.0)
+        priors = menu.log_priors
         if menu.subsets is not None:  # the best division puts each bin with its own sign
             best = np.abs(pull).sum(axis=1) ** 2 / (mass.sum(axis=1) + 1e-30)
             squares, priors = np.column_stack([squares, best]), np.append(priors, menu.subsets)
         priors = log_priors[:, feature, None] + priors
-        found.append((feature, signs, priors, squares + 2 * priors))
+        found.append((feature, pull, priors, squares + 2 * priors))
     if not found:
         return []
 
@@ -85,10 +86,11 @@ def best_sprouts(
     top = top[np.lexsort((top, -scores[top].round(3)))]
     sprouts = []
     for flat, owner in zip(top.tolist(), np.searchsorted(ends, top, "right").tolist(), strict=True):
-        feature, signs, priors, _ = found[owner]
+        feature, pull, priors, _ = found[owner]
         parent, place = divmod(flat - int(ends[owner]) + priors.size, priors.shape[1])
         tables = menus[feature].tables
-        table = tables[place] if place < len(tables) else signs[parent] * signs[parent, 0]
+        agrees = (pull[parent] > 0) == (pull[parent, 0] > 0)
+        table = tables[place] if place < len(tables) else 2.0 * agrees - 1
         split = Split(feature, tuple(table.tolist()))
         sprouts.append(Sprout(parent, split, float(priors[parent, place]), float(scores[flat])))
     return sprouts

@@ -186,10 +186,11 @@ def _terms_of(tensor: Tensor, most: int) -> list[Term]:
     """The products in order of their frequency, so that any leading part resolves evenly."""
     tensor = tuple(sorted(tensor, key=_place))
     chosen = _lowest_frequencies(tuple((0, *ladder.degrees) for ladder in tensor), most)
-    return [
-        tuple(ladder.atoms[rung - 1] for ladder, rung in zip(tensor, rungs, strict=True) if rung)
-        for rungs in chosen
-    ]
+    by_ladder = (
+        [(ladder.atoms[rung - 1],) if rung else () for rung in rungs]
+        for ladder, rungs in zip(tensor, chosen, strict=True)
+    )
+    return [sum(factors, ()) for factors in zip(*by_ladder, strict=True)]
 
 
 def _place(ladder: Ladder) -> float:
@@ -204,4 +205,4 @@ def _lowest_frequencies(degrees: tuple[tuple[int, ...], ...], most: int) -> list
         order = np.argsort(squares, kind="stable")[:most]
         rungs = np.column_stack([rungs[order // len(own)], order % len(own)])
         squares = squares[order]
-    return rungs.tolist()
+    return rungs.T.tolist()

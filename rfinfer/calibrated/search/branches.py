@@ -85,7 +85,7 @@ def finalists(
             np.array(table, np.float32).take(menus.modifying[feature].bins, out=row, mode="clip")
         pulls, masses = pulls[parents] * factors, masses[parents] * factors**2
     # Few units cap every z-score, and then only a shallow branch can pay its prior.
-    found.sort(key=lambda branch: -round(branch.score, 3))
+    found.sort(key=lambda branch: -round(float(branch.score), 3))
     shallow = ([b for b in found if len(b.modifiers) == depth][:2] for depth in range(3))
     chosen = list(dict.fromkeys(itertools.chain(found[:_FINALISTS], *shallow)))
     return chosen, {lead.lead: own for lead, own in zip(leads, slopes, strict=True)}

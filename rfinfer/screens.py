@@ -92,7 +92,7 @@ def run_screen(
     )
     test = partial(_test_term, session, ensemble, free, options, 0.05 / len(terms))
     grouped = _entangled(session, free, terms) if options.method == "calibrated" else {}
-    _do_shared_work(session, options)
+    _do_shared_work(session, tested, options, runner)
     tasks = [*grouped, *tested]  # groups are slow, so they should not come last
     found = runner.map(test, tasks, "Testing", holds_gil=ensemble is None)
     by_term = dict(zip(tasks, found, strict=True))
@@ -135,11 +135,17 @@ def run_screen(
     return screen
 
 
-def _do_shared_work(session: Session, options: TestOptions) -> None:
-    """Learn the response here, so that other processes receive it done."""
-    if options.method == "calibrated" and not options.at:
-        with one_blas_thread(), suppress(DataError):  # each test reports that for itself
-            _ = session.calibrated.adjuster(options.assume).unrestricted
+def _do_shared_work(
+    session: Session, terms: Sequence[Term], options: TestOptions, runner: Runner
+) -> None:
+    """Learn the response and each feature once, so that other processes receive them done."""
+    if options.method != "calibrated" or options.at:
+        return
+    data = session.data
+    alone = {data.column_of(group[0].name) for term in terms for group in term if len(group) == 1}
+    complete = [column for column in sorted(alone) if data.observed([column]).all()]
+    with one_blas_thread(), suppress(DataError):  # each test reports that for itself
+        session.calibrated.adjuster(options.assume).prepare(complete, runner)
 
 
 def _entangled(

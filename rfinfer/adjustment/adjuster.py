@@ -11,6 +11,7 @@ from ..data import Dataset
 from ..errors import DataError
 from ..grid import Ranks
 from ..grid.levels import row_labels
+from ..parallel import Runner
 from ..uncertainty import SERIES_WARNING, looks_like_a_series
 from . import design, noise
 from .fit import Adjustment, Fit
@@ -76,6 +77,11 @@ class Adjuster:
     def unrestricted(self) -> Fit:
         """The response's fit with no null."""
         return Fit(self.samples.learning, self._kind.unrestricted)
+
+    def prepare(self, columns: Sequence[int], runner: Runner) -> None:
+        """Learn what the tests of these features, each given all the others, will share."""
+        if isinstance(kind := self._kind, Strict):
+            kind.predict_each(columns, runner)
 
     def within(
         self,

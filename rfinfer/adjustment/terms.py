@@ -40,12 +40,13 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Index:
-    """A weighted sum of terms, used as one more axis."""
+    """A weighted sum of terms, used as one more axis, whose curves serve up to a `degree`."""
 
     terms: Sequence[Term]
     coefficients: np.ndarray
     knots: np.ndarray
     columns: frozenset[int]
+    degree: int = 0
 
     @classmethod
     def of(cls, terms: Sequence[Term], coefficients: np.ndarray, points: "Points") -> "Index":

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...families import Gaussian
+from ...parallel import Runner
 from ..fit import Adjustment, Fit
 from ..samples import Samples
 from ..terms import Atom, Index, Term, shapes
@@ -32,12 +33,14 @@ class Strict:
             learning.response.n_links,
         )  # fmt: skip
         self._predictions: dict[tuple[int, bytes], Adjustment] = {}
-        self._degrees: dict[Index, int] = {}
         everything = np.ones((1, len(samples.axes)), dtype=bool)
         targets = smooth.working.residuals, smooth.targets
         self.unrestricted = smooth.adjustment.joined(
             self._learned(Basis(smooth), *targets, everything)
         )
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_lines"}
 
     def within(
         self, membership: np.ndarray, predicted: Sequence[tuple[int, np.ndarray]], whole: bool
@@ -77,7 +80,7 @@ class Strict:
 
     def _curves(self, index: Index, partners: Sequence[int]) -> list[Term]:
         """The index's curves, and their smoothest products with each partner's."""
-        most = self._degrees[index]
+        most = index.degree
         factors: list[tuple[Term, int]] = [((), 0)]
         for column in partners:
             axis = self.samples.axes[column]
@@ -108,11 +111,21 @@ class Strict:
         unexplained = min(np.sum(basis.off(targets) ** 2) / max(total, 1e-300), 1)
         return dict.fromkeys(basis.terms[first:], _SHRINKAGE * float(unexplained))
 
+    def predict_each(self, columns: Sequence[int], runner: Runner) -> None:
+        """From all the others. Workers share the features out, or each would learn them all."""
+        others = ~np.eye(len(self.samples.axes), dtype=bool)
+        keys = [(column, others[column].tobytes()) for column in columns if others.any()]
+        if keys := [key for key in keys if key not in self._predictions]:
+            learned = runner.map(self._predict, keys, "Learning", holds_gil=True)
+            self._predictions |= dict(zip(keys, learned, strict=True))
+
     def _prediction(self, column: int, inside: np.ndarray) -> Adjustment:
         """What predicts a feature from those `inside`, with rows weighted as in the test."""
         key = column, inside.tobytes()
         if key not in self._predictions:
-            self._predictions[key] = self._predict(column, inside[None])
+            self._predictions[key] = self._predict(key)
+        indices = self._predictions[key].indices
+        self.samples.learning.points.evaluate([(Atom(own, "curve", 1),) for own in indices])  # kept
         return self._predictions[key]
 
     @cached_property
@@ -126,7 +139,8 @@ class Strict:
         lines = [term for term in self._start.terms if not term or term[0].kind != "curve"]
         return Fit(sample, Adjustment(dict.fromkeys(lines, 0.0)))
 
-    def _predict(self, column: int, membership: np.ndarray) -> Adjustment:
+    def _predict(self, key: tuple[int, bytes]) -> Adjustment:
+        column, membership = key[0], np.frombuffer(key[1], bool)[None]
         axis, learning = self.samples.axes[column], self.samples.learning
         points, root = learning.points.scratch(), np.sqrt(learning.response.weights)
         if axis.levels:
@@ -146,9 +160,8 @@ class Strict:
             left = np.sum(fit.off(target) ** 2)
             by_chance = fit.df * left / max(len(root) - fit.df, 1)
             if len(fit.terms) > 2 and target @ target - left > _PREDICTABLE * by_chance:
-                indices.append(Index.of(fit.terms, fit.slopes(target), fit.points))
-                self._degrees[indices[-1]] = _degree(left / (target @ target), len(root))
-                learning.points.evaluate([(Atom(indices[-1], "curve", 1),)])  # to keep it
+                index = Index.of(fit.terms, fit.slopes(target), fit.points)
+                indices.append(replace(index, degree=_degree(left / (target @ target), len(root))))
         return Adjustment(fit.adjustment.shrinkage, indices)
 
 

@@ -158,6 +158,15 @@ def bin_edges(positions: np.ndarray, most: int) -> np.ndarray:
     )
 
 
+def bin_indicators(bins: np.ndarray) -> Any:
+    """A sparse matrix (bin, row) for `bins` (feature, row), with the features' bins end to end."""
+    from scipy.sparse import csc_array
+
+    sizes = bins.max(axis=1) + 1
+    cells, firsts = bins.T + (sizes.cumsum() - sizes), np.arange(0, bins.size + 1, len(bins))
+    return csc_array((np.ones(bins.size, np.float32), cells.ravel(), firsts))
+
+
 def product(term: Term, atom: Atom) -> Term:
     return tuple(sorted((*term, atom)))
 

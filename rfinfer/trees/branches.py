@@ -21,18 +21,7 @@ class Menu(NamedTuple):
     tables: np.ndarray
     log_priors: np.ndarray
     subsets: float | None
-    indicators: Any  # (bin, row), sparse
-
-    @classmethod
-    def of(
-        cls, bins: np.ndarray, tables: np.ndarray, log_priors: np.ndarray, subsets: float | None
-    ) -> "Menu":
-        from scipy.sparse import csc_array
-
-        entries = np.ones(len(bins), np.float32), bins, np.arange(len(bins) + 1)
-        return cls(
-            bins, tables, log_priors, subsets, csc_array(entries, (len(tables.T), len(bins)))
-        )
+    indicators: Any  # a matrix (bin, row), which may be sparse
 
 
 class Split(NamedTuple):

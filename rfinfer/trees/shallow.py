@@ -1,6 +1,6 @@
 """A few shallow trees on weighted rows, grown a level at a time, and read as their nodes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,18 +13,18 @@ class Cut(NamedTuple):
 
 
 class Histograms:
-    """Binned features (feature, row). Their bins lie end to end, as cells."""
+    """Binned features (feature, row). Their bins lie end to end, as cells.
 
-    def __init__(self, bins: np.ndarray, is_unordered: np.ndarray):
-        from scipy.sparse import csc_array
+    `indicators` is a matrix (cell, row) of the rows in each cell, and may be sparse.
+    """
 
+    def __init__(self, bins: np.ndarray, is_unordered: np.ndarray, indicators: Any):
         self.sizes = bins.max(axis=1) + 1
         self.starts = self.sizes.cumsum() - self.sizes
         self.owners = np.arange(len(bins)).repeat(self.sizes)
         self.cells = bins + self.starts[:, None]
         self.labels = np.flatnonzero(is_unordered[self.owners])
-        ones, firsts = np.ones(bins.size, np.float32), np.arange(0, bins.size + 1, len(bins))
-        self._indicators = csc_array((ones, self.cells.T.ravel(), firsts))
+        self._indicators = indicators
 
     def sums(
         self, values: np.ndarray, rows: np.ndarray, node: np.ndarray, count: int

@@ -6,8 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.tree import DecisionTreeRegressor
 
+from rfinfer.adjustment import bin_indicators
 from rfinfer.trees.branches import Menu, best_sprouts
 from rfinfer.trees.shallow import Histograms, grow_paths
+
+
+def counted(bins, is_unordered):
+    return Histograms(bins, is_unordered, bin_indicators(bins))
 
 
 @given(st.integers(0, 999))
@@ -16,7 +21,7 @@ def test_a_shallow_tree_has_scikit_learns_leaves(seed):
     bins, y, weights = rng.integers(8, size=(2, 300)), rng.normal(size=300), rng.uniform(1, 2, 300)
     rows, ordered = np.arange(300)[None], np.zeros(2, dtype=bool)
     paths = grow_paths(
-        Histograms(bins, ordered), ~ordered[None], y * weights, weights, rows, 2, 0.05, rng
+        counted(bins, ordered), ~ordered[None], y * weights, weights, rows, 2, 0.05, rng
     )
     nodes = {tuple(np.all([cut.bins[bins[cut.feature]] for cut in p], axis=0)) for p in paths}
     tree = DecisionTreeRegressor(max_depth=2, min_weight_fraction_leaf=0.05).fit(bins.T, y, weights)
@@ -28,7 +33,7 @@ def test_the_best_sprout_is_the_best_of_all_splits_and_subsets(seed):
     rng = np.random.default_rng(seed)
     bins, pulls, masses = rng.integers(5, size=60), rng.normal(size=(3, 60)), rng.random((3, 60))
     menu, priors = (
-        Menu.of(bins, rng.normal(size=(4, 5)), -3 * rng.random(4), -2.0),
+        Menu(bins, rng.normal(size=(4, 5)), -3 * rng.random(4), -2.0, np.eye(5)[:, bins]),
         -rng.random((3, 1)),
     )
     subsets = [(np.array(signs), -2.0) for signs in itertools.product([1, -1], repeat=5)]
@@ -45,7 +50,7 @@ def test_the_best_sprout_is_the_best_of_all_splits_and_subsets(seed):
 def test_a_stump_finds_the_best_subset_of_any_features_categories(seed):
     rng = np.random.default_rng(seed)
     bins, y = rng.integers([[3], [5]], size=(2, 200)), rng.normal(size=200)
-    histograms, everything = Histograms(bins, np.ones(2, bool)), np.ones((1, 2), bool)
+    histograms, everything = counted(bins, np.ones(2, bool)), np.ones((1, 2), bool)
     (cut,), _ = grow_paths(histograms, everything, y, y**0, np.arange(200)[None], 1, 0.01, rng)
 
     def explained(side):
@@ -61,6 +66,6 @@ def test_a_path_keeps_to_one_component():
     rng = np.random.default_rng(0)
     bins, components = rng.integers(8, size=(4, 900)), np.array([[1, 0, 1, 0], [0, 1, 1, 0]], bool)
     y, rows = bins.sum(axis=0) - 14.0, rng.integers(900, size=(20, 600))
-    paths = grow_paths(Histograms(bins, np.zeros(4, bool)), components, y, y**0, rows, 3, 0.01, rng)
+    paths = grow_paths(counted(bins, np.zeros(4, bool)), components, y, y**0, rows, 3, 0.01, rng)
     used = {tuple(sorted({cut.feature for cut in path})) for path in paths}
     assert used == {(0,), (1,), (2,), (0, 2), (1, 2)}

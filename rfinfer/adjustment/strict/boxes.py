@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...trees.shallow import Histograms, grow_paths
-from ..terms import Atom, Axis, Points, Term, bin_edges
+from ..terms import Atom, Axis, Points, Term, bin_edges, bin_indicators
 from .basis import RIDGE, Basis, Trial
 from .blocks import Block, Task
 
@@ -36,7 +36,7 @@ class Binned(NamedTuple):
         ]
         bins = np.array(list(map(np.searchsorted, edges, points.positions)))
         is_unordered = np.array([bool(axis.levels) for axis in axes])
-        return cls(Histograms(bins, is_unordered), edges, is_unordered)
+        return cls(Histograms(bins, is_unordered, bin_indicators(bins)), edges, is_unordered)
 
 
 def propose(task: Task, binned: Binned, membership: np.ndarray) -> Block | None:

@@ -1,11 +1,11 @@
 """The splits that the search may make on each feature, and their priors."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...adjustment import Axis, Points, bin_edges
+from ...adjustment import Axis, Points, bin_edges, bin_indicators
 from ...trees.branches import Menu, Split
 
 _BINS = 32
@@ -49,8 +49,9 @@ class Menus(NamedTuple):
                 means = np.bincount(bins, values) / np.bincount(bins)
                 splits, mixes = _ordered_splits(shares, means), (_TESTED, _MODIFYING)
             menus.edges.append(edges)
+            indicators = bin_indicators(bins[None])
             for own, mix in zip((menus.tested, menus.modifying), mixes, strict=True):
-                own.append(_menu(bins, splits, mix, has_labels and len(shares) > 3))
+                own.append(_menu(bins, indicators, splits, mix, has_labels and len(shares) > 3))
         return menus
 
     def products(self, branches: Sequence[Sequence[Split]], points: Points) -> np.ndarray:
@@ -67,13 +68,15 @@ class Menus(NamedTuple):
 Splits = dict[str, tuple[np.ndarray, np.ndarray]]  # by kind: tables, and priors within the kind
 
 
-def _menu(bins: np.ndarray, splits: Splits, mix: dict[str, float], has_subsets: bool) -> Menu:
+def _menu(
+    bins: np.ndarray, indicators: Any, splits: Splits, mix: dict[str, float], has_subsets: bool
+) -> Menu:
     kinds = [kind for kind in mix if kind in splits]
     total = sum(mix[kind] for kind in kinds) + has_subsets * mix["subset"]
     tables = np.vstack([splits[kind][0] for kind in kinds])
     priors = np.concatenate([mix[k] / total * splits[k][1] / splits[k][1].sum() for k in kinds])
     subsets = np.log(mix["subset"] / total) - (tables.shape[1] - 1) * np.log(2)
-    return Menu.of(bins, tables, np.log(priors), float(subsets) if has_subsets else None)
+    return Menu(bins, tables, np.log(priors), float(subsets) if has_subsets else None, indicators)
 
 
 def _label_splits(shares: np.ndarray) -> Splits:

@@ -109,7 +109,7 @@ def grow_paths(
 
 def _gains(running: np.ndarray, totals: np.ndarray, least: float) -> np.ndarray:
     """The squares that each cut explains, from running sums of the pulls and the weights."""
-    (pull, left), total = running, totals[1] + np.float32(1e-30)
+    (pull, left), total = running, np.maximum(totals[1], least)  # an empty node holds rounding
     share = left / total
     gains = np.square(pull - share * totals[0])
     right = total - left

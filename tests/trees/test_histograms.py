@@ -69,3 +69,12 @@ def test_a_path_keeps_to_one_component():
     paths = grow_paths(counted(bins, np.zeros(4, bool)), components, y, y**0, rows, 3, 0.01, rng)
     used = {tuple(sorted({cut.feature for cut in path})) for path in paths}
     assert used == {(0,), (1,), (2,), (0, 2), (1, 2)}
+
+
+@given(st.integers(0, 999))
+def test_rounding_in_an_empty_node_neither_warns_nor_splits_it(seed):
+    rng = np.random.default_rng(seed)
+    bins, y, weights = rng.integers(3, size=(3, 40)), rng.normal(size=40), rng.lognormal(size=40)
+    histograms, rows = counted(bins, np.arange(3) > 0), np.tile(np.arange(40), (5, 1))
+    paths = grow_paths(histograms, np.eye(3, dtype=bool), y, weights, rows, 4, 0.01, rng)
+    assert all(np.all([c.bins[bins[c.feature]] for c in path], axis=0).any() for path in paths)

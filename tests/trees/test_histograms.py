@@ -72,7 +72,7 @@ def test_a_path_keeps_to_one_component():
 
 
 @given(st.integers(0, 999))
-def test_rounding_in_an_empty_node_neither_warns_nor_splits_it(seed):
+def test_every_node_holds_rows_though_the_splits_run_out(seed):
     rng = np.random.default_rng(seed)
     bins, y, weights = rng.integers(3, size=(3, 40)), rng.normal(size=40), rng.lognormal(size=40)
     histograms, rows = counted(bins, np.arange(3) > 0), np.tile(np.arange(40), (5, 1))

@@ -29,17 +29,25 @@ class Adjuster:
     """`assume` is None for the strict adjustment, or "smooth".
 
     For tests, rows are weighted by their noise and compared with their neighbours. That gains
-    power, but it would change what an estimate means.
+    power, but it would change what an estimate means. Faint terms barely move a test or a contrast,
+    but a share of the fit loses all that they explain, so for that it `keeps_faint` ones.
     """
 
-    def __init__(self, data: Dataset, ranks: Ranks, assume: str | None, for_tests: bool):
+    def __init__(
+        self,
+        data: Dataset,
+        ranks: Ranks,
+        assume: str | None,
+        for_tests: bool,
+        keeps_faint: bool = False,
+    ):
         self.data, self.ranks, self.assume = data, ranks, assume
         self.samples = samples = Samples(data, ranks)
         start = Fit(samples.learning, self._additive_curves())
         self.reach, self.precisions = None, None
         if data.coordinates is not None:
             self.reach = design.declare_dependence(data, samples, start, for_tests)
-        self._start, self._smooth = start.adjustment, Smooth(samples, start)
+        self._start, self._smooth = start.adjustment, Smooth(samples, start, keeps_faint)
         self._strict: list[Strict] = []  # made when first needed, and shared with `assuming`
 
         fit = Fit(samples.learning, self._smooth.unrestricted, start)

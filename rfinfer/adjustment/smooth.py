@@ -18,13 +18,13 @@ _ROUGHNESS = 3.0  # a term's shrinkage is this power of its frequency
 _CAUTION = 2.0  # times the best penalties for prediction: noise that is fitted costs power
 _POOLING = 1.0
 _MOST_SPENT = 1 / 3  # of the rows that the free terms leave
-_IDLE = 1.0  # times the rows: a term that is shrunk more is mostly left out as it is
+_FAINT, _IDLE = 1.0, 5.0  # times the rows: a term that is shrunk more does little, or nothing
 
 
 class Smooth:
     """One penalised fit of the response serves every null."""
 
-    def __init__(self, samples: Samples, start: Fit):
+    def __init__(self, samples: Samples, start: Fit, keeps_faint: bool):
         self.samples = samples
         axes, learning = samples.axes, samples.learning
         curves = {
@@ -39,7 +39,8 @@ class Smooth:
         products = _promising_products(samples, start, int(room))
         first = additive.joined({term: 10 * _roughness(term) for term in products})
         chosen = tuned(first, start, _POOLING, _CAUTION).shrinkage
-        kept = {term: own for term, own in chosen.items() if own < _IDLE * learning.points.n_rows}
+        most = (_IDLE if keeps_faint else _FAINT) * learning.points.n_rows
+        kept = {term: own for term, own in chosen.items() if own < most}
         kept = _affordable(kept, start)
         self.unrestricted = Adjustment(kept, (), frozenset(term for term in kept if kept[term]))
 

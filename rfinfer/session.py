@@ -29,7 +29,7 @@ class Session:
 
     def __init__(self, data: Dataset, forest: ForestOptions, seed: int):
         self.data, self.forest, self.seed = data, forest, seed
-        self._adjusters: dict[bool, dict[str | None, Adjuster]] = {False: {}, True: {}}
+        self._adjusters: dict[str | None, Adjuster] = {}
 
     @cached_property
     def ranks(self) -> Ranks:
@@ -44,13 +44,12 @@ class Session:
     def calibrated(self) -> CalibratedMethod:
         return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
 
-    def adjuster_for_estimates(self, assume: str | None, keeps_faint: bool = False) -> Adjuster:
-        known = self._adjusters[keeps_faint]
-        if assume not in known:
-            first = next(iter(known.values()), None)
-            first = first or Adjuster(self.data, self.ranks, assume, False, keeps_faint)
-            known[assume] = first.assuming(assume)
-        return known[assume]
+    def adjuster_for_estimates(self, assume: str | None) -> Adjuster:
+        if assume not in self._adjusters:
+            first = next(iter(self._adjusters.values()), None)
+            first = first or Adjuster(self.data, self.ranks, assume, for_tests=False)
+            self._adjusters[assume] = first.assuming(assume)
+        return self._adjusters[assume]
 
     def observing(self, columns: Sequence[int]) -> "Session":
         """This session, less the rows in which any of these features is missing."""

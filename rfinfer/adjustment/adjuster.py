@@ -29,25 +29,18 @@ class Adjuster:
     """`assume` is None for the strict adjustment, or "smooth".
 
     For tests, rows are weighted by their noise and compared with their neighbours. That gains
-    power, but it would change what an estimate means. Faint terms barely move a test or a contrast,
-    but a share of the fit loses all that they explain, so for that it `keeps_faint` ones.
+    power, but it would change what an estimate means. Tests also do without the faintest terms,
+    which barely move them. An estimate would lose all that those explain.
     """
 
-    def __init__(
-        self,
-        data: Dataset,
-        ranks: Ranks,
-        assume: str | None,
-        for_tests: bool,
-        keeps_faint: bool = False,
-    ):
+    def __init__(self, data: Dataset, ranks: Ranks, assume: str | None, for_tests: bool):
         self.data, self.ranks, self.assume = data, ranks, assume
         self.samples = samples = Samples(data, ranks)
         start = Fit(samples.learning, self._additive_curves())
         self.reach, self.precisions = None, None
         if data.coordinates is not None:
             self.reach = design.declare_dependence(data, samples, start, for_tests)
-        self._start, self._smooth = start.adjustment, Smooth(samples, start, keeps_faint)
+        self._start, self._smooth = start.adjustment, Smooth(samples, start, for_tests)
         self._strict: list[Strict] = []  # made when first needed, and shared with `assuming`
 
         fit = Fit(samples.learning, self._smooth.unrestricted, start)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..families import Gaussian
-from .fit import Adjustment, Fit, inverse_root
+from .fit import Adjustment, Fit
 from .samples import Samples
 from .smooth import tuned
 from .terms import Term, shapes
@@ -35,7 +35,7 @@ def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
     }
     constant = Fit(sample, Adjustment({(): 0.0}))
     fit = Fit(sample, tuned(constant.adjustment.joined(curves), constant, _POOLING))
-    leverages = np.sum((inverse_root(fit.gram + fit.penalty) @ fit.functions) ** 2, axis=0)
+    leverages = np.sum((fit.whitener @ fit.functions) ** 2, axis=0)
     left_out = sizes - fit.working.residuals[0] / (1 - leverages)
     if np.sum((sizes - left_out) ** 2) >= len(sizes) * sizes.var():
         return None

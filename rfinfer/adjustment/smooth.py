@@ -24,7 +24,7 @@ _FAINT, _IDLE = 1.0, 5.0  # times the rows: a term that is shrunk more does litt
 class Smooth:
     """One penalised fit of the response serves every null."""
 
-    def __init__(self, samples: Samples, start: Fit, keeps_faint: bool):
+    def __init__(self, samples: Samples, start: Fit, for_tests: bool):
         self.samples = samples
         axes, learning = samples.axes, samples.learning
         curves = {
@@ -39,7 +39,7 @@ class Smooth:
         products = _promising_products(samples, start, int(room))
         first = additive.joined({term: 10 * _roughness(term) for term in products})
         chosen = tuned(first, start, _POOLING, _CAUTION).shrinkage
-        most = (_IDLE if keeps_faint else _FAINT) * learning.points.n_rows
+        most = (_FAINT if for_tests else _IDLE) * learning.points.n_rows
         kept = {term: own for term, own in chosen.items() if own < most}
         kept = _affordable(kept, start)
         self.unrestricted = Adjustment(kept, (), frozenset(term for term in kept if kept[term]))

@@ -158,13 +158,12 @@ def bin_edges(positions: np.ndarray, most: int) -> np.ndarray:
     )
 
 
-def bin_indicators(bins: np.ndarray) -> Any:
-    """A sparse matrix (bin, row) for `bins` (feature, row), with the features' bins end to end."""
+def indicators_of(cells: np.ndarray) -> Any:
+    """A sparse matrix (cell, row), for `cells` (feature, row) that no two features share."""
     from scipy.sparse import csc_array
 
-    sizes = bins.max(axis=1) + 1
-    cells, firsts = bins.T + (sizes.cumsum() - sizes), np.arange(0, bins.size + 1, len(bins))
-    return csc_array((np.ones(bins.size, np.float32), cells.ravel(), firsts))
+    firsts = np.arange(0, cells.size + 1, len(cells))
+    return csc_array((np.ones(cells.size, np.float32), cells.T.ravel(), firsts))
 
 
 def product(term: Term, atom: Atom) -> Term:

@@ -27,7 +27,7 @@ def importance(
     with one_blas_thread():
         groups = _entangled(session, everything, terms)
         tasks = list(dict.fromkeys(tuple(sorted(term)) for term in [*terms, *groups, everything]))
-        adjuster = session.adjuster_for_estimates(assume, keeps_faint=True)
+        adjuster = session.adjuster_for_estimates(assume)
         comparer = Comparer.of(adjuster, level)
         found = runner.map(comparer.without, tasks, "Leaving out", holds_gil=True)
         shares = dict(zip(tasks, found, strict=True))

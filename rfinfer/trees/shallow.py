@@ -1,5 +1,6 @@
 """A few shallow trees on weighted rows, grown a level at a time, and read as their nodes."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,16 +16,19 @@ class Cut(NamedTuple):
 class Histograms:
     """Binned features (feature, row). Their bins lie end to end, as cells.
 
-    `indicators` is a matrix (cell, row) of the rows in each cell, and may be sparse.
+    `indicators_of` turns cells into a matrix (cell, row) of the rows in each, which may be sparse.
     """
 
-    def __init__(self, bins: np.ndarray, is_unordered: np.ndarray, indicators: Any):
+    def __init__(
+        self, bins: np.ndarray, is_unordered: np.ndarray, indicators_of: Callable[[np.ndarray], Any]
+    ):
+        self.is_unordered = is_unordered
         self.sizes = bins.max(axis=1) + 1
         self.starts = self.sizes.cumsum() - self.sizes
         self.owners = np.arange(len(bins)).repeat(self.sizes)
         self.cells = bins + self.starts[:, None]
         self.labels = np.flatnonzero(is_unordered[self.owners])
-        self._indicators = indicators
+        self._indicators = indicators_of(self.cells)
 
     def sums(
         self, values: np.ndarray, rows: np.ndarray, node: np.ndarray, count: int

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.tree import DecisionTreeRegressor
 
-from rfinfer.adjustment import bin_indicators
+from rfinfer.adjustment import indicators_of
 from rfinfer.trees.branches import Menu, best_sprouts
 from rfinfer.trees.shallow import Histograms, grow_paths
 
 
 def counted(bins, is_unordered):
-    return Histograms(bins, is_unordered, bin_indicators(bins))
+    return Histograms(bins, is_unordered, indicators_of)
 
 
 @given(st.integers(0, 999))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...trees.shallow import Histograms, grow_paths
-from ..terms import Atom, Axis, Points, Term, bin_edges, bin_indicators
+from ..terms import Atom, Axis, Points, Term, bin_edges, indicators_of
 from .basis import RIDGE, Basis, Trial
 from .blocks import Block, Task
 
@@ -26,7 +26,6 @@ class Binned(NamedTuple):
 
     histograms: Histograms
     edges: list[np.ndarray]
-    is_unordered: np.ndarray
 
     @classmethod
     def of(cls, points: Points, axes: Sequence[Axis]) -> "Binned":
@@ -36,7 +35,7 @@ class Binned(NamedTuple):
         ]
         bins = np.array(list(map(np.searchsorted, edges, points.positions)))
         is_unordered = np.array([bool(axis.levels) for axis in axes])
-        return cls(Histograms(bins, is_unordered, bin_indicators(bins)), edges, is_unordered)
+        return cls(Histograms(bins, is_unordered, indicators_of), edges)
 
 
 def propose(task: Task, binned: Binned, membership: np.ndarray) -> Block | None:
@@ -176,7 +175,7 @@ def _nodes(task: Task, binned: Binned, membership: np.ndarray) -> list[Term]:
     @cache
     def atom(column: int, mask: bytes) -> Atom:
         bins = np.frombuffer(mask, bool)
-        if binned.is_unordered[column]:
+        if binned.histograms.is_unordered[column]:
             return Atom(column, "among", tuple(np.flatnonzero(bins).tolist()))
         last = np.count_nonzero(bins == bins[0]) - 1
         return Atom(column, "below" if bins[0] else "step", float(binned.edges[column][last]))

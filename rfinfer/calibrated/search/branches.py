@@ -45,7 +45,7 @@ def finalists(
     if not leads:
         return [], {}
     values = menus.products([lead.lead for lead in leads], points) * root
-    slopes = fit.slopes(values) * projects
+    slopes = fit.slopes(values) if projects else np.zeros((len(leads), len(fit.terms)))
     values -= slopes @ fit.functions
     values /= np.sqrt(np.mean(values**2, axis=1, keepdims=True)) + 1e-9 * root.mean()
     pulls, masses = (

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...adjustment import Axis, Points, bin_edges, bin_indicators
+from ...adjustment import Axis, Points, bin_edges, indicators_of
 from ...trees.branches import Menu, Split
 
 _BINS = 32
@@ -49,7 +49,7 @@ class Menus(NamedTuple):
                 means = np.bincount(bins, values) / np.bincount(bins)
                 splits, mixes = _ordered_splits(shares, means), (_TESTED, _MODIFYING)
             menus.edges.append(edges)
-            indicators = bin_indicators(bins[None])
+            indicators = indicators_of(bins[None])
             for own, mix in zip((menus.tested, menus.modifying), mixes, strict=True):
                 own.append(_menu(bins, indicators, splits, mix, has_labels and len(shares) > 3))
         return menus

@@ -75,8 +75,14 @@ class Fit:
         is_shared = like and response.is_linear and sample.is_weighted_as(like.sample)
         shared = like if is_shared else None
         self.functions = self._functions(shared, theirs)
-        self.gram = self._gram(shared, theirs) if response.is_linear else np.empty(0)
-        self.penalty = np.diag(self._penalties()) + (0 if roughness is None else roughness)
+        if response.is_linear:
+            self.gram = self._gram(shared, theirs)
+            squares, totals = np.diag(self.gram), self.gram[0]
+        else:
+            squares = np.einsum("ij,ij->i", self.functions, self.functions)
+            totals = self.functions @ self.working.root
+        penalties = self._penalties(squares, totals)
+        self.penalty = np.diag(penalties) + (0 if roughness is None else roughness)
         if response.is_linear:
             self.information = self.gram
             self.coefficients += self._gradient() @ self.whitener.T @ self.whitener
@@ -119,12 +125,13 @@ class Fit:
         """Turns the weighted terms into a root of their hat matrix."""
         return inverse_root(self.gram + self.penalty)
 
-    def _penalties(self) -> np.ndarray:
-        functions, root = self.functions, self.working.root
-        if len(self.gram):
-            squares, totals = np.diag(self.gram), self.gram[0]
-        else:
-            squares, totals = np.einsum("ij,ij->i", functions, functions), functions @ root
+    @cached_property
+    def single(self) -> np.ndarray:
+        """The functions in single precision, for work that rounding cannot bias."""
+        return self.functions.astype(np.float32)
+
+    def _penalties(self, squares: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        root = self.working.root
         mass = root @ root
         spreads = np.maximum(squares - totals**2 / mass, 0)
         shrinkage = np.array(list(self.adjustment.shrinkage.values())) / len(root)

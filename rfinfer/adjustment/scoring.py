@@ -82,13 +82,13 @@ class Scoring:
         """What the terms leave of the shapes at the fit's own rows, if scoring finds just that."""
         if self._kept is None or not self.fit.working.is_plain:
             return None
-        return self._kept.shapes - self.slopes @ self._kept.terms
+        return self._kept.shapes - self.slopes.astype(np.float32) @ self.fit.single
 
     def noise_of_estimates(self, gradients: np.ndarray) -> Noise:
         """The sampling noise of estimates with these gradients, without the penalty's bias."""
         loadings = self.inverse(gradients)
         influence = partial(self._mixed, loadings, np.empty((len(loadings), 0)))
-        return self._noise(influence, loadings @ self.information @ loadings.T, None)[0]
+        return self._noise(influence, loadings @ self.information @ loadings.T)[0]
 
     def noise_of_scores(
         self, mixing: np.ndarray, observer: Observer, first: np.ndarray | None = None
@@ -102,7 +102,9 @@ class Scoring:
             return self._noise(influence, mixing @ self.gram @ mixing.T, observer)
         information = np.vstack([self.gram[first], mixing @ self.gram])
         information = np.hstack([information[:, first], information @ mixing.T])
-        return self._noise(partial(self._ordered, first, mixing[:, first]), information, observer)
+        influence = partial(self._ordered, first, mixing[:, first])
+        # Rounding only adds to these squares, so single precision is safe.
+        return self._noise(influence, information, observer, self.fit.working.is_plain)
 
     def _mixed(
         self, loadings: np.ndarray, mixing: np.ndarray, terms: np.ndarray, shapes: np.ndarray
@@ -115,20 +117,26 @@ class Scoring:
     ) -> np.ndarray:
         n_links, count = len(self.coefficients), len(order)
         influence = np.empty((n_links, count + len(mixing), terms.shape[1]))
-        for link, slopes in enumerate(np.hsplit(self.slopes[order], n_links)):
+        for link, slopes in enumerate(np.hsplit(self.slopes[order].astype(terms.dtype), n_links)):
             own = influence[link, :count]
-            if self.left is None:
+            if self.left is not None:
+                own[:] = self.left
+            elif n_links == 1:
+                np.subtract(shapes, slopes @ terms, out=own)
+            else:
                 np.matmul(-slopes, terms, out=own)
                 own[link::n_links] += shapes
-            else:
-                own[:] = self.left
             np.matmul(mixing, own, out=influence[link, count:])
         return influence
 
     def _noise(
-        self, influence: _Influence, gram: np.ndarray, observer: Observer | None
+        self,
+        influence: _Influence,
+        gram: np.ndarray,
+        observer: Observer | None = None,
+        is_single: bool = False,
     ) -> tuple[Noise, Tally]:
-        task = partial(self._tally, influence, observer)
+        task = partial(self._tally, influence, observer, is_single)
         tallies = map(task, self._blocks)
         if len(self._blocks) > 1:
             tallies = self._runner.map(task, self._blocks, "Scoring")  # type: ignore[assignment]
@@ -136,14 +144,15 @@ class Scoring:
         return self._samples.all.units.noise([total], gram), total
 
     def _tally(
-        self, influence_of: _Influence, observer: Observer | None, rows: np.ndarray
+        self, influence_of: _Influence, observer: Observer | None, is_single: bool, rows: np.ndarray
     ) -> Tally:
-        working, terms, shapes = self._kept or self._block(rows)
+        working, terms, shapes = self._kept or self._block(rows, is_single)
         units = self._samples.all.units.take(rows)
         influence, rest = working.centred(influence_of(terms, shapes))
         tally: Tally = {}
         scores = np.empty((influence.shape[1], 0))
         if units.dispersion is None:
+            terms = self.fit.single if self._kept else terms
             basis = hat_root(self._whitener, terms, by_row=units.clusters is None)
             tally, scores = units.tally(working, influence, basis, rest)
         return tally | ({} if observer is None else observer(working, influence, scores, units))
@@ -155,23 +164,24 @@ class Scoring:
             return terms[:0]
         return self._shapes(points, root, terms) if known is None else known
 
-    def _block(self, rows: np.ndarray) -> _Block:
+    def _block(self, rows: np.ndarray, is_single: bool = False) -> _Block:
         if self._samples.whitener is None:
-            return self._unwhitened(rows)
+            return self._unwhitened(rows, is_single)
         own = self._samples.whitener[rows]
         near = np.unique(own.indices)
-        (working, terms, shapes), own = self._unwhitened(near), own[:, near]
+        (working, terms, shapes), own = self._unwhitened(near, False), own[:, near]
         residuals, terms, shapes = ((own @ a.T).T for a in (working.residuals, terms, shapes))
         root = working.root[near.searchsorted(rows)]
         return _Block(Working(working.deviance, root, residuals), terms, shapes)
 
-    def _unwhitened(self, rows: np.ndarray) -> _Block:
+    def _unwhitened(self, rows: np.ndarray, is_single: bool) -> _Block:
         sample: Sample = self._samples.all.take(rows)
-        points = sample.points.scratch()
+        points = sample.points.in_single_precision() if is_single else sample.points.scratch()
         terms = points.evaluate(self.fit.terms)
-        working = sample.response.at(self.coefficients @ terms)
-        terms *= working.root
-        return _Block(working, terms, self._evaluate(points, working.root, terms))
+        working = sample.response.at((self.coefficients.astype(terms.dtype) @ terms).astype(float))
+        root = working.root.astype(terms.dtype)
+        terms *= root
+        return _Block(working, terms, self._evaluate(points, root, terms))
 
     def _all_crosses(self, rows: np.ndarray) -> Tally:
         working, terms, _ = block = self._block(rows)

@@ -55,7 +55,8 @@ class Index:
 
     def positions(self, points: "Points") -> np.ndarray:
         """Midway between ranks, whose kinks would roughen a smooth curve, and values."""
-        values, (low, high) = self.coefficients @ points.evaluate(self.terms), self.knots[[0, -1]]
+        values = self.coefficients.astype(points.values.dtype) @ points.evaluate(self.terms)
+        low, high = self.knots[[0, -1]]
         scaled = np.clip((values - low) / (high - low or 1), 0, 1)
         ranks = np.polynomial.polynomial.polyval(scaled, self._ranks_of_scaled)
         return np.clip((scaled + ranks) / 2, 0, 1)
@@ -67,7 +68,10 @@ class Index:
 
 
 class Points:
-    """Rows, as ranks in (0, 1) or category codes, and as standardised values: (axis, row)."""
+    """Rows, as ranks in (0, 1) or category codes, and as standardised values: (axis, row).
+
+    Terms are computed in the precision of the values.
+    """
 
     def __init__(self, positions: np.ndarray, values: np.ndarray):
         self.positions, self.values = positions, values
@@ -93,23 +97,26 @@ class Points:
         points._atoms = dict(self._atoms)
         return points
 
+    def in_single_precision(self) -> "Points":
+        return Points(self.positions, self.values.astype(np.float32))
+
     def evaluate(
         self, terms: Sequence[Term], out: np.ndarray | None = None, root: np.ndarray | None = None
     ) -> np.ndarray:
         """The terms' values (term, row), times any `root` weights. `out` sets the precision."""
-        out = np.empty((len(terms), self.n_rows)) if out is None else out
-        known = self._atoms
+        out = np.empty((len(terms), self.n_rows), self.values.dtype) if out is None else out
         for row, term in zip(out, terms, strict=True):
-            factors = [known[atom] if atom in known else self._atom(atom) for atom in term]
-            row[:] = reduce(np.multiply, factors) if factors else 1
-        if root is not None:
-            out *= root
+            factors = [*map(self._atom, term)] if root is None else [*map(self._atom, term), root]
+            if len(factors) > 1:
+                np.multiply(reduce(np.multiply, factors[:-1]), factors[-1], row)
+            else:
+                row[:] = factors[0] if factors else 1
         return out
 
     def _atom(self, atom: Atom) -> np.ndarray:
-        if atom not in self._atoms:
-            self._atoms[atom] = self._computed(*atom)
-        return self._atoms[atom]
+        if (values := self._atoms.get(atom)) is None:
+            values = self._atoms[atom] = self._computed(*atom)
+        return values
 
     def _computed(self, axis: Any, kind: str, value: Any) -> np.ndarray:
         if kind == "curve":
@@ -128,11 +135,10 @@ class Points:
 
     def _curve(self, axis: Any, degree: int) -> np.ndarray:
         if degree == 0:
-            return np.ones(self.n_rows)
+            return np.ones(self.n_rows, self.values.dtype)
         if degree == 1:
-            return (
-                2 * (axis.positions(self) if isinstance(axis, Index) else self.positions[axis]) - 1
-            )
+            positions = axis.positions(self) if isinstance(axis, Index) else self.positions[axis]
+            return (2 * positions - 1).astype(self.values.dtype, copy=False)
         curve = self._atom(Atom(axis, "curve", 1)) * self._atom(Atom(axis, "curve", degree - 1))
         curve *= 2 - 1 / degree
         curve -= (1 - 1 / degree) * self._atom(Atom(axis, "curve", degree - 2))

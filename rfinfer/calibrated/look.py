@@ -59,13 +59,16 @@ class _Scored:
     lead_fits: np.ndarray  # (lead, null term)
 
     def __call__(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
-        blind = [smoother.evaluate(points.positions) * root for smoother in self.smoothers]
-        return np.vstack([*blind, self.searched(points, root, null)])
+        blind = [smoother.evaluate(points.positions) for smoother in self.smoothers]
+        shapes = np.vstack([*blind, self.searched(points, root, null)], dtype=null.dtype)
+        shapes[: sum(map(len, blind))] *= root
+        return shapes
 
     def searched(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
         if self.menus is None:
             return null[:0]
-        leads = self.menus.products(self.leads, points) * root - self.lead_fits @ null
+        leads = self.menus.products(self.leads, points) * root
+        leads -= self.lead_fits.astype(null.dtype) @ null
         modifiers = self.menus.products([branch.modifiers for branch in self.branches], points)
         modifiers *= leads[[self.leads.index(branch.lead) for branch in self.branches]]
         return modifiers

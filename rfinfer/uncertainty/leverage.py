@@ -7,6 +7,11 @@ _DIRECTIONS, _MANY_TERMS = 12, 150
 _SLIGHT = 0.1  # a leverage, which corrects a residual by a twentieth
 
 
+def fixed_signs(count: int, length: int) -> np.ndarray:
+    """Rows of random signs, in single precision, that do not depend on the user's seed."""
+    return np.sign(np.random.default_rng(0).random((count, length), np.float32) - 0.5)
+
+
 def hat_root(whitener: np.ndarray, terms: np.ndarray, by_row: bool) -> np.ndarray:
     """``whitener @ terms``, a root of the hat matrix, in single precision.
 
@@ -16,14 +21,12 @@ def hat_root(whitener: np.ndarray, terms: np.ndarray, by_row: bool) -> np.ndarra
     from scipy.linalg.blas import strmm
 
     def exact(values: np.ndarray) -> np.ndarray:
-        return strmm(1, whitener.T, values.T, side=1, overwrite_b=True).T
+        return strmm(1, whitener.T, values.T, side=1).T
 
-    whitener, terms = whitener.astype(np.float32, order="C"), terms.astype(np.float32)
+    whitener, terms = whitener.astype(np.float32, order="C"), terms.astype(np.float32, copy=False)
     if not by_row or len(terms) < _MANY_TERMS:
         return exact(terms)
-    signs = np.sign(
-        np.random.default_rng(0).random((2 * _DIRECTIONS, len(terms)), np.float32) - 0.5
-    )
+    signs = fixed_signs(2 * _DIRECTIONS, len(terms))
     # One estimate picks the rows and another serves the rest, or those would be biased low.
     picking, leverages = np.mean(np.split((signs @ whitener @ terms) ** 2, 2), axis=1)
     high = np.flatnonzero(picking > _SLIGHT)

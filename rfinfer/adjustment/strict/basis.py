@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...uncertainty import fixed_signs
 from ..fit import Fit, idle_terms, inverse_root
 from ..terms import Term
 
@@ -44,9 +45,7 @@ class Basis:
         """Starts from a fit's terms. One that it shrinks hard may be chosen again, to free it."""
         self.points, self.terms = fit.points, [*fit.terms]
         self.root = fit.working.root.astype(np.float32)
-        self._room = np.empty((len(fit.terms) + _SPARE_ROOM, len(self.root)), np.float32)
-        self.functions = self._room[: len(fit.terms)]
-        self.functions[:] = fit.functions
+        self.functions = self._room = fit.single  # which is copied before it grows
         is_free = np.array([term not in fit.adjustment.smoothed for term in fit.terms])
         self.free = set(compress(fit.terms, is_free))
         penalty = fit.penalty * ~is_free
@@ -80,8 +79,8 @@ class Basis:
         They only make shortlists, so they serve until the basis has grown by half.
         """
         if len(self.terms) > 1.5 * self._decoys_made_at:
-            signs = np.random.default_rng(0).random((_DECOYS, len(self.root)), np.float32) - 0.5
-            self._decoys, self._decoys_made_at = self.off(np.sign(signs), 1), len(self.terms)
+            signs = fixed_signs(_DECOYS, len(self.root))
+            self._decoys, self._decoys_made_at = self.off(signs, 1), len(self.terms)
         return self._decoys
 
     def trial(self, terms: Sequence[Term], earlier: Trial | None = None) -> Trial:
@@ -104,11 +103,15 @@ class Basis:
     def add(self, trial: Trial) -> None:
         """Terms that are all but redundant are left out."""
         trial = trial.take([k for k, term in enumerate(trial.terms) if term not in self.free])
-        if trial.terms:
-            trial = trial.take(np.flatnonzero(is_novel(inverse_root(trial.gram), trial.squares)))
         if not trial.terms:
             return
-        own, first = inverse_root(trial.gram).astype(np.float32), len(self.terms)
+        own = inverse_root(trial.gram)
+        if not (are_novel := is_novel(own, trial.squares)).any():
+            return
+        if not are_novel.all():
+            trial = trial.take(np.flatnonzero(are_novel))
+            own = inverse_root(trial.gram)
+        own, first = own.astype(np.float32), len(self.terms)
         below = -own @ trial.overlaps @ self._whitener
         beside = np.zeros((first, len(own)), np.float32)
         self._whitener = np.block([[self._whitener, beside], [below, own]])

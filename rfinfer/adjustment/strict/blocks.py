@@ -15,6 +15,7 @@ from .basis import Basis, Trial, is_novel
 CLEAR = 2.8  # standard deviations above chance, for a choice among few
 _FIRST_TRIAL = 24
 _OUTLIERS = 24
+_VALUES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,12 @@ class Task:
 
     def noise(self, trial: Trial) -> np.ndarray:
         """What each term would explain by chance, by the larger of two variances."""
-        sums = by_cluster(trial.functions * self.residuals, self.clusters)
+        functions = trial.functions
+        parts = np.array_split(functions, functions.size // _VALUES_AT_ONCE + 1)
+        sums = (by_cluster(part * self.residuals, self.clusters) for part in parts)
+        squares = np.concatenate([np.einsum("ij,ij->i", own, own) for own in sums])
         # Beside a rare level, a run of rows without it seems to have no noise at all.
-        return np.maximum(np.einsum("ij,ij->i", sums, sums) / trial.squares, 1) / self._spare
+        return np.maximum(squares / trial.squares, 1) / self._spare
 
     def noise_at_outliers(self, novel: np.ndarray) -> np.ndarray:
         """The part of that from the outliers, for what is new in each function, of unit length.

@@ -46,7 +46,7 @@ def finalists(
         return [], {}
     values = menus.products([lead.lead for lead in leads], points) * root
     slopes = fit.slopes(values) if projects else np.zeros((len(leads), len(fit.terms)))
-    values -= slopes @ fit.functions
+    values -= slopes.astype(np.float32) @ fit.single
     values /= np.sqrt(np.mean(values**2, axis=1, keepdims=True)) + 1e-9 * root.mean()
     pulls, masses = (
         (values * residuals).astype(np.float32),

@@ -53,7 +53,7 @@ class _Factor(NamedTuple):
 
     def scores(self, positions: np.ndarray) -> np.ndarray:
         centred = leaf_sharing(self.kernels, positions) - self.loadings[0][:, None]
-        scores = self.to_scores @ centred
+        scores = (self.to_scores @ centred).astype(np.float32)
         scores[0] = 1
         return scores
 
@@ -75,7 +75,7 @@ class Smoother:
     def evaluate(self, positions: np.ndarray) -> np.ndarray:
         pairs = zip(self.factors, self.products.T, strict=True)
         scores = (factor.scores(positions).take(chosen, axis=0) for factor, chosen in pairs)
-        return self.mixing @ reduce(imul, scores)
+        return self.mixing.astype(np.float32) @ reduce(imul, scores)
 
 
 def build_smoother(

@@ -13,7 +13,7 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 _SECONDS_BEFORE_A_BAR = 1.0
-_TASKS_PER_ROUND = 8  # for each worker, on a backend that returns its results all at once
+_TASKS_PER_ROUND = 16  # for each worker, on a backend that returns its results all at once
 
 
 @saved_as("runner")

@@ -145,7 +145,7 @@ def _do_shared_work(
     alone = {data.column_of(group[0].name) for term in terms for group in term if len(group) == 1}
     complete = [column for column in sorted(alone) if data.observed([column]).all()]
     with one_blas_thread(), suppress(DataError):  # each test reports that for itself
-        session.calibrated.adjuster(options.assume).prepare(complete, runner)
+        session.calibrated.adjuster(options.assume).prepare(complete, len(terms[0]), runner)
 
 
 def _entangled(

@@ -79,9 +79,9 @@ class Adjuster:
         """The response's fit with no null."""
         return Fit(self.samples.learning, self._kind.unrestricted)
 
-    def prepare(self, columns: Sequence[int], runner: Runner) -> None:
+    def prepare(self, columns: Sequence[int], n_components: int, runner: Runner) -> None:
         """Learn what the tests of these features, each given all the others, will share."""
-        if isinstance(kind := self._kind, Strict):
+        if isinstance(kind := self._kind, Strict) and n_components <= _MOST_PREDICTED:
             kind.predict_each(columns, runner)
 
     def within(

@@ -119,13 +119,11 @@ class Scoring:
         influence = np.empty((n_links, count + len(mixing), terms.shape[1]))
         for link, slopes in enumerate(np.hsplit(self.slopes[order].astype(terms.dtype), n_links)):
             own = influence[link, :count]
-            if self.left is not None:
-                own[:] = self.left
-            elif n_links == 1:
-                np.subtract(shapes, slopes @ terms, out=own)
-            else:
+            if self.left is None:
                 np.matmul(-slopes, terms, out=own)
                 own[link::n_links] += shapes
+            else:
+                own[:] = self.left
             np.matmul(mixing, own, out=influence[link, count:])
         return influence
 

@@ -38,10 +38,12 @@ def analysis(table, design, n_jobs=1):
 
 
 def on_dask(table, design):
+    import dask
     from distributed import Client, LocalCluster
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (
+        dask.config.set({"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}),
         LocalCluster(n_workers=2, **options) as cluster,
         Client(cluster),
         joblib.parallel_config(backend="dask"),

@@ -103,7 +103,7 @@ class Scoring:
         information = np.vstack([self.gram[first], mixing @ self.gram])
         information = np.hstack([information[:, first], information @ mixing.T])
         influence = partial(self._ordered, first, mixing[:, first])
-        # Rounding only adds to these squares, so single precision is safe.
+        # Rounding adds its own noise to these squares, so single precision errs on the safe side.
         return self._noise(influence, information, observer, self.fit.working.is_plain)
 
     def _mixed(

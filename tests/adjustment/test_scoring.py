@@ -75,6 +75,31 @@ def test_the_noise_of_estimates_is_the_leverage_corrected_sandwich(groups, is_pa
     np.testing.assert_allclose(ours, expected, atol=1e-4 * expected.max())
 
 
+@pytest.mark.parametrize("is_parted", [False, True])
+@pytest.mark.parametrize("gap", [1, 1e-4])
+def test_single_precision_keeps_the_sandwich_of_scores(gap, is_parted, monkeypatch):
+    table = table_of_counts().assign(b=lambda x: x.a + gap * x.b)
+    table, samples, fit = lines_fitted(table)
+
+    def along_the_gap(points, root, _):
+        first, second = points.positions
+        return np.array([np.tanh((second - first) / gap), first * second]) * root
+
+    scoring = Scoring(samples, fit, SERIAL, along_the_gap)
+    if is_parted:
+        scoring = in_blocks(samples, fit, monkeypatch, shapes=along_the_gap)
+    noise, _ = scoring.noise_of_scores(np.empty((0, 2)), lambda *_: {}, np.arange(2))
+
+    design = sm.add_constant(table[["a", "b"]]).to_numpy()
+    plain = sm.OLS(table.y.to_numpy() / samples.scale, design).fit()
+    residuals = plain.resid / np.sqrt(1 - plain.get_influence().hat_matrix_diag)
+    left = np.array(
+        [sm.OLS(s, design).fit().resid for s in along_the_gap(samples.all.points, 1, 0)]
+    )
+    expected = np.sum((left * residuals) ** 2, axis=1)
+    np.testing.assert_allclose(np.diag(noise.covariance), expected, rtol=1e-3)
+
+
 def test_blocks_hold_each_row_once_and_keep_clusters_whole(monkeypatch):
     monkeypatch.setattr("rfinfer.adjustment.samples._VALUES_PER_BLOCK", 1)
     table, samples, _ = lines_fitted(table_of_counts(), groups="site")

@@ -34,6 +34,32 @@ class RFInferWarning(UserWarning):
     """A result was computed, but there is a reason to doubt it."""
 
 
+class Doubt(str):
+    """A warning's text, with the `kind` that code may branch on, and the `term` that it is about.
+
+    Only the text is saved. A warning that no code needs to recognise can stay a plain string.
+    """
+
+    kind: str
+    term: str | None
+
+    def __new__(cls, kind: str, term: str | None, text: str) -> "Doubt":
+        doubt = super().__new__(cls, text)
+        doubt.kind, doubt.term = kind, term
+        return doubt
+
+    def __reduce__(self) -> tuple[type, tuple[str, str | None, str]]:
+        return Doubt, (self.kind, self.term, str(self))
+
+    def about(self, term: str) -> "Doubt":
+        """The same doubt, opening with its term, to stand among those of other terms."""
+        return Doubt(self.kind, term, f"{term}: {self}")
+
+
+def kind_of(warning: str) -> str | None:
+    return warning.kind if isinstance(warning, Doubt) else None
+
+
 _PACKAGE_FOLDER = str(Path(__file__).parent)
 _caller_uses_r = ContextVar("caller_uses_r", default=False)
 

@@ -13,10 +13,10 @@ from . import limits
 from .calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
 from .calibrated.search import pair_scores
 from .data import Dataset
-from .errors import DataError, OptionError, listed, shown, warn
+from .errors import DataError, Doubt, OptionError, kind_of, listed, shown, warn
 from .formula import Hypothesis, Variable
 from .grid.entangled import entangled_groups
-from .grid.support import LITTLE_OVERLAP, cells_in_a_screen, is_about_cells, overlap_in_a_screen
+from .grid.support import cells_in_a_screen, overlap_in_a_screen
 from .model_hypothesis import fitted_to
 from .options import TestOptions
 from .paper.ensemble import Ensemble
@@ -98,10 +98,9 @@ def run_screen(
     by_term = dict(zip(tasks, found, strict=True))
     rows = [by_term.get(term) or Row(_names(term), was_skipped=True) for term in terms]
     doubts = overlap_in_a_screen(data, session.ranks, free, [g for term in tasks for g in term])
-    if len(sparse := [row.term for row in rows if any(map(is_about_cells, row.doubts))]) > 1:
+    if len(sparse := [row.term for row in rows if "sparse cells" in map(kind_of, row.doubts)]) > 1:
         doubts.append(cells_in_a_screen(sparse))
-        others = (itertools.filterfalse(is_about_cells, row.doubts) for row in rows)
-        rows = [row._replace(doubts=tuple(own)) for row, own in zip(rows, others, strict=True)]
+        rows = [row._replace(doubts=_without("sparse cells", row.doubts)) for row in rows]
 
     null = _NULLS.get(order, f"there is no {order}-way interaction, given the rest")
     facts = {"Null hypotheses": f"for each term, {null}", **describe_data(data)}
@@ -176,6 +175,10 @@ def _most_promising(
     return [pairs[place] for place in np.sort(np.argsort(-scores, kind="stable")[:top]).tolist()]
 
 
+def _without(kind: str, doubts: Sequence[str]) -> tuple[str, ...]:
+    return tuple(doubt for doubt in doubts if kind_of(doubt) != kind)
+
+
 def _names(term: Term) -> tuple[str, ...]:
     return tuple(" + ".join(variable.name for variable in group) for group in term)
 
@@ -201,11 +204,10 @@ def _test_term(
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
     doubts = tuple(
-        f"{':'.join(names)}: {doubt}"
+        Doubt("tentative", None, doubt).about(":".join(names))
         if doubt.startswith((DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH))
         else doubt
-        for doubt in session.new_doubts(result)
-        if not doubt.startswith(LITTLE_OVERLAP)  # said once for the whole screen
+        for doubt in _without("overlap", session.new_doubts(result))  # said once for the screen
     )
     return Row(
         names, result.statistic, result.df, result.effect_size, result.pvalue, doubts, result

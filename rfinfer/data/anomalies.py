@@ -6,12 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..errors import listed, spelt
-
-ADVICE_ON_EXTREMES = (
-    "If those are errors or codes for missing, mark them as missing. If they are real, "
-    "consider a transform such as a logarithm."
-)
+from ..errors import Doubt, listed, spelt
 
 _MISSING_CODE = re.compile(r"-?(9+[6-9]|99+\.9+|7{3,}|8{3,})")
 _FEW_ROWS = 5
@@ -69,11 +64,13 @@ def doubts_about_extremes(
     if not (are_apart.any() or dominate.any()):
         return []
     last = np.flatnonzero(are_apart)[-1] if are_apart.any() else np.flatnonzero(dominate)[0]
-    return [
+    text = (
         f"{counts[last]:.0f} of {total:,} rows hold {min(share[last], 0.99):.0%} of the variance "
         f"of {name!r}, with values of {_numbers(y[rows[: last + 1]])}, so the test has little "
-        f"power. {ADVICE_ON_EXTREMES}"
-    ]
+        "power. If those are errors or codes for missing, mark them as missing. If they are real, "
+        "consider a transform such as a logarithm."
+    )
+    return [Doubt("extremes", name, text)]
 
 
 def doubts_about_repeats(columns: Sequence[np.ndarray], units: np.ndarray | None) -> list[str]:

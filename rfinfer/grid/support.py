@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..data import Dataset
-from ..errors import DataError, listed, spelt
+from ..errors import DataError, Doubt, listed, spelt
 from ..formula import Hypothesis, Variable
 from .density import rows_in_category_cells
 from .entangled import entangled_groups
@@ -15,9 +15,6 @@ from .ranks import Ranks
 
 _NO_OVERLAP = 1 - 1e-8
 _NEARLY_ALL = 0.95
-LITTLE_OVERLAP = "There is almost no overlap"
-_EMPTY_CELLS = "of the combinations of categories never occur"
-_THIN_CELLS = "of the category cells have fewer than"
 _FEW_ROWS = 50
 _FEW_ROWS_PER_CELL = 5
 _FEW_EVENTS = 15
@@ -85,14 +82,10 @@ def overlap_in_a_screen(
         python=f"model.significance({sets})", r=f"forest_significance(model, list({in_r}))"
     )
     return [
-        f"{LITTLE_OVERLAP} among {', or among '.join(map(listed, sets))}: some nearly "
+        f"There is almost no overlap among {', or among '.join(map(listed, sets))}: some nearly "
         "follow from the others, so each can look unimportant given the rest. To test them "
         f"together, run {call}."
     ]
-
-
-def is_about_cells(doubt: str) -> bool:
-    return doubt.partition(" ")[2].startswith((_EMPTY_CELLS, _THIN_CELLS))
 
 
 def cells_in_a_screen(terms: Sequence[str]) -> str:
@@ -123,10 +116,11 @@ def _overlap(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list
     ]
     if not cases:
         return []
-    return [
-        f"{LITTLE_OVERLAP}: most of the variation in {_joined(cases, len(explained))}. "
+    text = (
+        f"There is almost no overlap: most of the variation in {_joined(cases, len(explained))}. "
         "The data say little about their separate effects. Leave one out, or group them."
-    ]
+    )
+    return [Doubt("overlap", None, text)]
 
 
 def replicated_settings(
@@ -219,12 +213,13 @@ def _categories_in_few_clusters(data: Dataset, columns: Sequence[int]) -> list[s
 def _thin_cells(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> list[str]:
     counts = rows_in_category_cells(grid, ranks)
     lone = [own[0] for own in grid.columns if len(own) == 1 and ranks.n_categories[own[0]]]
-    doubts = []
+    doubts: list[str] = []
     if (empty := np.mean(counts == 0)) > 0:
-        doubts.append(
-            f"{empty:.0%} {_EMPTY_CELLS}, among {_names(data, lone)}, and the test says nothing "
-            "about them."
+        text = (
+            f"{empty:.0%} of the combinations of categories never occur, among "
+            f"{_names(data, lone)}, and the test says nothing about them."
         )
+        doubts.append(Doubt("sparse cells", None, text))
     occupied = counts[counts > 0]
     if cases := _rare_labels(data, ranks, [c for factor in tested for c in grid.columns[factor]]):
         doubts.append(
@@ -232,11 +227,12 @@ def _thin_cells(data: Dataset, ranks: Ranks, grid: Grid, tested: list[int]) -> l
             f"there: {_joined(cases, len(cases))}. Correct or merge rare labels."
         )
     elif len(occupied) and (thin := np.mean(occupied < _FEW_ROWS_PER_CELL)) > 0:
-        doubts.append(
-            f"{thin:.0%} {_THIN_CELLS} {_FEW_ROWS_PER_CELL} rows (the "
+        text = (
+            f"{thin:.0%} of the category cells have fewer than {_FEW_ROWS_PER_CELL} rows (the "
             f"fewest is {occupied.min()}), so the data say little there. Merge categories of "
             f"{_names(data, lone)} if you can."
         )
+        doubts.append(Doubt("sparse cells", None, text))
     return doubts
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import OptionError, shown, suggestion
+from ..errors import OptionError, kind_of, shown, suggestion
 from ..options import choice
 from ..saving import saved_as
 from ..views.screen import NOT_TESTED, Finding, PairsView, VerdictsView, screen_view
@@ -105,12 +105,12 @@ class Screen(Reported):
             [(group.row.pvalue, list(group.members)) for group in groups],
             adjust,
         )
-        # A doubt that opens with its term is about a rejection, which adjusting may have undone.
+        # Adjusting may have undone a rejection, and with it the doubt about that rejection.
         own = [
             doubt
             for row, pvalue in zip(rows, self._adjusted, strict=True)
             for doubt in row.doubts
-            if pvalue <= ALPHA or not doubt.startswith(f"{row.term}: ")
+            if pvalue <= ALPHA or kind_of(doubt) != "tentative"
         ]
         self.warnings = tuple(dict.fromkeys([*doubts, *own]))
 

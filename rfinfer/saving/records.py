@@ -9,7 +9,7 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..errors import RFInferError
+from ..errors import Doubt, RFInferError
 from . import times
 
 KIND = "rfinfer record"
@@ -56,6 +56,8 @@ def _mapped(value: Any, convert: Callable, seen: dict[int, tuple[Any, Any]]) -> 
 
 
 def _as_record(value: Any, inner: Callable) -> Any:
+    if isinstance(value, Doubt):
+        return str(value)
     kind = _KIND_OF_CLASS.get(type(value))
     if kind is None:
         kind, fields = times.described(value)

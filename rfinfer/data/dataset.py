@@ -22,7 +22,7 @@ FEWEST_CLUSTERS = 5
 _EVENTS_WORTH_A_ROW = 5
 _BY_ROW = (
     "values", "source_rows", "y", "weights", "offset", "trials", "coordinates", "frequencies",
-    "spells",
+    "spells", "stratum_sizes",
 )  # fmt: skip
 _CODES_BY_ROW = ("clusters", "crossed", "strata", "baselines")
 
@@ -82,6 +82,8 @@ class Dataset:
     frequencies_column: str | None = None
     crossed_column: str | None = None
     strata_column: str | None = None
+    # By row, the first-stage units that were sampled in its stratum, before any row was dropped.
+    stratum_sizes: np.ndarray | None = None
 
     @property
     def n_rows(self) -> int:

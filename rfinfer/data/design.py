@@ -11,6 +11,7 @@ from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from .feature import Feature
 from .rows import Rows
+from .table import Table
 from .text import odd_one
 
 _MOST_OBSERVATIONS = 2**53  # beyond this, floats cannot count
@@ -96,8 +97,13 @@ class StudyDesign:
         return tuple(dict.fromkeys((*formula.design.offsets, *option)))
 
 
+def has_weight(name: str, table: Table) -> np.ndarray:
+    """Which of the table's rows have any weight but zero."""
+    return _numbers(Transform(Variable.of_column(name)), Rows(table, {}), "weights") != 0
+
+
 def read_weights(name: str, rows: Rows) -> np.ndarray:
-    """Weights that are not negative, on their own scale."""
+    """Positive weights, on their own scale."""
     weights = _numbers(Transform(Variable.of_column(name)), rows, "weights")
     for fault, bad in (("missing", np.isnan(weights)), ("negative", weights < 0)):
         if bad.any():
@@ -110,7 +116,7 @@ def read_weights(name: str, rows: Rows) -> np.ndarray:
 
 def read_frequencies(name: str, rows: Rows) -> np.ndarray:
     """A count for every row of the table. Only rows that are not used may lack one."""
-    values = _numbers(Transform(Variable.of_column(name)), rows.with_only([]), "frequencies")
+    values = _numbers(Transform(Variable.of_column(name)), Rows(rows.table, {}), "frequencies")
     values[np.isnan(values) & ~rows.used] = 0
     if (bad := ~_are_counts(values)).any():
         raise DataError(

@@ -8,13 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, FormulaError, OptionError, listed, warn
+from ..errors import DataError, FormulaError, OptionError, kind_of, listed, warn
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from . import anomalies, coordinates, ordering
 from .clusters import Clustering, read_clustering
 from .dataset import FEWEST_ROWS, Dataset, size_in_rows
-from .design import StudyDesign, read_counts, read_frequencies, read_offset, read_weights
+from .design import (
+    StudyDesign,
+    has_weight,
+    read_counts,
+    read_frequencies,
+    read_offset,
+    read_weights,
+)
 from .exposure import doubts_about_offset
 from .reading import read_feature, read_response
 from .response import encode_response, settled_family
@@ -128,7 +135,7 @@ def load(
     for term in offset_terms:
         if found := doubts_about_offset(dataset, term.variable, read_offset([term], rows)[order]):
             # Against a wrong offset, ordinary responses look extreme.
-            doubts = [d for d in doubts if not d.endswith(anomalies.ADVICE_ON_EXTREMES)] + found
+            doubts = [doubt for doubt in doubts if kind_of(doubt) != "extremes"] + found
     for doubt in doubts:
         warn(doubt)
     return replace(dataset, doubts=(*formula.doubts, *table_doubts, *doubts))
@@ -173,12 +180,11 @@ def usable_rows(
     required = [name for variable in variables for name in variable.columns]
     # A missing weight is an error, since dropping its row would undo the weighting.
     required += replace(design, weights=None, frequencies=None).columns
-    rows = Rows(table, namespace, required, missing)
+    domain = None if design.weights is None else has_weight(design.weights, table)
+    rows = Rows(table, namespace, required, missing, domain)
     if design.frequencies is not None:
         rows.frequencies = read_frequencies(design.frequencies, rows)
         rows.keep(rows.copies > 0)
-    if design.weights is not None:
-        rows.keep(read_weights(design.weights, rows) > 0)
     trials = counts = None
     if formula.counts:
         trials = read_counts(formula.counts, rows)[1]

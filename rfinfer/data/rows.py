@@ -20,25 +20,32 @@ class Rows:
     """The rows of a table in which every `required` column is present.
 
     `used` marks them, and each column that is handed out holds those rows alone.
+    Rows outside the `domain` are no part of the study, so their gaps are not counted.
     `size` is what they are worth in rows, which `frequencies` or a few large counts raise.
     """
 
     def __init__(
-        self, table: Table, namespace: Mapping[str, Any], required: Iterable[str], missing: str
+        self,
+        table: Table,
+        namespace: Mapping[str, Any],
+        required: Iterable[str] = (),
+        missing: str = "drop",
+        domain: np.ndarray | None = None,
     ):
         self.table, self._namespace = table, namespace
-        self._gaps = {name: is_missing(name, table[name]) for name in required}
+        self._domain = np.ones(table.n_rows, dtype=bool) if domain is None else domain
+        self._gaps = {name: is_missing(name, table[name]) & self._domain for name in required}
         for name, gap in self._gaps.items():
             if missing == "raise" and gap.any():
                 raise DataError(
                     f"Column {name!r} is missing in {np.count_nonzero(gap)} of {len(gap)} rows, "
                     'and missing="raise". Fill or remove those rows, or use missing="drop".'
                 )
-        self.used = np.ones(table.n_rows, dtype=bool)
+        self.used = self._domain.copy()
         for gap in self._gaps.values():
             self.used &= ~gap
-        self._incomplete = ~self.used
-        self.n_incomplete = len(self.used) - self.count
+        self._incomplete = self._domain & ~self.used
+        self.n_incomplete = int(np.count_nonzero(self._incomplete))
         self.frequencies: np.ndarray | None = None  # of all the table's rows
         self.size = self.count
 
@@ -67,7 +74,7 @@ class Rows:
 
     def with_only(self, required: Iterable[str]) -> "Rows":
         """The rows that could be used if no other column had gaps."""
-        rows = Rows(self.table, self._namespace, required, "drop")
+        rows = Rows(self.table, self._namespace, required, "drop", self._domain)
         rows.frequencies, rows.size = self.frequencies, max(self.size, self._tally(rows.used))
         return rows
 
@@ -130,7 +137,7 @@ class Rows:
 
     @property
     def _total(self) -> int:
-        return self._tally(np.ones_like(self.used))
+        return self._tally(self._domain)
 
     def _tally(self, marked: np.ndarray) -> int:
         return int((marked if self.frequencies is None else self.frequencies[marked]).sum())

@@ -46,7 +46,9 @@ def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.n
         text.refuse_units(name, rows.table[name])
     column = rows.evaluate(Transform(variable))[0]
     # The coding is a fact about the column, whichever of its rows are used.
-    whole = column if variable.code else rows.with_only(variable.columns).column(variable.name)
+    whole = (
+        column if variable.code else Rows(rows.table, {}, variable.columns).column(variable.name)
+    )
     states = pd.Series(whole.unique()).tolist()
     if not (set(states) <= {0, 1} or set(states) <= {1, 2}):
         text.refuse_disguised_values(variable, states, declared=False)

@@ -104,6 +104,39 @@ def test_a_surveys_clusters_are_nested_in_its_strata():
     assert describe_data(ours)["Sampling strata"] == "10 (region)"
 
 
+@pytest.mark.parametrize("lost_by", ["w", "y"])
+@pytest.mark.parametrize(
+    ("design", "size"),
+    [
+        ({"groups": "unit", "strata": "region"}, 4),
+        ({"strata": "region"}, 120),
+        ({"strata": "region", "frequencies": "twice"}, 240),
+        ({"groups": "firm"}, 40),
+        ({}, 1200),
+    ],
+)
+def test_a_stratum_keeps_its_sampled_size(design, size, lost_by):
+    table = panel().assign(w=1.5, twice=2)
+    table.loc[table.firm < 3, lost_by] = 0 if lost_by == "w" else np.nan  # one cluster is left
+    ours = dataset("y ~ a", table, weights="w", **design)
+    assert ours.stratum_sizes.tolist() == [size] * 1110
+    assert ours.subset(np.arange(7)).stratum_sizes.tolist() == [size] * 7
+
+
+def test_each_row_has_its_own_stratums_size():
+    table = panel().assign(part=lambda d: d.firm < 10).query("firm != 20")
+    ours = dataset("y ~ a", table, groups="firm", strata="part")
+    expected = np.where(table.part.iloc[ours.source_rows], 10, 29)
+    np.testing.assert_array_equal(ours.stratum_sizes, expected)
+
+
+def test_rows_of_zero_weight_have_no_gaps_to_report():
+    table = panel().assign(w=lambda d: 1.5 * (d.year < 10))
+    table.loc[table.w == 0, ["y", "a"]] = np.nan
+    ours = dataset("y ~ a", table, missing="raise", weights="w", strata="region")
+    assert (ours.n_rows, ours.n_dropped, ours.n_weightless, ours.doubts) == (400, 0, 800, ())
+
+
 @pytest.mark.parametrize(
     ("right", "options", "message"),
     [

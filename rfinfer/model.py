@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from . import effects, prediction, screens
-from .data import Dataset, with_derived
+from .data import Dataset, describe_data, with_derived
 from .errors import OptionError
 from .formula import Variable
 from .formula.transforms import caller_namespace
@@ -29,7 +29,7 @@ from .options import (
 from .paper.ensemble import Ensemble
 from .parallel import Runner
 from .results import Estimate, Importance, Screen, TestResult
-from .results.report import Report, as_warnings, describe_data
+from .results.report import Report, as_warnings
 from .results.reported import Reported
 from .session import Session
 

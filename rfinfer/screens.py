@@ -12,7 +12,7 @@ import numpy as np
 from . import limits
 from .calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
 from .calibrated.search import pair_scores
-from .data import Dataset
+from .data import Dataset, describe_data
 from .errors import DataError, Doubt, OptionError, kind_of, listed, shown, warn
 from .formula import Hypothesis, Variable
 from .grid.entangled import entangled_groups
@@ -23,7 +23,7 @@ from .paper.ensemble import Ensemble
 from .paper.method import CAUTION
 from .parallel import SERIAL, Runner, one_blas_thread
 from .results import Screen
-from .results.report import as_warnings, describe_data
+from .results.report import as_warnings
 from .results.screen import Group, Row, checked_adjustment
 from .results.verdicts import ASSUMPTION
 from .session import Session

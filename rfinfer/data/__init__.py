@@ -2,6 +2,7 @@
 
 from .dataset import Dataset
 from .derived import split_by_time, with_derived
+from .description import describe_data
 from .design import StudyDesign
 from .feature import Feature
 from .loading import load
@@ -9,6 +10,6 @@ from .new_rows import load_new, new_baselines, new_offsets
 from .table import Table
 
 __all__ = [
-    "Dataset", "Feature", "StudyDesign", "Table", "load", "load_new", "new_baselines",
-    "new_offsets", "split_by_time", "with_derived",
+    "Dataset", "Feature", "StudyDesign", "Table", "describe_data", "load", "load_new",
+    "new_baselines", "new_offsets", "split_by_time", "with_derived",
 ]  # fmt: skip

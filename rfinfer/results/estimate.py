@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data import Dataset
+from ..data import Dataset, describe_data
 from ..views.estimate import EstimateView, estimate_view
 from ..views.forest_plot import forest_view
 from ..views.quantity import Quantity
 from . import estimate_words as words
 from .estimate_part import Part
 from .estimate_table import every_contrast, one_feature
-from .report import Report, as_warnings, describe_data
+from .report import Report, as_warnings
 from .reported import Reported
 
 # What release 0.2 saved in the place of parts, in the order of the fields that it fills.

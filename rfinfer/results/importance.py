@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..data import Dataset
+from ..data import Dataset, describe_data
 from ..errors import spelt
 from ..views.importance import ImportanceView, Row, importance_view, measure_of
 from ..views.words import in_words, percent
-from .report import Report, as_warnings, describe_data
+from .report import Report, as_warnings
 from .reported import Reported
 
 _MOST_ROWS = 80

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data import Dataset, Feature
+from ..data import Dataset, Feature, describe_data
 from ..errors import spelt
 from ..formula import Hypothesis
 from ..grid import Design, Grid
@@ -19,7 +19,6 @@ from .report import (
     SCOPE,
     Report,
     as_warnings,
-    describe_data,
     format_pvalue,
     format_share,
     format_size,

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rfinfer.results.report import describe_data
+from rfinfer.data import describe_data
 from tests.data.loaders import dataset
 from tests.helpers import refused, run, simulate, warned
 

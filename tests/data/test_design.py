@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 from sklearn.metrics.pairwise import haversine_distances
 
-from rfinfer.data import Table, load_new, new_offsets
+from rfinfer.data import Table, describe_data, load_new, new_offsets
 from rfinfer.formula import parse_study
-from rfinfer.results.report import describe_data
 from tests.helpers import fit, refused, run, simulate, warned
 
 

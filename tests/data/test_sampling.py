@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rfinfer.results.report import describe_data
+from rfinfer.data import describe_data
 from tests.data.loaders import dataset
 from tests.helpers import refused, simulate, warned
 

@@ -6,9 +6,8 @@ import pytest
 from statsmodels.duration.hazard_regression import PHReg
 
 import rfinfer as rfi
-from rfinfer.data import Table, new_baselines, split_by_time
+from rfinfer.data import Table, describe_data, new_baselines, split_by_time
 from rfinfer.formula import FOLLOW_UP
-from rfinfer.results.report import describe_data
 from rfinfer.saving.records import from_plain, to_plain
 from tests.data.loaders import dataset
 from tests.helpers import refused, run, warned

@@ -7,6 +7,7 @@ import pytest
 from statsmodels.stats.multitest import fdrcorrection_twostage
 
 import rfinfer as rfi
+from rfinfer.errors import Doubt
 from rfinfer.results.screen import Group, Row
 from tests.helpers import assert_same, fit, refused, simulate, warned
 
@@ -144,7 +145,8 @@ def test_the_summary_says_when_a_group_holds_a_member_back(group_pvalue, is_held
 
 def test_only_a_rejection_that_survives_the_adjustment_is_called_tentative():
     pvalues = {"a": 0.001, "b": 0.04, "c": 0.5}
-    rows = [Row((x,), pvalue=p, doubts=(f"{x}: tentative", "shared")) for x, p in pvalues.items()]
+    doubt = Doubt("tentative", None, "tentative")
+    rows = [Row((x,), pvalue=p, doubts=(doubt.about(x), "shared")) for x, p in pvalues.items()]
     assert screen_of(rows).warnings == ("a: tentative", "shared")
 
 

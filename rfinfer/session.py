@@ -16,12 +16,13 @@ from .errors import DataError, listed, warn
 from .formula import FOLLOW_UP, Hypothesis
 from .grid import Ranks, build_grid
 from .grid.held import held_values, rows_near
-from .grid.support import doubts_about_support, replicated_settings
+from .grid.support import doubts_about_support
 from .options import ForestOptions, TestOptions
 from .paper.ensemble import Ensemble, Plan
 from .paper.method import run_published
 from .parallel import Runner, one_blas_thread
 from .results import TestResult
+from .sampling import with_replicates
 
 
 class Session:
@@ -133,14 +134,10 @@ class Session:
 
         given = hypothesis.conditioning_factor
         others = [] if given is None else list(map(data.column_of, hypothesis.factors[given]))
-        for own in filter(None, tested):
-            found = replicated_settings(described, session.ranks, own, others)
-            if found and method == "calibrated" and data.clusters is None and data.strata is None:
-                data = replace(data, clusters=found[1])
-                scope["Replicates"] = (
-                    f"the {data.n_units:,} settings of {data.features[found[0]].name} are the "
-                    "independent units, since what is tested changes only between them"
-                )
+        for asked in filter(None, tested):
+            replicated, said = with_replicates(data, session.ranks, asked, others)
+            if method == "calibrated":
+                data, scope = replicated, scope | said
         if hypothesis.is_proportional:  # an interaction with time, on spells cut into periods
             data = split_by_time(data)
         return (

@@ -12,7 +12,7 @@ from ..errors import DataError
 from ..grid import Ranks
 from ..grid.levels import row_labels
 from ..parallel import Runner
-from ..uncertainty import SERIES_WARNING, looks_like_a_series
+from ..sampling import SERIES_WARNING, looks_like_a_series
 from . import design, noise
 from .fit import Adjustment, Fit
 from .samples import Samples
@@ -35,25 +35,31 @@ class Adjuster:
 
     def __init__(self, data: Dataset, ranks: Ranks, assume: str | None, for_tests: bool):
         self.data, self.ranks, self.assume = data, ranks, assume
-        self.samples = samples = Samples(data, ranks)
-        start = Fit(samples.learning, self._additive_curves())
-        self.reach, self.precisions = None, None
+        samples, self.reach = Samples(data, ranks), None
+        start = Fit(samples.learning, _additive_curves(samples))
         if data.coordinates is not None:
-            self.reach = design.declare_dependence(data, samples, start, for_tests)
+            samples, self.reach = design.in_blocks(data, samples, start, whiten=for_tests)
+            start = Fit(samples.learning, start.adjustment, start)
         self._start, self._smooth = start.adjustment, Smooth(samples, start, for_tests)
         self._strict: list[Strict] = []  # made when first needed, and shared with `assuming`
 
         fit = Fit(samples.learning, self._smooth.unrestricted, start)
+        self.doubts = design.doubts_about_odds(data, fit)
         dispersion, self._variance = design.dispersion(data, fit)
-        samples.revise(units=replace(samples.all.units, dispersion=dispersion))
-        response, self.doubts = samples.all.response, design.doubts_about_odds(data, fit)
+        response, self.precisions = samples.all.response, None
         if for_tests and dispersion is None and response.has_free_variance:
-            self.precisions = noise.precisions(samples, fit.working.residuals[0])
-        if self.precisions is not None:  # a smoother's misfit at a step would pass for noise
-            sharp = self.fitted(Strict(samples, self._start, fit).unrestricted, fit)
-            self.precisions = noise.precisions(samples, sharp.working.residuals[0])
+            self.precisions = self._precisions(samples, fit)
         if self.precisions is not None:
-            samples.revise(response=replace(response, weights=response.weights * self.precisions))
+            response = replace(response, weights=response.weights * self.precisions)
+        sampling = replace(samples.all.sampling, dispersion=dispersion)
+        self.samples = samples.revised(response=response, sampling=sampling)
+
+    def _precisions(self, samples: Samples, smooth: Fit) -> np.ndarray | None:
+        """A smoother's misfit at a step would pass for noise, so a strict fit has the last word."""
+        if noise.precisions(samples, smooth.working.residuals[0]) is None:
+            return None
+        sharp = Fit(samples.learning, Strict(samples, self._start, smooth).unrestricted, smooth)
+        return noise.precisions(samples, sharp.working.residuals[0])
 
     def __getstate__(self) -> dict[str, object]:
         """Fits hold every term at every row, and are quicker to redo than to send."""
@@ -133,12 +139,10 @@ class Adjuster:
 
     def describe(self, n_terms: float) -> dict[str, str]:
         """The settings that were chosen from the data, for a summary."""
-        settings, units = {}, self.samples.all.units
+        settings, sampling = {}, self.samples.all.sampling
         if self.reach is not None:
             chosen = "chosen from the data" if self.data.reach is None else "as given"
-            counts = [
-                codes.max() + 1 for codes in (units.clusters, units.crossed) if codes is not None
-            ]
+            counts = [codes.max() + 1 for codes in sampling.clusterings]
             n_blocks = sum(counts) - (len(counts) - 1) * self.data.n_units
             blocks = f"{n_blocks:,} blocks of neighbours"
             settings["Reach"] = f"{self.data.format_reach(self.reach)} ({chosen}), in {blocks}"
@@ -151,7 +155,7 @@ class Adjuster:
     def doubts_about_order(self, lead: np.ndarray | int) -> list[str]:
         """A warning if the rows look like a series. `lead` is a tested shape, or a feature."""
         learning, data = self.samples.learning, self.data
-        if learning.units.clusters is not None or data.frequencies is not None:
+        if self.samples.all.sampling.n_units != data.n_rows:
             return []
         if isinstance(lead, int):
             atom = shapes(lead, self.samples.axes[lead], 1)[0]
@@ -166,21 +170,10 @@ class Adjuster:
     def _n_observations(self) -> float:
         """A table of counts holds more than its rows."""
         data, response = self.data, self.samples.all.response
-        if self.samples.all.units.dispersion is None:
+        if self.samples.all.sampling.dispersion is None:
             return data.n_observations
         held = response.weights @ (response.y if data.family == "poisson" else response.y**0)
         return max(data.n_observations, float(held))
-
-    def _additive_curves(self) -> Adjustment:
-        axes, n_rows = self.samples.axes, len(self.samples.learning.rows)
-        degree = max(1, min(round(n_rows ** (1 / 3) / 2.6), n_rows // (12 * len(axes))))
-        terms: list[Term] = [()]
-        for column, axis in enumerate(axes):
-            atoms = shapes(column, axis, len(axis.levels) or degree)
-            if not axis.levels:
-                atoms[:1] = [Atom(column, "power", 1)]
-            terms += [(atom,) for atom in atoms]
-        return Adjustment(dict.fromkeys(terms, 0.0))
 
     def _cells(self, membership: np.ndarray) -> list[Term]:
         """An indicator for each cell of a component that has few, which spans it exactly."""
@@ -210,3 +203,15 @@ class Adjuster:
                 key=lambda p: -self.ranks.share_explained(p[0], np.flatnonzero(p[1]).tolist())
             )
         return sorted(pairs[:_MOST_PREDICTED], key=lambda pair: (pair[0], pair[1].tobytes()))
+
+
+def _additive_curves(samples: Samples) -> Adjustment:
+    axes, n_rows = samples.axes, len(samples.learning.rows)
+    degree = max(1, min(round(n_rows ** (1 / 3) / 2.6), n_rows // (12 * len(axes))))
+    terms: list[Term] = [()]
+    for column, axis in enumerate(axes):
+        atoms = shapes(column, axis, len(axis.levels) or degree)
+        if not axis.levels:
+            atoms[:1] = [Atom(column, "power", 1)]
+        terms += [(atom,) for atom in atoms]
+    return Adjustment(dict.fromkeys(terms, 0.0))

@@ -1,6 +1,5 @@
 """Settle which rows are independent, and whose variance to trust, from a first fit."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +8,7 @@ from ..data import Dataset
 from ..errors import listed
 from ..families import Cumulative
 from ..grid.levels import row_labels
-from ..uncertainty import Units, by_cluster, neighbourhoods, whitener
+from ..sampling import neighbourhoods, whitener
 from .fit import Adjustment, Fit
 from .samples import Samples
 from .terms import columns_of
@@ -19,8 +18,8 @@ _CLEARLY_UNEQUAL = 0.001
 _CLEAR = 2.0  # standard deviations
 
 
-def declare_dependence(data: Dataset, samples: Samples, start: Fit, whiten: bool) -> float:
-    """Make blocks of neighbours in time or space into clusters. Gives the reach."""
+def in_blocks(data: Dataset, samples: Samples, start: Fit, whiten: bool) -> tuple[Samples, float]:
+    """The samples with blocks of neighbours in time or space as clusters, and the reach."""
     assert data.coordinates is not None
     # Curves in the coordinates themselves would hide the dependence that a test of them suffers.
     places = {
@@ -29,16 +28,11 @@ def declare_dependence(data: Dataset, samples: Samples, start: Fit, whiten: bool
     plain = {t: 0.0 for t in start.terms if not (columns_of(t) & places and t[0].kind == "curve")}
     fit = Fit(samples.learning, Adjustment(plain), start)
     blocks, reach = neighbourhoods(data, samples.learning.rows, fit.working.residuals[0])
-    units = Units.of(samples.all.response.counts, blocks, data.clusters)
-    if data.clusters is not None and data.clusters.max() == 0:
-        units = Units.of(units.counts, blocks)
-    if reach and units.crossed is None:
-        units = replace(units, leverage_power=1.0)  # the jackknife's caution offsets the borders
-        if whiten and fit.working.is_plain:
-            residuals = samples.all.response.at(fit.links(samples.all.points)).residuals[0]
-            samples.whitener = whitener(data.coordinates, reach, residuals)
-    samples.revise(units=units)
-    return reach
+    sampling, matrix = samples.all.sampling.in_blocks(blocks, reach > 0), None
+    if whiten and reach and len(sampling.clusterings) == 1 and fit.working.is_plain:
+        residuals = samples.all.response.at(fit.links(samples.all.points)).residuals[0]
+        matrix = whitener(data.coordinates, reach, residuals)
+    return samples.revised(matrix, sampling=sampling), reach
 
 
 def _follows(values: np.ndarray, coordinates: np.ndarray) -> bool:
@@ -52,16 +46,15 @@ def dispersion(data: Dataset, fit: Fit) -> tuple[float | None, str]:
 
     `fit` is unrestricted. None leaves the variance to the residuals.
     """
-    units = fit.sample.units
-    is_counted = data.family in ("binomial", "poisson", "multinomial")
-    if not is_counted or data.weights is not None or units.clusters is not None:
-        return None, ""
-    if units.strata is not None:
+    if (
+        data.family not in ("binomial", "poisson", "multinomial")
+        or not fit.sample.sampling.is_simple
+    ):
         return None, ""
     own = f"the {data.family} law's own"
     if data.family != "poisson" and (data.trials is None or data.trials.max() == 1):
         return 1.0, own
-    if data.n_observations - _parameters(data, fit) < _DF_TO_SHOW_DISPERSION:
+    if _is_tally(data):
         return 1.0, f"{own}, since so few cells cannot show overdispersion"
     df = max(fit.points.n_rows - fit.df, 1)
     pearson = float(np.sum(fit.working.residuals**2) / df)
@@ -70,19 +63,18 @@ def dispersion(data: Dataset, fit: Fit) -> tuple[float | None, str]:
     return max(pearson, 1.0), f"{own}, times {max(pearson, 1):.2f} for overdispersion"
 
 
-def _parameters(data: Dataset, fit: Fit) -> float:
-    """Those that a table must spend before what is left can be called noise.
+def _is_tally(data: Dataset) -> bool:
+    """Whether the rows are the cells of a table that is too small to show overdispersion.
 
-    In a cross-classification, interactions of pairs are effects, and not overdispersion.
+    In a cross-classification, interactions of pairs are effects, and only the rest can be noise.
     """
     sizes = [len(np.unique(column)) for column in data.values.T]
-    if np.prod(sizes, dtype=float) > 2 * (row_labels(data.values).max() + 1) or len(sizes) < 2:
-        return fit.df
-    return (
-        1
-        + sum(size - 1 for size in sizes)
-        + sum((a - 1) * (b - 1) for a, b in combinations(sizes, 2))
-    )
+    classify = all(f.labels or size <= 2 for f, size in zip(data.features, sizes, strict=True))
+    spent = 2
+    if classify and np.prod(sizes, dtype=float) <= 2 * (row_labels(data.values).max() + 1):
+        df = [size - 1 for size in sizes]
+        spent = 1 + sum(df) + sum(a * b for a, b in combinations(df, 2))
+    return data.n_observations - spent < _DF_TO_SHOW_DISPERSION
 
 
 def doubts_about_odds(data: Dataset, fit: Fit) -> list[str]:
@@ -99,9 +91,8 @@ def doubts_about_odds(data: Dataset, fit: Fit) -> list[str]:
             for t in fit.terms
             if len(t) == 1 and t[0][:2] in ((column, "power"), (column, "level"))
         ]
-        scores = by_cluster(
-            working.spreading(points.evaluate(atoms), fit.functions, fit.penalty),
-            fit.sample.units.clusters,
+        scores = fit.sample.sampling.totals(
+            working.spreading(points.evaluate(atoms), fit.functions, fit.penalty)
         )
         solution, _, rank, _ = np.linalg.lstsq(scores.T, np.ones(scores.shape[1]), rcond=1e-6)
         pvalues[feature.name] = chdtrc(max(rank, 1), scores.sum(axis=1) @ solution)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..families import Working
-from ..uncertainty import by_cluster
+from ..sampling import by_cluster
 from .fit import inverse_root
 
 _STEPS = 8

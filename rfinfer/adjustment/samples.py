@@ -1,5 +1,6 @@
 """A data set as an adjustment sees it: all rows, and the sample that it learns from."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..families import Response, response_of
 from ..grid import Ranks
 from ..grid.levels import row_labels
 from ..grid.ranks import SAMPLE_ROWS
-from ..uncertainty import Units
+from ..sampling import Sampling
 from .terms import Axis, Points
 
 _MOST_CODES = 1_000
@@ -23,10 +24,16 @@ class Sample:
     rows: np.ndarray
     points: Points
     response: Response
-    units: Units
+    sampling: Sampling
+
+    @property
+    def units(self) -> Any:  # until the estimates say sampling
+        return self.sampling
 
     def take(self, rows: np.ndarray) -> "Sample":
-        return Sample(rows, self.points.take(rows), self.response.take(rows), self.units.take(rows))
+        return Sample(
+            rows, self.points.take(rows), self.response.take(rows), self.sampling.take(rows)
+        )
 
     def is_weighted_as(self, other: "Sample") -> bool:
         """Whether they differ at most in the response's values."""
@@ -41,7 +48,7 @@ class Sample:
         """With each row standing for itself alone."""
         response, ones = self.response, np.ones(len(self.rows))
         response = replace(response, weights=response.weights / response.counts, counts=ones)
-        return Sample(self.rows, self.points, response, replace(self.units, counts=ones))
+        return Sample(self.rows, self.points, response, self.sampling.singly())
 
 
 class Samples:
@@ -53,7 +60,8 @@ class Samples:
     def __init__(self, data: Dataset, ranks: Ranks):
         self.ranks = ranks
         self.whitener: Any = None
-        self.axes = [_axis(ranks, column, data) for column in range(len(data.features))]
+        sampling = Sampling.of(data)
+        self.axes = [_axis(ranks, column, sampling) for column in range(len(data.features))]
         self._means, self._spreads = data.values.mean(axis=0), np.ptp(data.values, axis=0)
         self._spreads[self._spreads == 0] = 1
 
@@ -62,26 +70,32 @@ class Samples:
             y = response.y - response.offset
             self.centre, self.scale = replace(data, y=y).y_mean_and_sd if np.ptp(y) else (y[0], 1.0)
             response = replace(response, y=(y - self.centre) / self.scale, offset=0 * y)
-        units = Units.of(response.counts, data.clusters, data.crossed, data.strata)
         points = self._points(ranks.positions, data.values)
-        self.all = Sample(np.arange(data.n_rows), points, response, units)
-        self.revise()
+        self.all = Sample(np.arange(data.n_rows), points, response, sampling)
+        self.learning = self._to_learn_from()
 
-    def revise(self, **changes: Any) -> None:
-        """Replace the `response` or the `units` of all rows."""
-        self.all = self.learning = replace(self.all, **changes)
-        if self.ranks.n_rows > SAMPLE_ROWS or self.ranks.frequencies is not None:
-            size = SAMPLE_ROWS * max(len(self.all.rows) / SAMPLE_ROWS, 1) ** (1 / 4)
-            self.learning = self.all.take(self.ranks.some_rows(int(size))).singly()
+    def revised(self, whitener: Any = None, **changes: Any) -> "Samples":
+        """With another `response` or `sampling` for all rows, or a `whitener` of neighbours."""
+        other = copy(self)
+        other.all = replace(self.all, **changes)
+        other.learning = other._to_learn_from()
+        other.whitener = self.whitener if whitener is None else whitener
+        return other
+
+    def _to_learn_from(self) -> Sample:
+        if self.ranks.n_rows <= SAMPLE_ROWS and self.ranks.frequencies is None:
+            return self.all
+        size = SAMPLE_ROWS * max(len(self.all.rows) / SAMPLE_ROWS, 1) ** (1 / 4)
+        return self.all.take(self.ranks.some_rows(int(size))).singly()
 
     def blocks(self, width: int) -> list[np.ndarray]:
         """All rows in parts that `width` values a row fit into, with clusters kept whole.
 
         Each part is spread over the table, so that a family can fit its own parameters there.
         """
-        n_rows, clusters = len(self.all.rows), self.all.units.clusters
-        count = -(-n_rows // max(_VALUES_PER_BLOCK // width, self.all.response.fewest_rows))
-        parts = (self.all.response.sets() if clusters is None else clusters) % count
+        response = self.all.response
+        count = -(-len(self.all.rows) // max(_VALUES_PER_BLOCK // width, response.fewest_rows))
+        parts = self.all.sampling.kept_together(response.sets()) % count
         order = parts.argsort(kind="stable")
         return np.split(order, np.flatnonzero(np.diff(parts[order])) + 1)
 
@@ -93,12 +107,12 @@ class Samples:
         return Points(np.ascontiguousarray(positions.T), np.ascontiguousarray(standardised.T))
 
 
-def _axis(ranks: Ranks, column: int, data: Dataset) -> Axis:
+def _axis(ranks: Ranks, column: int, sampling: Sampling) -> Axis:
     counts = ranks.counts[column]
     is_unordered = ranks.n_categories[column] > 0
     if not is_unordered and not (
         6 < len(counts) <= _MOST_CODES
-        and len(counts) * _ROWS_PER_CODE <= _sightings(ranks, column, data)
+        and len(counts) * _ROWS_PER_CODE <= _sightings(ranks, column, sampling)
     ):
         return Axis(len(counts))
     commonest = ranks.distinct[column][np.argsort(-counts, kind="stable")]
@@ -108,11 +122,10 @@ def _axis(ranks: Ranks, column: int, data: Dataset) -> Axis:
     )
 
 
-def _sightings(ranks: Ranks, column: int, data: Dataset) -> int:
+def _sightings(ranks: Ranks, column: int, sampling: Sampling) -> int:
     """The rows, counting a value once in each cluster: one that a cluster repeats only names it."""
     cells = (
         row_labels(np.column_stack([clusters, ranks.positions[:, column]])).max() + 1
-        for clusters in (data.clusters, data.crossed)
-        if clusters is not None
+        for clusters in sampling.clusterings
     )
     return min(cells, default=ranks.n_rows)

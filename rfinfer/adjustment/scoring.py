@@ -8,15 +8,15 @@ import numpy as np
 
 from ..families import Working
 from ..parallel import Runner
-from ..uncertainty import Noise, Tally, Units, added, hat_root
+from ..sampling import Noise, Sampling, Tally, added, hat_root, noise_of, tally_of_scores
 from .fit import Fit, inverse_root, solved
 from .samples import Sample, Samples
 from .terms import Points
 
 # Further functions at some points, from those, their root weights and the weighted terms there.
 Shapes = Callable[[Points, np.ndarray, np.ndarray], np.ndarray]
-# More sums from a block's fit, its influence, its units' scores and those units.
-Observer = Callable[[Working, np.ndarray, np.ndarray, Units], Tally]
+# More sums from a block's fit, its influence, its units' scores and their sampling.
+Observer = Callable[[Working, np.ndarray, np.ndarray, Sampling], Tally]
 # Weighted functions (link, function, row), from a block's weighted terms and shapes.
 _Influence = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -139,21 +139,21 @@ class Scoring:
         if len(self._blocks) > 1:
             tallies = self._runner.map(task, self._blocks, "Scoring")  # type: ignore[assignment]
         total = added(tallies)
-        return self._samples.all.units.noise([total], gram), total
+        return noise_of(self._samples.all.sampling, total, gram), total
 
     def _tally(
         self, influence_of: _Influence, observer: Observer | None, is_single: bool, rows: np.ndarray
     ) -> Tally:
         working, terms, shapes = self._kept or self._block(rows, is_single)
-        units = self._samples.all.units.take(rows)
+        sampling = self._samples.all.sampling.take(rows)
         influence, rest = working.centred(influence_of(terms, shapes))
         tally: Tally = {}
         scores = np.empty((influence.shape[1], 0))
-        if units.dispersion is None:
+        if sampling.dispersion is None:
             terms = self.fit.single if self._kept else terms
-            basis = hat_root(self._whitener, terms, by_row=units.clusters is None)
-            tally, scores = units.tally(working, influence, basis, rest)
-        return tally | ({} if observer is None else observer(working, influence, scores, units))
+            basis = hat_root(self._whitener, terms, by_row=sampling.clusters is None)
+            tally, scores = tally_of_scores(sampling, working, influence, basis, rest)
+        return tally | ({} if observer is None else observer(working, influence, scores, sampling))
 
     def _evaluate(
         self, points: Points, root: np.ndarray, terms: np.ndarray, known: np.ndarray | None = None

@@ -25,7 +25,6 @@ class Smooth:
     """One penalised fit of the response serves every null."""
 
     def __init__(self, samples: Samples, start: Fit, for_tests: bool):
-        self.samples = samples
         axes, learning = samples.axes, samples.learning
         curves = {
             (atom,): _roughness((atom,))
@@ -68,7 +67,7 @@ def tuned(adjustment: Adjustment, fit: Fit, pooling: float, share: float = 1.0) 
     ]
     kinds = np.unique([len(columns) for columns in numbers], return_inverse=True)[1]
     functions = fit.points.scratch().evaluate(terms, root=fit.working.root)
-    targets, clusters = fit.targets, fit.sample.units.clusters
+    targets, clusters = fit.targets, fit.sample.sampling.clusters
     if clusters is not None:  # or curves would be spent on each cluster's own level
         functions, targets = decorrelated([functions, targets], fit.working, clusters)
     moments = functions @ functions.T, targets @ functions.T, np.sum(targets**2, axis=1)

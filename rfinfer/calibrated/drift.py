@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Adjuster, Fit
-from ..uncertainty import by_cluster
+from ..sampling import by_cluster
 from .look import Look, Looker
 from .redundancy import imitated
 
@@ -30,7 +30,7 @@ class Drift(NamedTuple):
 
 
 def drift(look: Look, before: Fit, after: Fit) -> Drift:
-    (shape, reading), clusters = look.departure, after.sample.units.clusters
+    (shape, reading), clusters = look.departure, after.sample.sampling.clusters
     weights, sizes = [], []
     for fit in dict.fromkeys([before, after]):
         left = fit.off(shape * fit.working.root)

@@ -11,10 +11,11 @@ from ..errors import DataError
 from ..parallel import Runner
 from ..results.outcome import ScaleTest
 from ..trees.branches import Split
-from ..uncertainty import SMALLEST_PVALUE, View, combine
+from .reference import SMALLEST_PVALUE, combine
 from .scores import Scores
 from .search import Branch, Menus, finalists
 from .shapes import Shapes, scales_of
+from .statistic import View
 
 _MOST_SEARCH_WEIGHT = 0.4
 _MOST_SEARCHED_LINKS = 3
@@ -98,7 +99,7 @@ class Looker:
         sizes = [len(smoother) for smoother in self.smoothers]
         scales = scales_of(self.smoothers)
         evened = [scale.evened for scale in scales]
-        scores = Scores(scoring, self.samples.all.units, sizes, evened)
+        scores = Scores(scoring, self.samples.all.sampling, sizes, evened)
         if not (usable := [k for k, view in enumerate(scores.scales) if scores.survives(view)]):
             raise DataError(
                 "The data cannot answer this: in these rows, the null model can imitate every "
@@ -146,6 +147,6 @@ class Looker:
 
     def _search_weight(self) -> float:
         """Effects hide among many features, and only many units can pay for finding them."""
-        n_features, n_units = len(self.samples.axes), self.samples.all.units.count
+        n_features, n_units = len(self.samples.axes), self.samples.all.sampling.n_units
         for_features = max(n_features - 1, 1) / (n_features + 12)
         return _MOST_SEARCH_WEIGHT * for_features * n_units / (n_units + 50)

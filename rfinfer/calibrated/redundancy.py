@@ -23,7 +23,7 @@ def redundancy(looker: Looker, look: Look, names_imitators: bool) -> Redundancy:
     share, fit = imitated(looker, look, look.fit), look.fit
     is_named = names_imitators and share >= _LITTLE
     imitators = _imitators(fit, _coarse_shapes(looker, fit)) if is_named else []
-    rows_left = (1 - share) * looker.samples.all.units.count
+    rows_left = (1 - share) * looker.samples.all.sampling.n_units
     return Redundancy(share, imitators, rows_left < _AMPLE_ROWS * (share - _LITTLE) / (1 - _LITTLE))
 
 

@@ -8,16 +8,9 @@ import numpy as np
 
 from ..adjustment import Scoring
 from ..families import Working
-from ..uncertainty import (
-    Tally,
-    Units,
-    View,
-    by_cluster,
-    excess_for_skew,
-    own_terms,
-    refer,
-    statistics,
-)
+from ..sampling import Sampling, Tally
+from .reference import excess_for_skew, refer
+from .statistic import View, own_terms, statistics
 
 _NOTHING_SURVIVES = 1e-7  # of a shape's squares
 
@@ -30,7 +23,7 @@ class Scores:
     """
 
     def __init__(
-        self, scoring: Scoring, units: Units, sizes: Sequence[int], evened: Sequence[bool]
+        self, scoring: Scoring, sampling: Sampling, sizes: Sequence[int], evened: Sequence[bool]
     ):
         self.n_links = n_links = len(scoring.coefficients)
         order = np.arange(len(scoring.sums)).reshape(n_links, -1).T.ravel()
@@ -49,11 +42,11 @@ class Scores:
         directions = np.array([view.direction(self.sums) for view in self.scales + self.branches])
         directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
         count, mixing = len(directions), directions[:, order.argsort()]
-        if units.dispersion is None:
-            views = self.scales if units.signs_are_random else []
+        if sampling.dispersion is None:
+            views = self.scales if sampling.signs_are_random else []
             size = directions[0] @ self.gram @ directions[0] + 1e-300
             removed = _Removed(len(order), float(directions[0] @ self.sums / size), float(size))
-            observer = partial(_own_terms, views, removed if units.crossed is None else None)
+            observer = partial(_own_terms, views, removed if sampling.crossed is None else None)
             noise, self._own = scoring.noise_of_scores(mixing, observer, order)
             self._wald_df = noise.df[-count]
             self.covariance = noise.covariance[:-count, :-count]
@@ -64,12 +57,12 @@ class Scores:
             self._excess = (noise.variances / (np.diag(noise.covariance) + 1e-300))[-count:]
         else:
             noise, self._own = scoring.noise_of_scores(mixing, _thirds)
-            self.covariance = units.dispersion * self.gram
+            self.covariance = sampling.dispersion * self.gram
             spreads = np.sqrt(np.maximum(noise.variances, 1e-100))
-            skewness = self._own["thirds"] * units.dispersion**2 / spreads**3
+            skewness = self._own["thirds"] * sampling.dispersion**2 / spreads**3
             self._excess = excess_for_skew(directions @ self.sums / spreads, skewness)
         self._excess = np.maximum(self._excess, 1)
-        self._df = np.full(count, np.inf) if units.strata is None else noise.df[-count:]
+        self._df = np.full(count, np.inf) if sampling.strata is None else noise.df[-count:]
         self._row_variance = noise.row_variance
 
     def survives(self, view: View) -> bool:
@@ -132,18 +125,16 @@ def _own_terms(
     _: Working,
     influence: np.ndarray,
     scores: np.ndarray,
-    units: Units,
+    sampling: Sampling,
 ) -> Tally:
     if not views:
         return {}
-    copies = units.counts if units.clusters is None else 1.0
+    copies = sampling.copies
     tally = own_terms(scores, views, copies)
     if removed is not None:
         shape = influence[:, removed.place]
-        shared = by_cluster(
-            np.einsum("lki,li->ki", influence[:, views[0].part], shape), units.clusters
-        )
-        leverages = by_cluster(np.sum(shape**2, axis=0), units.clusters) / removed.size / copies
+        shared = sampling.totals(np.einsum("lki,li->ki", influence[:, views[0].part], shape))
+        leverages = sampling.totals(np.sum(shape**2, axis=0)) / removed.size / copies
         left = views[0](scores) - removed.slope * shared / np.sqrt(copies)
         tally["without departure"] = np.sum(left**2 / np.maximum(1 - leverages, 0.01))
     return tally

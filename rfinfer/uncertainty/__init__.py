@@ -1,15 +1,15 @@
-"""How much scores vary by chance, under any study design, and the laws of their statistics."""
+"""The old names of `sampling`, until the estimates have moved to it."""
 
-from .dependence import SERIES_WARNING, looks_like_a_series, neighbourhoods
-from .leverage import fixed_signs, hat_root
-from .reference import SMALLEST_PVALUE, combine, excess_for_skew, refer
-from .statistic import Statistic, View, own_terms, statistics
-from .sums import by_cluster
-from .units import Noise, Tally, Units, added
-from .whitening import whitener
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "SERIES_WARNING", "SMALLEST_PVALUE", "Noise", "Statistic", "Tally", "Units", "View", "added",
-    "by_cluster", "combine", "excess_for_skew", "fixed_signs", "hat_root", "looks_like_a_series",
-    "neighbourhoods", "own_terms", "refer", "statistics", "whitener",
-]  # fmt: skip
+from ..sampling import SERIES_WARNING, Sampling, by_cluster, hat_root
+
+if TYPE_CHECKING:
+
+    class Units:
+        def __init__(self, *codes: Any): ...
+        def __getattr__(self, name: str) -> Any: ...
+else:
+    Units = Sampling.of_codes
+
+__all__ = ["SERIES_WARNING", "Units", "by_cluster", "hat_root"]

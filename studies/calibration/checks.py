@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 
 import rfinfer as rfi
 from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
-from rfinfer.uncertainty import SERIES_WARNING
+from rfinfer.sampling import SERIES_WARNING
 from studies.calibration import benchmarks, designs, hardest, peers, steadiness
 from studies.calibration.catalogue import BY_NAME
 from studies.calibration.problems import MATTERS, blurred, lettered, random_field

@@ -11,7 +11,7 @@ import pandas as pd
 import rfinfer as rfi
 from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
 from rfinfer.errors import DataError
-from rfinfer.uncertainty import SERIES_WARNING
+from rfinfer.sampling import SERIES_WARNING
 from studies import harness
 from studies.calibration import peers
 from studies.calibration.catalogue import BY_NAME

@@ -7,7 +7,7 @@ from collections import Counter
 import pandas as pd
 
 from rfinfer.calibrated.drift import DEPENDS_ON_ADJUSTMENT
-from rfinfer.uncertainty import SERIES_WARNING
+from rfinfer.sampling import SERIES_WARNING
 from studies.tables.run import read_outcomes
 
 REFUSALS = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from rfinfer.uncertainty.reference import combine, weighted_chi_square_tail
+from rfinfer.calibrated.reference import combine, weighted_chi_square_tail
 
 
 def imhof_tail(value, weights):

@@ -101,7 +101,7 @@ def test_strata_take_their_own_differences_out_of_the_interval():
 
     strata, values = np.repeat([0, 1], 20), np.random.default_rng(0).normal(size=40)
     expected = 20 * (values[:20].var(ddof=1) + values[20:].var(ddof=1))
-    found = variance_of_sum(values + 9 * strata, Units.of(np.ones(40), None, None, strata))
+    found = variance_of_sum(values + 9 * strata, Units(np.ones(40), None, None, strata))
     assert found == pytest.approx((expected, 38))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...uncertainty import fixed_signs
+from ...sampling import fixed_signs
 from ..fit import Fit, idle_terms, inverse_root
 from ..terms import Term
 

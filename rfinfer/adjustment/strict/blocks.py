@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...uncertainty import by_cluster
+from ...sampling import by_cluster
 from ..fit import inverse_root
 from ..terms import Term
 from .basis import Basis, Trial, is_novel

@@ -29,7 +29,7 @@ class Strict:
         learning = samples.learning
         self.samples, self._start = samples, start
         self._learner = Learner(
-            learning.points, samples.axes, learning.units.clusters, samples.ranks.n_rows,
+            learning.points, samples.axes, learning.sampling.clusters, samples.ranks.n_rows,
             learning.response.n_links,
         )  # fmt: skip
         self._predictions: dict[tuple[int, bytes], Adjustment] = {}

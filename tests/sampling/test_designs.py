@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rfinfer.uncertainty import whitener
+from rfinfer.sampling import whitener
 from studies.calibration import designs, everyday
 from tests.helpers import assert_same, fit, refused, run, simulate, warned
 

@@ -4,15 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rfinfer.uncertainty import (
-    Statistic,
-    View,
-    combine,
-    excess_for_skew,
-    own_terms,
-    refer,
-    statistics,
-)
+from rfinfer.calibrated.reference import combine, excess_for_skew, refer
+from rfinfer.calibrated.statistic import Statistic, View, own_terms, statistics
 
 
 def summarised(contributions, views):

@@ -1,6 +1,18 @@
 """Sums over groups of rows, along an array's last axis."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
+
+Tally = dict[str, Any]  # sums, which add up over parts of the rows
+
+
+def added(tallies: Iterable[Tally]) -> Tally:
+    total: Tally = {}
+    for tally in tallies:
+        total |= {name: total.get(name, 0) + value for name, value in tally.items()}
+    return total
 
 
 def by_cluster(values: np.ndarray, clusters: np.ndarray | None) -> np.ndarray:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rfinfer.adjustment.fit import inverse_root
-from rfinfer.uncertainty import hat_root
+from rfinfer.sampling import hat_root
 
 
 @pytest.fixture(scope="module")

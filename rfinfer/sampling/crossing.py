@@ -5,12 +5,10 @@ of levels. So the levels' own effects are taken as random intercepts, and only w
 vary by beyond that comes from such sums.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ..families import Working
-from .sums import by_level
+from .sums import Tally, by_level
 
 
 def split(
@@ -21,7 +19,7 @@ def split(
     influence: np.ndarray,
     basis: np.ndarray,
     counts: np.ndarray,
-) -> tuple[np.ndarray, dict[str, Any]]:
+) -> tuple[np.ndarray, Tally]:
     """Each row's part of its level's intercept, and sums that estimate the intercepts' variance."""
     root = working.root
     masses = np.bincount(codes, root**2, n_levels)
@@ -50,36 +48,50 @@ def split(
     }
 
 
-def joined(
-    covariance: np.ndarray, df: np.ndarray, total: dict[str, Any]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def joined(covariance: np.ndarray, df: np.ndarray, total: Tally) -> tuple[np.ndarray, np.ndarray]:
     """The first clustering's covariance and df, with the second's parts added.
 
-    Also each score's variance once its own shape is fitted to the levels' means.
+    With no intercepts split off, this is two-way clustering: both ways, less their intersection.
     """
-    (excess, mass), (explained, spent) = total["intercepts"], total["explained"]
-    exposure = sum(link @ link.T for link in total["exposure"])
-    second = max(excess, 0) / mass * exposure
-    fitted = np.maximum(excess - explained, 0) / np.maximum(mass - spent, 1e-6 * mass)
+    spread, shares = _spread_of_levels(total)
+    second, second_df = 0 * covariance, 1 / np.sum(shares**2 + 1e-300, axis=1)
+    if "intercepts" in total:
+        excess, mass = total["intercepts"]
+        second = max(excess, 0) / mass * _exposure(total)
+        second_df = np.minimum(second_df, np.sum(total["free"] / total["masses"]))
+    else:
+        second_df -= 1
 
     # What the levels' totals vary by beyond their cells, as when each has a slope of its own.
-    scores, masses = total["by level"]
-    shares = masses / (masses.sum(axis=1, keepdims=True) + 1e-300)
-    spread = scores - shares * scores.sum(axis=1, keepdims=True)
-    spread /= np.sqrt(np.maximum(1 - shares, 0.1))
-    of_totals = np.sum(spread**2, axis=1) - np.diag(total["within cells"])
-    fitted = np.maximum(fitted * np.diag(exposure), of_totals)
     scale = np.sqrt(np.diag(total["within cells"]) + np.diag(second)) + 1e-150
     beyond = (spread @ spread.T - total["within cells"] - second) / np.outer(scale, scale)
     sizes, axes = np.linalg.eigh(beyond)
     kept = (axes * np.maximum(sizes, 0)) @ axes.T * np.outer(scale, scale)
     # Each score keeps just its own excess, which does not depend on the others that are asked for.
-    own = np.sqrt(np.maximum(np.diag(beyond), 0) * scale**2 / (np.diag(kept) + 1e-300))
-    second = second + kept * np.outer(own, own)
+    rescaling = np.sqrt(np.maximum(np.diag(beyond), 0) * scale**2 / (np.diag(kept) + 1e-300))
+    second = second + kept * np.outer(rescaling, rescaling)
 
-    second_df = np.minimum(
-        np.sum(total["free"] / total["masses"]), 1 / np.sum(shares**2 + 1e-300, 1)
-    )
     first, added = np.diag(covariance), np.diag(second)
     doubt = first**2 / np.maximum(df, 1) + added**2 / np.maximum(second_df, 1)  # Satterthwaite
-    return covariance + second, (first + added) ** 2 / (doubt + 1e-300), first + fitted
+    return covariance + second, (first + added) ** 2 / (doubt + 1e-300)
+
+
+def once_fitted(total: Tally) -> np.ndarray:
+    """Each score's variance once its own shape is fitted to the levels' means."""
+    (excess, mass), (explained, spent) = total["intercepts"], total["explained"]
+    variance = np.maximum(excess - explained, 0) / np.maximum(mass - spent, 1e-6 * mass)
+    of_totals = np.sum(_spread_of_levels(total)[0] ** 2, axis=1) - np.diag(total["within cells"])
+    return np.diag(total["products"]) + np.maximum(variance * np.diag(_exposure(total)), of_totals)
+
+
+def _exposure(total: Tally) -> np.ndarray:
+    """The scores' covariance if the intercepts had unit variance."""
+    return np.sum([link @ link.T for link in total["exposure"]], axis=0)
+
+
+def _spread_of_levels(total: Tally) -> tuple[np.ndarray, np.ndarray]:
+    """The levels' totals about their shares of the whole, and those shares."""
+    scores, masses = total["by level"]
+    shares = masses / (masses.sum(axis=1, keepdims=True) + 1e-300)
+    spread = scores - shares * scores.sum(axis=1, keepdims=True)
+    return spread / np.sqrt(np.maximum(1 - shares, 0.1)), shares

@@ -35,6 +35,10 @@ def hat_root(whitener: np.ndarray, terms: np.ndarray, by_row: bool) -> np.ndarra
     return np.sqrt(leverages)[None]
 
 
+def inflation(leverage: np.ndarray, power: float = 0.5) -> np.ndarray:
+    return (1 - np.clip(leverage, 0, _MOST_LEVERAGE)) ** -power
+
+
 def unshrunk(
     residuals: np.ndarray,
     basis: np.ndarray,
@@ -47,12 +51,8 @@ def unshrunk(
     H is ``basis.T @ basis``. A half gives the HC2 and CR2 estimates, and one the jackknife.
     Without clusters, a row's leverage is shared among its `counts` copies.
     """
-
-    def inflation(leverage: np.ndarray) -> np.ndarray:
-        return (1 - np.clip(leverage, 0, _MOST_LEVERAGE)) ** -power
-
     if clusters is None:
-        return residuals * inflation(np.einsum("ij,ij->j", basis, basis) / counts)
+        return residuals * inflation(np.einsum("ij,ij->j", basis, basis) / counts, power)
     order, adjusted = clusters.argsort(kind="stable"), residuals.copy()
     _, starts, sizes = np.unique(clusters[order], return_index=True, return_counts=True)
     for size in np.unique(sizes).tolist():
@@ -64,6 +64,6 @@ def unshrunk(
             leverages, axes = np.linalg.eigh(own.transpose(0, 2, 1) @ own)
             directions = own @ axes / np.sqrt(np.maximum(leverages, 1e-6))[:, None]
         along = np.einsum("crd,...cr->...cd", directions, residuals[..., rows])
-        along *= inflation(leverages) - 1
+        along *= inflation(leverages, power) - 1
         adjusted[..., rows] += np.einsum("crd,...cd->...cr", directions, along)
     return adjusted

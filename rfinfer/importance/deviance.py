@@ -59,7 +59,8 @@ def row_optimism(fit: Fit) -> np.ndarray:
         plain = replace(units, clusters=clusters, crossed=None, strata=None, leverage_power=0.5)
         totals = 0.0
         for own in residuals:
-            scores = plain.tally(Working(0, fit.working.root, own[None]), basis[None], basis)[1]
+            working = Working(0, fit.working.root, own[None])
+            scores = tally_of_scores(plain, working, basis[None], basis)[1]
             totals = totals + np.einsum("ij,ij->j", scores, scores)
         labels = np.unique(clusters, return_inverse=True)[1]
         return leverages * (totals / (by_cluster(leverages, clusters) + 1e-300))[labels]

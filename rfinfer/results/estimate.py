@@ -13,6 +13,7 @@ from ..views.quantity import Quantity
 from . import estimate_words as words
 from .estimate_part import Part
 from .estimate_table import every_contrast, one_feature
+from .inline import estimate_phrase
 from .report import Report, as_warnings
 from .reported import Reported
 
@@ -73,6 +74,14 @@ class Estimate(Reported):
         A feature that has the name of one of the other columns gains an underscore.
         """
         return pd.concat([part.tidy(self._is_table) for part in self._parts], ignore_index=True)
+
+    def inline(self, *labels: Any, digits: int | None = None) -> str:
+        """One row for running text, as in "HR 0.59 (95% CI 0.43 to 0.83; p = 0.002)".
+
+        The `labels` choose the row: its feature, its level, its values of `by`, and its class or
+        time, in that order. Give as many as that takes.
+        """
+        return estimate_phrase(self._parts, labels, self.level, digits)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw curves with bands and a rug, points with intervals, or a forest plot.

@@ -9,6 +9,7 @@ from ..data import Dataset, describe_data
 from ..errors import spelt
 from ..views.importance import ImportanceView, Row, importance_view, measure_of
 from ..views.words import in_words, percent
+from .inline import chosen_row, interval_phrase
 from .report import Report, as_warnings
 from .reported import Reported
 
@@ -66,6 +67,12 @@ class Importance(Reported):
     def groups(self) -> pd.DataFrame:
         """The same columns, for groups of entangled features. It is empty if there are none."""
         return _frame(self._groups)
+
+    def inline(self, *term: str, digits: int | None = None) -> str:
+        """A term's or a group's share for running text, as in "0.084 (95% CI 0.061 to 0.113)"."""
+        rows = {" + ".join(names): numbers for names, *numbers in [*self._groups, *self._rows]}
+        numbers = list(rows.values())[chosen_row(list(zip(rows)), term)]
+        return interval_phrase(numbers, self.level, digits, fewest_digits=2)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the shares and their intervals, largest first, and return the axes."""

@@ -21,7 +21,7 @@ class Reported(Versioned):
         raise NotImplementedError
 
     def summary(self) -> "Summary":
-        """A statsmodels `Summary`, with `as_text`, `as_html` and `as_latex`."""
+        """A statsmodels `Summary`, with `as_text`, `as_html`, `as_markdown` and `as_latex`."""
         from .summary import Summary
 
         report, version = self._report(), {"rfinfer version": self.version}
@@ -37,3 +37,6 @@ class Reported(Versioned):
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
+
+    def _repr_markdown_(self) -> str:
+        return self.summary()._repr_markdown_()

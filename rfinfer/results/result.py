@@ -14,6 +14,7 @@ from ..options import probability
 from ..views.departure import DepartureView, departure_view
 from ..views.words import in_words, null_in_brief
 from .advice import call_to_plot, what_the_model_is
+from .inline import pvalue_phrase
 from .outcome import Outcome
 from .report import (
     SCOPE,
@@ -147,6 +148,10 @@ class TestResult(Reported):
         names = ("method", "statistic", "df", "pvalue", "effect_size", "nobs", "seed")
         row = {name: getattr(self, name) for name in (*names, "verdict", "redundancy")}
         return pd.DataFrame([{"hypothesis": self.hypothesis.formula, **row}])
+
+    def inline(self, *, digits: int | None = None) -> str:
+        """The p-value for running text, as in "p = 0.003"."""
+        return pvalue_phrase(self.pvalue, digits)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the departure from the null, and return the axes.

@@ -12,7 +12,8 @@ from ..options import choice
 from ..saving import saved_as
 from ..views.screen import NOT_TESTED, Finding, PairsView, VerdictsView, screen_view
 from ..views.words import SMALLEST_PVALUE, in_words
-from .multiplicity import adjusted
+from .inline import pvalue_phrase
+from .multiplicity import TWO_STAGE, adjusted
 from .outcome import Outcome
 from .report import SCOPE, Report, as_warnings, format_pvalue, format_share, format_size
 from .reported import Reported
@@ -29,6 +30,10 @@ _PAPER_HEADER = ["Term", "p-value", "adjusted", "effect size", "statistic", "df"
 _ON_INSEPARABLE = (
     '"Inseparable" is not evidence of no effect: the other features imitate so much of the term '
     '(the share under "imitated") that an effect of ordinary size would be missed.'
+)
+_ON_TWO_STAGES = (
+    "This two-stage adjustment holds only at 0.05. Compare its values with that level alone, and "
+    "do not report them as adjusted p-values: they can be lower than the unadjusted ones."
 )
 _ON_SMOOTH = ' "If smooth" is its unadjusted p-value with assume="smooth", where that was run.'
 
@@ -133,25 +138,41 @@ class Screen(Reported):
 
     def __getitem__(self, term: Any) -> TestResult:
         """A row's whole result, by its term: ``"a"``, ``"a:b"`` or a group's ``"a + b"``."""
+        row, _ = self._find(term)
+        if row.result is None:
+            raise OptionError(
+                f"The term {shown(term)} was saved without its result. Put it to test()."
+            )
+        return row.result
+
+    __iter__ = None  # indexing is by term, so Python must not try 0, 1, ...
+
+    def inline(self, term: Any, *, digits: int | None = None) -> str:
+        """A term's p-value for running text, as in "adjusted p = 0.003"."""
+        row, pvalue = self._find(term)
+        if self.adjust in TWO_STAGE:
+            outcome = "rejected" if pvalue <= ALPHA else "not rejected"
+            return f"{pvalue_phrase(row.pvalue, digits)}, {outcome} at a false discovery rate of 5%"
+        return "adjusted " * (self.adjust != "none") + pvalue_phrase(pvalue, digits)
+
+    def _find(self, term: Any) -> tuple[Row, float]:
+        """A tested term's row, and its adjusted p-value."""
 
         def parts(names: Any) -> set[str]:
             text = ":".join(map(str, names)) if isinstance(names, list | tuple) else str(names)
             return {part.strip() for part in re.split("[:+]", text)}
 
         every = [*self._rows, *(group.row for group in self._groups)]
-        rows = [row for row in every if row.term == term]
-        rows = rows or [row for row in every if parts(row.term) == parts(term)]
-        if not rows:
+        places = [i for i, row in enumerate(every) if row.term == term]
+        places = places or [i for i, row in enumerate(every) if parts(row.term) == parts(term)]
+        if not places:
             hint = suggestion(str(term), [row.term for row in self._rows], "terms")
             raise OptionError(f"The screen has no term {shown(term)}. {hint}")
-        if rows[0].result is None:
-            reason = (
-                "was not tested" if np.isnan(rows[0].pvalue) else "was saved without its result"
+        if np.isnan(every[places[0]].pvalue):
+            raise OptionError(
+                f"The term {shown(term)} was not tested. Put it to the model's test()."
             )
-            raise OptionError(f"The term {shown(term)} {reason}. Put it to the model's test().")
-        return rows[0].result
-
-    __iter__ = None  # indexing is by term, so Python must not try 0, 1, ...
+        return every[places[0]], [*self._adjusted, *self._groups_adjusted][places[0]]
 
     def tidy(self) -> pd.DataFrame:
         """One row per term, in the order tested."""
@@ -227,6 +248,7 @@ class Screen(Reported):
         if is_default and not any(line[-1] for line in table[1:]):
             table = [line[:-1] for line in table]
         notes = as_warnings(self.warnings)
+        notes += [_ON_TWO_STAGES] * (self.adjust in TWO_STAGE)
         notes += [f"Group {k} is {group.row.term}." for k, (group, _) in enumerate(groups, start=1)]
         if held_back := self._held_back():
             notes.append(

@@ -3,21 +3,19 @@
 import html
 import textwrap
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import Cell, SimpleTable
 
+from . import documents
 from .escaping import csv_text, latex, visible
+from .quarto import as_quarto
 from .report import Report
 
 _WIDTH = 78
-_SETTINGS = "Data and settings"
 _ESCAPES: dict[str, Callable[[str], str]] = {"html": html.escape, "latex": latex, "ltx": latex}
-# Notebooks and Quarto would read $...$ as mathematics, even inside HTML.
-_NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore"'
-_AS_WRITTEN = 'data-quarto-disable-processing="true"'  # Quarto reads it on each table
-_TABLE_STYLE = "border-collapse:collapse;border-top:2px solid;border-bottom:1px solid;margin:.4em 0"
 
 
 class _Cell(Cell):
@@ -41,7 +39,7 @@ class _Table(SimpleTable):
 
 
 class Summary(summary.Summary):
-    """A statsmodels summary whose HTML, LaTeX and CSV are escaped and whose text is wrapped."""
+    """A statsmodels summary that also writes Markdown, and escapes users' text in every form."""
 
     def __init__(self, report: Report):
         super().__init__()
@@ -53,7 +51,7 @@ class Summary(summary.Summary):
             layout = {"data_aligns": aligns, "header_align": "r", "colsep": "  "}
             self.tables.append(_Table(rows, header, txt_fmt=layout))
         if report.settings:
-            self.tables.append(_Table(_labelled(report.settings), title=_SETTINGS))
+            self.tables.append(_Table(_labelled(report.settings), title=documents.SETTINGS))
         self.add_extra_txt([])
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:
@@ -62,57 +60,43 @@ class Summary(summary.Summary):
         self.extra_txt = "\n".join([*self._report.notes, *lines]) or None
 
     @property
-    def _notes(self) -> list[str]:
-        return (self.extra_txt or "").splitlines()
+    def _with_extra_text(self) -> Report:
+        return replace(self._report, notes=(self.extra_txt or "").splitlines())
 
     def as_text(self) -> str:
-        report = self._report
+        report = self._with_extra_text
         lines = [report.title.center(_WIDTH).rstrip(), "=" * _WIDTH]
         lines += [*_text_facts(report.facts), "=" * _WIDTH]
         if report.table:
             lines += self.tables[1].as_text().splitlines()[1:]
-        lines += [_wrap(note, "- ") for note in self._notes]
+        lines += [_wrap(note, "- ") for note in report.notes]
         if report.settings:
-            lines += ["", _SETTINGS, "-" * _WIDTH, *_text_facts(report.settings)]
+            lines += ["", documents.SETTINGS, "-" * _WIDTH, *_text_facts(report.settings)]
         return "\n".join(lines)
 
     def as_html(self) -> str:
-        report = self._report
-        rows = [
-            "".join(
-                _cell("td" if number else "th", text, "right" if place else "left")
-                for place, text in enumerate(row)
-            )
-            for number, row in enumerate(report.table)
-        ]
-        parts = [f"<div {_NO_MATHS}>", f"<p><strong>{html.escape(report.title)}</strong></p>"]
-        parts += [*_html_facts(report.facts), *_html_table(rows)]
-        parts += [f"<p><small>{html.escape(note)}</small></p>" for note in self._notes]
-        if report.settings:
-            parts += [f"<p>{_SETTINGS}</p>", *_html_facts(report.settings)]
-        return "\n".join([*parts, "</div>"])
+        return documents.as_html(self._with_extra_text)
+
+    def as_markdown(self) -> str:
+        """A pipe table with its notes, which pandoc and GitHub both read."""
+        return documents.as_markdown(self._with_extra_text)
 
     def as_latex(self) -> str:
-        report = self._report
-        parts = [r"\begin{center}", rf"\textbf{{{latex(report.title)}}}", ""]
-        parts += _latex_facts(report.facts)
-        if report.table:
-            parts += _tabular(report.table, "l" + "r" * (len(report.table[0]) - 1), has_header=True)
-        parts += [r"\end{center}", *(f"\n{latex(note)}" for note in self._notes)]
-        if report.settings:
-            parts += [r"\begin{center}", _SETTINGS, "", *_latex_facts(report.settings)]
-            parts.append(r"\end{center}")
-        return "\n".join(parts)
+        return documents.as_latex(self._with_extra_text)
 
     def as_csv(self) -> str:
-        report = self._report
-        rows = [[report.title], *report.facts.items(), *report.table, *zip(self._notes)]
+        report = self._with_extra_text
+        rows = [[report.title], *report.facts.items(), *report.table, *zip(report.notes)]
         return csv_text([*rows, *report.settings.items()])
 
     def __repr__(self) -> str:
         return self.as_text()
 
-    # Jupyter's own LaTeX renderer cannot draw tables, so HTML is the only rich form offered.
+    def _repr_markdown_(self) -> str:
+        """What Quarto takes for Word and PDF. Notebooks and web pages prefer the HTML."""
+        return as_quarto(self._with_extra_text)
+
+    # Jupyter's own LaTeX renderer cannot draw tables.
     _repr_latex_: Callable[[], str] | None = None
 
 
@@ -134,27 +118,6 @@ def _text_facts(facts: dict[str, str]) -> list[str]:
     return [_wrap(value, label.ljust(indent)) for label, value in _labelled(facts)]
 
 
-def _html_facts(facts: dict[str, str]) -> list[str]:
-    return _html_table(
-        [_cell("th", label, "left") + _cell("td", value, "left") for label, value in facts.items()]
-    )
-
-
-def _html_table(rows: list[str]) -> list[str]:
-    body = "</tr><tr>".join(rows)
-    return [f'<table {_AS_WRITTEN} style="{_TABLE_STYLE}"><tr>{body}</tr></table>'] if rows else []
-
-
-def _latex_facts(facts: dict[str, str]) -> list[str]:
-    return _tabular([list(fact) for fact in facts.items()], r"lp{0.7\linewidth}", has_header=False)
-
-
-def _cell(tag: str, text: str, align: str) -> str:
-    wrap = "nowrap" if tag == "th" else "normal"
-    style = f"text-align:{align};white-space:{wrap};padding:.15em .7em;vertical-align:top"
-    return f'<{tag} style="{style}">{html.escape(text)}</{tag}>'
-
-
 def _wrap(text: str, start: str) -> str:
     return textwrap.fill(
         text,
@@ -164,10 +127,3 @@ def _wrap(text: str, start: str) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
-
-
-def _tabular(rows: list[list[str]], columns: str, has_header: bool) -> list[str]:
-    lines = [" & ".join(map(latex, row)) + r" \\" for row in rows]
-    if has_header:
-        lines.insert(1, r"\hline")
-    return [rf"\begin{{tabular}}{{{columns}}}", r"\hline", *lines, r"\hline", r"\end{tabular}", ""]

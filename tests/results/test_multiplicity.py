@@ -44,9 +44,8 @@ def test_groups_never_help_a_member_which_is_rejected_only_with_its_group(values
     alone, _ = adjusted(pvalues, NONE_SKIPPED, [], method)
     assert np.all(terms >= alone * (1 - 1e-9))
     assert np.all((own <= groups) & (groups <= 1))
-    if not method.startswith("fdr"):
-        for group, members in zip(groups, MEMBERS, strict=True):
-            assert min(terms[members].min(), 0.2) >= min(group, 0.2) * (1 - 1e-9)
+    for group, members in zip(groups, MEMBERS, strict=True):
+        assert terms[members].min() >= group
 
 
 @pytest.mark.parametrize("n_real", [0, 1, 3, 4, 5])

@@ -1,13 +1,19 @@
 import csv
 import io
-import re
 from dataclasses import replace
+
+import pytest
 
 from rfinfer.results.report import Report
 from rfinfer.results.summary import Summary
 
 FACTS = {"Features": 'a, "b"', "Response": "=1+1"}
 REPORT = Report("Title", FACTS, [["term", "t"], ["-a+b", "-1.5e-03"]], ["Warning: few, rows"])
+
+
+def every_form(summary):
+    forms = ("text", "html", "markdown", "latex", "csv")
+    return [*(getattr(summary, f"as_{form}")() for form in forms), summary._repr_markdown_()]
 
 
 def test_csv_reads_back_with_formulas_as_text():
@@ -24,22 +30,37 @@ def test_csv_reads_back_with_formulas_as_text():
 def test_extra_text_joins_the_warnings_in_every_form():
     summary = Summary(REPORT)
     summary.add_extra_txt(["Site <3"])
-    for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
+    for text in every_form(summary):
         assert text.index("few, rows") < text.index("Site")
     assert "&lt;3" in summary.as_html()
 
 
 def test_settings_come_last_in_every_form():
     summary = Summary(replace(REPORT, settings={"Seed": "<7"}))
-    for text in (summary.as_text(), summary.as_html(), summary.as_latex(), summary.as_csv()):
+    for text in every_form(summary):
         assert text.index("few, rows") < text.index("Seed")
     assert "&lt;7" in summary.as_html()
     assert r"\textless{}7" in summary.as_latex()
 
 
-def test_quarto_is_told_to_leave_each_table_alone():
-    tags = re.findall("<table[^>]*>", Summary(REPORT).as_html())
-    assert ["data-quarto-disable-processing" in tag for tag in tags] == [True, True]
+def test_markdown_is_a_pipe_table_among_its_facts_and_notes():
+    assert Summary(replace(REPORT, settings={"Seed": "7"})).as_markdown().split("\n\n") == [
+        "**Title**",
+        '**Features:** a, \\"b\\"',
+        "**Response:** =1+1",
+        "| term | t |\n| :-------- | ------------: |\n| -a+b | -1.5e-03 |",
+        "**Warning:** few, rows",
+        "**Data and settings.** Seed: 7.\n",
+    ]
+
+
+@pytest.mark.parametrize("table", [[], REPORT.table])
+def test_a_document_has_one_table_for_a_caption_to_name(table):
+    summary = Summary(replace(REPORT, table=table, settings={"Seed": "7"}))
+    assert (
+        summary.as_html().count("<table") == summary.as_markdown().count("| :--") - (not table) == 1
+    )
+    assert summary.as_latex().count(r"\begin{tabular}") == 1
 
 
 HOSTILE = [

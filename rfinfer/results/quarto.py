@@ -1,0 +1,95 @@
+"""A report as Markdown for Quarto, with what Word and Typst need to set it well."""
+
+import html
+import re
+
+from .documents import Layout, as_markdown
+from .escaping import markdown
+from .report import Report
+
+# Typst centres all that a caption covers, and keeps it on one page unless told otherwise. Rows
+# that overran the page would be printed on top of each other, so such a table is shrunk to fit.
+_TYPST_STYLE = """\
+#set align(left)
+#set text(size: 0.85em)
+#set par(justify: false, spacing: 0.8em)
+#set table(inset: (x: 5pt, y: 3.5pt))
+#show table: block.with(stroke: (y: 0.6pt))
+#show: body => layout(page => {
+  let (needed, room) = (measure(body, width: page.width).height, 0.9 * page.height)
+  if block.breakable or needed <= room { body } else {
+    scale(room / needed * 100%, reflow: true, box(width: page.width, height: needed, body))
+  }
+})"""
+# Pandoc lets a cell start one of Typst's lists or headings, and lets "--" become a dash.
+_TYPST_ITEM = re.compile(r"\s*(=+|[-+/]|\d+\.)(\s|$)")
+_TYPST_SHORTHAND = re.compile(r"(?<=-)(?=\\-)|(?<=\.)(?=\\\.)")
+_NOTHING = "`#box();`{=typst}"
+_WORD_TABLE = (
+    '<w:tblPr><w:tblStyle w:val="Table"/><w:tblW w:type="pct" w:w="5000"/><w:tblBorders>'
+    '<w:top w:val="single" w:sz="8"/><w:bottom w:val="single" w:sz="8"/></w:tblBorders>'
+    '<w:tblLayout w:type="autofit"/><w:tblLook w:val="{}"/></w:tblPr>'
+)
+_STYLED_HEADER = "0020"
+_WORD_WIDTH = 7_700  # twentieths of a point, inside the frame that a caption adds
+_TABLE_POINTS, _NOTE_POINTS = 9, 8
+
+
+def as_quarto(report: Report) -> str:
+    """Under a caption in Word, Quarto would centre every cell and note of a Markdown table."""
+    return f"""\
+::: {{.content-visible when-format="docx"}}
+```{{=openxml}}
+{_as_word(report)}
+```
+:::
+
+:::: {{.content-hidden when-format="docx"}}
+::: {{.rfinfer style="text-align:left"}}
+```{{=typst}}
+{_TYPST_STYLE}
+```
+
+{_TYPST_SHORTHAND.sub(_NOTHING, as_markdown(report, _cell))}
+:::
+::::
+"""
+
+
+def _cell(text: str) -> str:
+    return _NOTHING * bool(_TYPST_ITEM.match(text)) + markdown(text)
+
+
+def _as_word(report: Report) -> str:
+    layout = Layout.of(report)
+    shares = [_WORD_WIDTH * width // sum(layout.widths) for width in layout.widths]
+
+    def row(cells: list[str], n_bold: int) -> str:
+        texts = [(text, "") if place < n_bold else ("", text) for place, text in enumerate(cells)]
+        return "".join(
+            f"<w:tc>{_paragraph(*text, is_right=is_right)}</w:tc>"
+            for text, is_right in zip(texts, layout.is_right, strict=True)
+        )
+
+    rows = [row(cells, n_bold=int(not layout.header)) for cells in layout.rows]
+    if layout.header:
+        rows.insert(0, "<w:trPr><w:tblHeader/></w:trPr>" + row(layout.header, len(layout.header)))
+    return "".join([
+        *(_paragraph(*fact) for fact in layout.lead),
+        "<w:tbl>" + _WORD_TABLE.format(_STYLED_HEADER if layout.header else "0000"),
+        "<w:tblGrid>", *(f'<w:gridCol w:w="{share}"/>' for share in shares), "</w:tblGrid>",
+        *(f"<w:tr>{cells}</w:tr>" for cells in rows),
+        "</w:tbl>",
+        *(_paragraph(*note, points=_NOTE_POINTS) for note in layout.notes or [("", "")]),
+    ])  # fmt: skip
+
+
+def _paragraph(label: str, text: str, points: int = _TABLE_POINTS, is_right: bool = False) -> str:
+    size, side = f'<w:sz w:val="{2 * points}"/>', "right" if is_right else "left"
+    runs = "".join(
+        f'<w:r><w:rPr>{b}{size}</w:rPr><w:t xml:space="preserve">{html.escape(words)}</w:t></w:r>'
+        for b, words in [("<w:b/>", label + " " * bool(label and text)), ("", text)]
+        if words
+    )
+    style = f'<w:pStyle w:val="Compact"/><w:jc w:val="{side}"/><w:rPr>{size}</w:rPr>'
+    return f"<w:p><w:pPr>{style}</w:pPr>{runs}</w:p>"

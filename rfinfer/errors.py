@@ -91,6 +91,8 @@ def shown(value: object) -> str:
     """A short repr of a user's value."""
     if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
         value = value.item()
+    if isinstance(value, bool):
+        return spelt(python=str(value), r=str(value).upper())
     return repr(value[:80]) if isinstance(value, str) else reprlib.repr(value)
 
 

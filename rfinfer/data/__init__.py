@@ -7,9 +7,10 @@ from .design import StudyDesign
 from .feature import Feature
 from .loading import load
 from .new_rows import load_new, new_baselines, new_offsets
+from .survival import follow_up_times
 from .table import Table
 
 __all__ = [
-    "Dataset", "Feature", "StudyDesign", "Table", "describe_data", "load", "load_new",
-    "new_baselines", "new_offsets", "split_by_time", "with_derived",
+    "Dataset", "Feature", "StudyDesign", "Table", "describe_data", "follow_up_times", "load",
+    "load_new", "new_baselines", "new_offsets", "split_by_time", "with_derived",
 ]  # fmt: skip

@@ -73,11 +73,8 @@ def doubts_about_extremes(
     return [Doubt("extremes", name, text)]
 
 
-def doubts_about_repeats(columns: Sequence[np.ndarray], units: np.ndarray | None) -> list[str]:
-    """A warning if too many rows agree in every column for that to be chance.
-
-    Copies within one of the `units` are harmless, since the test lets those rows covary.
-    """
+def doubts_about_repeats(columns: Sequence[np.ndarray]) -> list[str]:
+    """A warning if too many rows agree in every column for that to be chance."""
     n_rows = len(columns[0])
     pattern = np.zeros(n_rows, dtype=np.intp)
     for values in columns:
@@ -85,8 +82,6 @@ def doubts_about_repeats(columns: Sequence[np.ndarray], units: np.ndarray | None
         if (pattern.max() + 1) * (1 + _FEWEST_REPEATED) > n_rows:
             return []
     _, first, copies = np.unique(pattern, return_index=True, return_counts=True)
-    if units is not None:
-        copies = np.bincount(np.unique(pattern * n_rows + units) // n_rows)
     n_distinct, n_repeated = len(first), np.count_nonzero(copies > 1)
     counts = [np.unique(values[first], return_counts=True)[1] for values in columns]
     if max(map(len, counts)) <= _MOST_DISCRETE_VALUES:

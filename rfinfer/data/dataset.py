@@ -79,6 +79,7 @@ class Dataset:
     baseline_terms: tuple[Transform, ...] = ()  # the arguments of strata()
     baseline_labels: tuple[tuple[Any, ...], ...] = ()  # their values, for each baseline
     response_note: str = ""  # how events and times were read
+    competing: str = ""  # the warning for chances of survival, if other causes count as censored
     frequencies_column: str | None = None
     crossed_column: str | None = None
     strata_column: str | None = None

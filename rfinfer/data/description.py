@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..errors import shown
 from ..formula import FOLLOW_UP
 from .dataset import Dataset
 
@@ -20,7 +21,7 @@ def describe_data(data: Dataset) -> dict[str, str]:
     response = data.response.name
     if len(data.response_labels) == 2:
         other, modelled = data.response_labels
-        response += f": the probability of {modelled!r} rather than {other!r}"
+        response += f": the probability of {shown(modelled)} rather than {shown(other)}"
     whole = _before_splitting(data)
     facts = {
         "Response": response,

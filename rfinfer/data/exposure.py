@@ -8,6 +8,7 @@ from ..formula import Variable
 from .dataset import Dataset
 
 _IS_A_LOG = re.compile(r"(?i)(?<![a-z])(log|ln)|(log|ln)$")
+_LARGEST_LOG = 50
 _MOST_ROWS = 5_000
 _MOST_COLUMNS = 300
 _FAR_BETTER = 10  # in deviance over dispersion: a likelihood ratio of 150
@@ -16,7 +17,10 @@ _FAR_BETTER = 10  # in deviance over dispersion: a likelihood ratio of 150
 def doubts_about_offset(data: Dataset, variable: Variable, term: np.ndarray) -> list[str]:
     """A warning if a log-linear model fits far better with the log of this term of the offset."""
     name = variable.name
-    if data.family not in ("poisson", "gamma") or term.min() < 0 or _IS_A_LOG.search(name):
+    if data.family not in ("poisson", "gamma") or term.min() < 0:
+        return []
+    could_be_logs = (term % 1).any() and term.max() < _LARGEST_LOG
+    if could_be_logs and _IS_A_LOG.search(name):
         return []
     rows = np.flatnonzero(term > 0)[:: data.n_rows // _MOST_ROWS + 1]
     data, term = data.subset(rows), term[rows]

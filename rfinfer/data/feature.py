@@ -136,7 +136,8 @@ class Feature:
             return ["(missing)" if gap else next(others) for gap in gaps]
         if self.kind != "number":
             values = self.decode(codes if self.labels or np.ptp(codes) < 60 else codes.round())
-            return [str(value).removesuffix(" 00:00:00") for value in values]
+            texts = [shown(value) if pd.api.types.is_bool(value) else value for value in values]
+            return [str(value).removesuffix(" 00:00:00") for value in texts]
         for digits in range(4, 17):
             texts = [f"{float(f'{code:.{digits}g}'):.15g}" for code in codes]
             if len(set(texts)) == len(set(codes)):

@@ -12,7 +12,7 @@ from ..errors import DataError, FormulaError, OptionError, kind_of, listed, warn
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from . import anomalies, coordinates, ordering
-from .clusters import Clustering, read_clustering
+from .clusters import read_clustering
 from .dataset import FEWEST_ROWS, Dataset, size_in_rows
 from .design import (
     StudyDesign,
@@ -22,6 +22,7 @@ from .design import (
     read_offset,
     read_weights,
 )
+from .events import gaps_are_censored
 from .exposure import doubts_about_offset
 from .reading import read_feature, read_response
 from .response import encode_response, settled_family
@@ -55,10 +56,14 @@ def load(
     rows = usable_rows(formula, table, namespace, design, missing, family)
 
     doubts: list[str] = []
-    if rows.many_are_incomplete and not rows.are_lost_mainly_to(response.columns):
+    # Rows with no response cost nothing, but a gap in an event may mean that there was none.
+    harmless = formula.survival.stop if formula.survival else response
+    if rows.many_are_incomplete and not rows.are_lost_mainly_to(harmless.columns):
         doubts.append(rows.blame_gaps(formula.feature_columns))
     offset = read_offset(offset_terms, rows) if offset_terms else None
-    y, trials, labels, spells, note = read_response(formula, rows, family, offset, doubts)
+    y, trials, labels, spells, note, competing = read_response(
+        formula, rows, family, offset, doubts
+    )
     transforms = [Transform(variable) for variable in formula.features]
     features, coded = zip(
         *(read_feature(transform, formula, rows, doubts) for transform in transforms), strict=True
@@ -91,7 +96,8 @@ def load(
         compared = [values for values in (y, *coded, offset, trials, *times) if values is not None]
         if baselines is not None:
             compared.append(baselines[order.argsort()])
-        doubts += anomalies.doubts_about_repeats(compared, _units(clustering, places, order))
+        if not (design.cluster_columns or names):  # or they tell the rows apart
+            doubts += anomalies.doubts_about_repeats(compared)
         if design.weights is not None and weights is not None:
             others = _other_columns(rows, design.weights)
             doubts += anomalies.doubts_about_weights(design.weights, weights, compared, others)
@@ -130,6 +136,7 @@ def load(
         baseline_terms=baseline_terms,
         baseline_labels=baseline_labels,
         response_note=note,
+        competing=competing,
         **clustering._asdict(),
     )
     for term in offset_terms:
@@ -171,13 +178,17 @@ def usable_rows(
 ) -> Rows:
     """The rows that are complete enough, and that carry some weight."""
     response = formula.checked_response()
+    parts = formula.survival.parts if formula.survival else [response]
+    event = formula.survival.event if formula.survival else None
+    if event is not None and gaps_are_censored(event, table):
+        parts = parts[:-1]
     variables = [
-        response,
+        *parts,
         *(() if missing == "keep" else formula.features),
         *formula.design.offsets,
         *formula.design.baselines,
     ]
-    required = [name for variable in variables for name in variable.columns]
+    required = [name for variable in variables for name in variable.needed_columns]
     # A missing weight is an error, since dropping its row would undo the weighting.
     required += replace(design, weights=None, frequencies=None).columns
     domain = None if design.weights is None else has_weight(design.weights, table)
@@ -213,14 +224,3 @@ def _other_columns(rows: Rows, but: str) -> Iterator[np.ndarray]:
         if name != but:
             with suppress(ValueError, TypeError):  # a column that is not used may be unusable
                 yield pd.factorize(rows.column(name))[0]
-
-
-def _units(
-    clustering: Clustering, places: coordinates.Places | None, order: np.ndarray
-) -> np.ndarray | None:
-    """Codes, in the table's order, that rows share if the design lets them covary fully."""
-    clusters = clustering.clusters
-    keys = [*(() if clusters is None else [clusters]), *(() if places is None else places.values.T)]
-    if not keys:
-        return None
-    return pd.DataFrame(index=order).groupby(keys, sort=False).ngroup().sort_index().to_numpy()

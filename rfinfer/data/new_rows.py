@@ -77,5 +77,5 @@ def _rows_for(
 ) -> Rows:
     for transform in transforms:
         transform.require_row_by_row()
-    names = [name for transform in required for name in transform.variable.columns]
+    names = [name for transform in required for name in transform.variable.needed_columns]
     return Rows(table, namespace, names, data.missing)

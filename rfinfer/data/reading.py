@@ -12,10 +12,11 @@ from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from . import anomalies, text
 from .design import read_counts
+from .events import read_events
 from .feature import Feature, is_missing
 from .response import are_numbers, encode_response
 from .rows import Rows
-from .survival import read_events, read_spells
+from .survival import read_spells
 
 Read = TypeVar("Read")
 
@@ -30,6 +31,7 @@ class Response(NamedTuple):
     labels: tuple[Any, ...] = ()
     spells: np.ndarray | None = None
     note: str = ""
+    competing: str = ""
 
 
 def read_response(
@@ -41,9 +43,10 @@ def read_response(
         y = encode_response(response, pd.Series(successes / trials), "gaussian")[0]
         return Response(y, trials)
     if formula.survival:
-        y, coding = read_events(formula.survival, rows, doubts)
+        y, coding, competing = read_events(formula.survival, rows, doubts)
         spells, unit = read_spells(formula.survival, rows, doubts)
-        return Response(y, spells=spells, note=", ".join(filter(None, [coding, unit])))
+        note = ", ".join(filter(None, [coding, unit]))
+        return Response(y, spells=spells, note=note, competing=competing)
 
     def read(rows: Rows) -> tuple[np.ndarray, Feature]:
         return encode_response(response, rows.evaluate(Transform(response))[0], family)
@@ -112,7 +115,7 @@ def _blaming_the_cause(
         if not (isinstance(error, DataError) and rows.many_are_incomplete):
             raise
         try:
-            read(rows.with_only(variable.columns))
+            read(rows.with_only(variable.needed_columns))
         except ValueError:
             raise error from None
     raise DataError(

@@ -82,7 +82,7 @@ class Rows:
         return _chosen(self.table[name], self.used)
 
     def evaluate(self, transform: Transform) -> tuple[pd.Series, np.ndarray]:
-        """A variable's values where its columns are present, and a mask of those rows."""
+        """A variable's values where its needed columns are present, and a mask of those rows."""
         variable = transform.variable
         for name in variable.outside_names:
             if self.table.is_in_index(name) and name not in self._namespace:
@@ -90,7 +90,11 @@ class Rows:
         inputs = {name: self.column(name) for name in variable.columns}
         present = np.ones(self.count, dtype=bool)
         for name in inputs.keys() - self._gaps.keys():
-            present &= ~is_missing(name, inputs[name])
+            gaps = is_missing(name, inputs[name])
+            if name in variable.needed_columns:
+                present &= ~gaps
+            elif inputs[name].dtype.kind == "O":  # blank text is a gap too
+                inputs[name] = inputs[name].mask(gaps)
         if not present.any():
             return pd.Series([], dtype=float), present
         inputs = {name: _chosen(column, present) for name, column in inputs.items()}
@@ -98,15 +102,16 @@ class Rows:
             values = transform(inputs, self._namespace, self.table.names)
         except FormulaError:
             for name, column in inputs.items():
-                refuse_strays(Variable.of_column(name), column)
+                refuse_strays(Variable.of_column(name), column.dropna())
             raise
         if variable.code is not None and (count := is_missing(variable.name, values).sum()):
             remedy = "Remove those rows, or use a transform that is defined there."
             if not transform.is_row_by_row:  # as with a lag, other rows would take their place
                 remedy = "Add it to the data as a column, whose gaps then count as missing."
+            which = " whose inputs are present" * (variable.needed_columns == variable.columns)
             raise DataError(
-                f"{variable.name} is undefined (NaN) in {count} of {len(values)} rows whose inputs "
-                f"are present. {remedy}"
+                f"{variable.name} is undefined (NaN) in {count} of {len(values)} rows{which}. "
+                + remedy
             )
         if self.frequencies is not None and transform.learns_from_rows:
             raise DataError(

@@ -1,22 +1,25 @@
-"""Read the times, events and strata of a `Surv` response."""
+"""Read the times and strata of a `Surv` response."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import DataError, listed, shown
+from ..errors import DataError, OptionError, shown
 from ..formula import Variable
 from ..formula.responses import Survival
 from ..formula.transforms import Transform
 from . import anomalies, text
+from .dataset import Dataset
 from .feature import Feature
 from .rows import Rows
 
 _SECONDS_A_DAY = 86_400
-_ENOUGH_EVENTS = 10
-_MOST_CAUSES = 10
+_IN_DAYS = "times in days"  # saved files know their unit only by this note
+_ROUNDING = 1e-7  # as a share of the typical follow-up. It spans single precision.
 
 
 def read_spells(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.ndarray, str]:
@@ -34,42 +37,44 @@ def read_spells(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.n
                 f"as {start[bad][0]:g} to {stop[bad][0]:g}. Correct or remove those rows, and "
                 "check that the arguments are in the order start, stop, event."
             )
-    return np.column_stack([start, stop]), "times in days" * (kind == "duration")
+    return _merged(np.column_stack([start, stop])), _IN_DAYS * (kind == "duration")
 
 
-def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> tuple[np.ndarray, str]:
-    """Whether each row ends in an event, and a note of how they were coded."""
-    variable = survival.event
-    if variable is None:
-        return np.ones(rows.count), "no row is censored"
-    for name in variable.columns:
-        text.refuse_units(name, rows.table[name])
-    column = rows.evaluate(Transform(variable))[0]
-    # The coding is a fact about the column, whichever of its rows are used.
-    whole = (
-        column if variable.code else Rows(rows.table, {}, variable.columns).column(variable.name)
-    )
-    states = pd.Series(whole.unique()).tolist()
-    if not (set(states) <= {0, 1} or set(states) <= {1, 2}):
-        text.refuse_disguised_values(variable, states, declared=False)
-        raise _unclear_events(survival, variable, whole)
-    code = 2 if 2 in states else 1
-    events = (column.astype(object) == code).to_numpy(dtype=float)
-    count = events @ rows.copies
-    if not count:
-        for name in variable.columns:  # text is never equal to a number
-            text.refuse_strays(Variable.of_column(name), rows.column(name))
-        raise DataError(
-            f"There are no events: {variable.name!r} marks all {len(events):,} rows as censored, "
-            "so there is nothing to explain. Check how the events are coded."
+def follow_up_times(data: Dataset, times: Any) -> list[float]:
+    """The times that a call asks about, as numbers in the response's unit."""
+    is_many = pd.api.types.is_list_like(times) and not isinstance(times, Mapping)
+    values = list(times) if is_many else [times]
+    if values and all(isinstance(value, timedelta | np.timedelta64) for value in values):
+        if _IN_DAYS not in data.response_note:
+            raise OptionError(
+                f"times={shown(times)} is a duration, but {data.response.name} holds plain "
+                "numbers, whose unit is not known. Give numbers in that unit."
+            )
+        values = [pd.Series([value]).dt.total_seconds()[0] / _SECONDS_A_DAY for value in values]
+    if not values or not all(map(_is_a_time, values)):
+        raise OptionError(
+            "times must be one or more finite numbers, none negative, in the units of the "
+            f"response, or else durations. It is {shown(times)}."
         )
-    if count < _ENOUGH_EVENTS:
-        doubts.append(
-            f"There are few events: {count:.0f}. With fewer than {_ENOUGH_EVENTS}, p-values and "
-            "standard errors are rough, and power is low."
-        )
-    is_logical = isinstance(states[0], bool)
-    return events, "" if is_logical else f"an event is {variable.name} = {code}"
+    return [float(value) for value in values]
+
+
+def _is_a_time(value: Any) -> bool:
+    is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+    return is_number and 0 <= value < np.inf
+
+
+def _merged(spells: np.ndarray) -> np.ndarray:
+    """Times that differ only by rounding are tied, or it would decide who is at risk."""
+    is_finite = np.isfinite(spells)
+    times, places = np.unique(spells[is_finite], return_inverse=True)
+    typical = np.median(spells[:, 1]) - max(spells[:, 0].min(), 0) or times[-1]
+    is_new = np.diff(times, prepend=-np.inf) > _ROUNDING * typical
+    merged = spells.copy()
+    merged[is_finite] = times[is_new][is_new.cumsum() - 1][places]
+    is_emptied = merged[:, 0] == merged[:, 1]  # users add an instant to a spell of no length
+    merged[is_emptied, 1] = spells[is_emptied, 1]
+    return merged
 
 
 def baseline_keys(terms: Sequence[Transform], rows: Rows) -> list[tuple[Any, ...]]:
@@ -116,23 +121,3 @@ def _read_times(variable: Variable, rows: Rows) -> tuple[np.ndarray, str]:
             f"{times[bad][0]:g}. Correct those rows, or mark them as missing."
         )
     return times, feature.kind
-
-
-def _unclear_events(survival: Survival, variable: Variable, column: pd.Series) -> DataError:
-    counts = column.astype(object).value_counts()
-    states = sorted(counts.index, key=lambda state: (isinstance(state, str), state))
-    times = ", ".join(part.as_argument for part in survival.parts[:-1])
-    example = f"Surv({times}, {variable.as_argument} == {shown(states[-1])})"
-    problem = f"The event {variable.name!r} has {len(states)} states ({listed(states)})"
-    if len(states) <= 2:
-        remedy = f"Say which one is the event, as in {example}."
-    elif len(states) <= _MOST_CAUSES:
-        remedy = (
-            "If they are competing risks, model one cause-specific hazard at a time, as in "
-            f"{example}, which counts the other causes as censored."
-        )
-        if counts.iloc[-1] == 1:
-            remedy += f" Only one row has {shown(counts.index[-1])}: is it a mistake, or a total?"
-    else:
-        remedy = "Check that the event is the last argument of Surv."
-    return DataError(f"{problem}, but must be true or false, 0 or 1, or 1 or 2. {remedy}")

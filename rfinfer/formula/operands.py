@@ -40,6 +40,10 @@ def readings(code: str, columns: Sequence[pd.Series], labels: bool) -> Iterator[
 def _widened(column: pd.Series) -> pd.Series:
     kind = column.dtype.kind
     content = pd.api.types.infer_dtype(column.to_numpy()) if _may_hold_objects(column) else None
+    if column.hasnans and (kind == "b" or content == "boolean"):
+        return column.astype("boolean")
+    if column.hasnans and (kind in "iuf" or content in ("integer", *_TYPE_OF_CONTENT)):
+        return pd.Series(column.to_numpy(dtype=float, na_value=np.nan))
     if kind in "iu" or content == "integer":
         fits = int(column.min()) >= -(2**63) and int(column.max()) < 2**63
         return column.astype(np.int64) if fits else column

@@ -97,7 +97,7 @@ class Transform:
             return column
         labels, is_ordered = self._declared[name]
         column, known = column.astype(object), set(labels)
-        unseen = [label for label in column.unique() if label not in known]
+        unseen = [label for label in column.dropna().unique() if label not in known]
         if unseen and (is_ordered or ".codes" in str(self.variable.code)):
             raise DataError(
                 f"{name!r} had no category {listed(unseen)} when {self.variable.name} was fitted. "

@@ -10,6 +10,10 @@ from ..saving import saved_as
 from ._formulaic import STRING_OR_BACKTICKS
 
 _CATEGORICAL_CALLS = ("C", "factor")
+_CALLS_ABOUT_GAPS = frozenset([
+    "isna", "isnull", "notna", "notnull", "isnan", "isnat", "isfinite", "fillna", "nan_to_num",
+    "combine_first", "ffill", "bfill", "interpolate",
+])  # fmt: skip
 BARE_NAME = re.compile(r"[^\W\d][\w.]*")
 _MOST_CODE_NODES = 400  # deeper code overflows Python's own parser and printer
 _TOO_LONG = f"it has more than the limit of {_MOST_CODE_NODES} parts"
@@ -64,6 +68,18 @@ class Variable:
     def as_argument(self) -> str:
         """How it is written inside a call such as `offset(...)`."""
         return self.spelling if self.code is None else self.name
+
+    @property
+    def needed_columns(self) -> tuple[str, ...]:
+        """Those whose gaps leave it missing. In `a.fillna(0)`, the code takes them in hand."""
+        in_hand = {
+            node.id
+            for call in ast.walk(ast.parse(self.code or "0", mode="eval"))
+            if isinstance(call, ast.Call) and _last_name(call.func) in _CALLS_ABOUT_GAPS
+            for node in ast.walk(call)
+            if isinstance(node, ast.Name)
+        }
+        return tuple(name for k, name in enumerate(self.columns) if placeholder(k) not in in_hand)
 
     @property
     def outside_names(self) -> list[str]:
@@ -144,6 +160,10 @@ def _dotted(node: ast.AST) -> str | None:
     if isinstance(node, ast.Attribute) and (owner := _dotted(node.value)):
         return f"{owner}.{node.attr}"
     return node.id if isinstance(node, ast.Name) else None
+
+
+def _last_name(node: ast.AST) -> str | None:
+    return node.attr if isinstance(node, ast.Attribute) else _dotted(node)
 
 
 def _quoted_name(node: ast.AST) -> str | None:

@@ -30,6 +30,13 @@ def test_a_right_offset_is_not_doubted_when_a_feature_works_against_it():
     assert not dataset("count ~ a + offset(known)", table, "poisson").doubts
 
 
+def test_a_name_excuses_only_what_could_be_a_log():
+    table = claims(1, 30).assign(logins=lambda d: d.years.round(), logged=lambda d: d.known * 3)
+    with warned(r"write offset\(log\(logins\)\)"):
+        dataset("count ~ a + offset(logins)", table, "poisson")
+    assert not dataset("count ~ a + offset(logged)", table, "poisson").doubts
+
+
 def test_each_term_of_an_offset_is_judged():
     with warned("The offset 'years'"):
         dataset("count ~ a + offset(a) + offset(years)", claims(1, 3), "poisson")

@@ -6,7 +6,7 @@ import pytest
 from statsmodels.duration.hazard_regression import PHReg
 
 import rfinfer as rfi
-from rfinfer.data import Table, describe_data, new_baselines, split_by_time
+from rfinfer.data import Table, describe_data, follow_up_times, new_baselines, split_by_time
 from rfinfer.formula import FOLLOW_UP
 from rfinfer.saving.records import from_plain, to_plain
 from tests.data.loaders import dataset
@@ -80,6 +80,75 @@ def test_spells_break_ties_and_tell_rows_apart(trial):
         dataset("Surv(time, status) ~ age + pgr", pd.concat([trial, trial]))
 
 
+def test_people_who_share_a_spell_are_no_copies(trial):
+    twins = pd.concat([trial, trial]).assign(id=range(2 * len(trial)))
+    assert not dataset("Surv(time, status) ~ age + pgr", twins, groups="id").doubts
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1, 1e15])
+def test_times_that_differ_by_rounding_are_tied(unit):
+    rng = np.random.default_rng(0)
+    k, site = rng.integers(1, 4, 300), rng.integers(2, size=300)
+    exact = pd.DataFrame({"t": k / 10 * unit, "site": site, "dead": rng.integers(2, size=300)})
+    rounded = exact.assign(t=np.where(site, k * 0.1, k / 10) * unit * (1 + 1e-15 * site))
+    ours, theirs = (dataset("Surv(t, dead) ~ site", table) for table in (rounded, exact))
+    assert rounded.t.nunique() > 3
+    np.testing.assert_array_equal(ours.spells, theirs.spells)
+
+
+def test_a_start_meets_the_last_stop_and_an_instant_stays_a_spell():
+    table = pd.DataFrame({"start": [0, 0.3, 0], "stop": [0.1 + 0.2, 1, 1e-9], "a": [1, 2, 3]})
+    ours = dataset("Surv(start, stop, stop > 0) ~ a", pd.concat([table] * 5))
+    assert np.unique(ours.spells, axis=0).tolist() == [[0, 1e-9], [0, 0.3], [0.3, 1]]
+
+
+def test_durations_serve_as_times(trial):
+    trial["elapsed"] = pd.to_timedelta(trial.time, "D")
+    ours = dataset("Surv(elapsed, status) ~ age", trial)
+    assert follow_up_times(ours, pd.Timedelta(weeks=52)) == follow_up_times(ours, 364) == [364]
+    assert follow_up_times(ours, np.array([12, 48], "timedelta64[h]")) == [0.5, 2]
+    with refused("whose unit is not known"):
+        follow_up_times(dataset("Surv(time, status) ~ age", trial), pd.Timedelta(days=1))
+    for bad in (-1, [], "1", True, np.nan, pd.Timedelta(days=-1), [1, np.timedelta64(1, "D")]):
+        with refused("none negative"):
+            follow_up_times(ours, bad)
+
+
+@pytest.mark.parametrize(
+    "event", ["failed_at.notna()", "~pd.isna(failed_at)", "cause == 'wear'", "blank.notna()"]
+)
+def test_censored_rows_may_have_no_cause(trial, event):
+    trial["failed_at"] = pd.to_datetime(trial.time.where(trial.status == 1), unit="D")
+    trial["cause"] = np.where(trial.status, "wear", None)
+    trial["blank"] = trial.cause.fillna("")
+    ours = rfi.forest(f"Surv(time, {event}) ~ age", trial)._data
+    np.testing.assert_array_equal(ours.y, trial.status.iloc[ours.source_rows])
+    assert (ours.n_rows, ours.competing) == (686, "")
+
+
+def test_gaps_among_several_causes_are_censored_with_a_warning(trial):
+    trial["cause"] = np.where(trial.status, np.where(trial.meno, "wear", "shock"), None)
+    with warned("387 rows with no 'cause' count as censored"):
+        ours = dataset("Surv(time, cause == 'wear') ~ age", trial)
+    assert (ours.n_rows, ours.y.sum()) == (686, (trial.cause == "wear").sum())
+    assert "'shock' in 'cause'" in ours.competing
+
+
+@pytest.mark.parametrize("labels", [[0, 1], [1, 2], ["alive", "dead"]])
+def test_a_gap_is_unknown_where_censoring_has_its_own_code(trial, labels):
+    fate = trial.status.map(dict(enumerate(labels)))
+    formula = f"Surv(time, fate == {labels[1]!r}) ~ age"
+    assert dataset(formula, trial.assign(fate=fate[6:])).n_rows == 680
+    with warned("300 of 686 rows were dropped"):
+        dataset(formula, trial.assign(fate=fate[300:]))
+
+
+def test_only_one_cause_among_several_competes(trial):
+    trial["cause"] = trial.status * (1 + trial.meno)
+    assert "finegray" in dataset("Surv(time, cause == 1) ~ age", trial).competing
+    assert not dataset("Surv(time, cause > 0) ~ age", trial).competing
+
+
 def test_a_time_of_zero_and_a_table_without_censoring_are_fine(trial):
     ours = dataset("Surv(time - 8, status >= 0) ~ age", trial)
     assert (ours.spells[:, 1].min(), ours.is_too_small) == (0, False)
@@ -94,7 +163,7 @@ def test_a_time_of_zero_and_a_table_without_censoring_are_fine(trial):
         ("Surv(age, time, status) ~ nodes", {}, "stop is not after the start"),
         ("Surv(time, status * 0) ~ age", {}, "no events"),
         ("Surv(time, grade) ~ age", {}, r"competing risks.*Surv\(time, grade == 3\)"),
-        ("Surv(time, fate) ~ age", {}, r"Surv\(time, fate == 'dead'\)"),
+        ("Surv(time, fate) ~ age", {}, r"fate == 'alive'\) or Surv\(time, fate == 'dead'\)"),
         ("Surv(status, time) ~ age", {}, "last argument"),
         ("Surv(day, status) ~ age", {}, "Subtract the date"),
         ("Surv(time, statis) ~ age", {}, "Did you mean 'status'"),

@@ -305,7 +305,8 @@ class Forest(Reported):
         """Check a call's options. Also gives the features that `at` leaves free."""
         data, seed = self._data, options.pop("seed", None)
         seed = self.seed if seed is None else checked_seed(seed)
-        family = choice("family", options.pop("family", data.family))
+        family = options.pop("family", None)
+        family = data.family if family is None else choice("family", family)
         runner = checked_runner(
             options.pop("n_jobs", self._runner.n_jobs),
             options.pop("progress", self._runner.progress),

@@ -53,6 +53,8 @@ def test_a_test_may_choose_another_scale_or_seed(frame):
     data = frame.assign(y=frame.y > 1.3)
     result = fit("y ~ a + b", data).test("a + b", family="binomial", seed=5)
     assert_same(result, run("y ~ a + b", data, family="binomial", seed=5))
+    binomial = fit("y ~ a + b", data, family="binomial", seed=5)
+    assert_same(result, binomial.test("a + b", family=None))
     with refused("needs counts"):
         fit("y ~ a + b", frame).test("a + b", family="poisson")
 

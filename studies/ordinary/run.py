@@ -15,7 +15,7 @@ from studies.ordinary import calls, tables
 TABLE = Path(__file__).with_name("results.csv")
 TABLES = 2_000
 COLUMNS = [
-    "table", "response", "design", "rows", "features", "kind", "call", "is_null",
+    "seed", "table", "response", "design", "rows", "features", "kind", "call", "is_null",
     "test", "contrast", "usual", "faults", "message", "seconds",
 ]  # fmt: skip
 
@@ -44,6 +44,7 @@ def compare(seed, number, most_rows=tables.MOST_ROWS, show=lambda *parts: None):
             faults += [f"{name}: {fault}" for fault, occurs in found.faults.items() if occurs]
     show(*(warning.message for warning in caught), *messages, faults)
     return {
+        "seed": seed,
         "table": number,
         **dict(zip(("response", "design"), tables.cell_of(number), strict=True)),
         "rows": table.layout.n,
@@ -61,7 +62,10 @@ def compare(seed, number, most_rows=tables.MOST_ROWS, show=lambda *parts: None):
 def resume(path, seed, count, workers):
     if not path.exists():
         pd.DataFrame(columns=COLUMNS).to_csv(path, index=False)
-    missing = sorted(set(range(count)) - set(pd.read_csv(path).table))
+    done = pd.read_csv(path)
+    if (done.seed != seed).any():
+        raise SystemExit(f"{path} holds another seed's tables. Delete it, or name other --results.")
+    missing = sorted(set(range(count)) - set(done.table))
     tasks = (delayed(compare)(seed, number) for number in missing)
     for row in Parallel(workers, return_as="generator")(tasks):
         row = pd.DataFrame([row], columns=COLUMNS)
@@ -78,11 +82,8 @@ def main():
     args = parser.parse_args()
     for number in args.show or ():
         compare(args.seed, number, show=lambda *parts: print(*parts, sep="\n"))
-    if args.show:
-        return
-    if args.seed != harness.REPORTING_SEED and args.results == TABLE:
-        parser.error("another --seed needs its own --results")
-    resume(args.results, args.seed, args.tables, args.workers)
+    if not args.show:
+        resume(args.results, args.seed, args.tables, args.workers)
 
 
 if __name__ == "__main__":

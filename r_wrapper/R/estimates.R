@@ -25,7 +25,8 @@
 #'   points across the bulk of a number.
 #' @param reference The level to compare with, by default the first.
 #' @param times With a `Surv()` response, the times at which to give the chance of survival or,
-#'   with `scale = "difference"`, to compare it.
+#'   with `scale = "difference"`, to compare it. If the follow-up is a [difftime], give them as
+#'   one too: bare numbers are days, and so is the result's `time`.
 #' @param scale `"link"`, the default, or `"difference"` or `"ratio"` to compare means or
 #'   risks. A ratio is given as itself. For survival, `"ratio"` gives hazard ratios.
 #' @param assume As for [forest_test()]. If it is left out, the model's own holds.
@@ -46,7 +47,8 @@ forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times =
                           assume = NULL, level = 0.95) {
   refuse_unknown(dot_names(...), "forest_effect", names(formals(sys.function())))
   features <- asked_features(model, environment(), parent.frame())
-  options <- c(list(times = times, level = level), if (!missing(assume)) list(assume = assume))
+  options <- list(times = follow_up_times(model, times), level = level)
+  if (!missing(assume)) options["assume"] <- list(assume)
   estimate("effect", model, features, values, options)
 }
 
@@ -55,13 +57,14 @@ forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times =
 forest_contrast <- function(model, feature, ..., by = NULL, values = NULL, reference = NULL,
                             scale = NULL, times = NULL, assume = NULL, level = 0.95) {
   refuse_unknown(dot_names(...), "forest_contrast", names(formals(sys.function())))
+  state_of(model)
+  times <- follow_up_times(model, times)
   options <- list(reference = reference, scale = scale, times = times, level = level)
   if (!missing(assume)) options["assume"] <- list(assume)
   if (!missing(feature)) {
     features <- asked_features(model, environment(), parent.frame())
     return(estimate("contrast", model, features, values, options))
   }
-  state_of(model)
   if (!is.null(c(substitute(by), values, reference))) {
     abort("option", "by, values and reference need a feature, as in forest_contrast(model, a).")
   }

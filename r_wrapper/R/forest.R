@@ -36,7 +36,8 @@
 #' Errors have class `rfinfer_error`, and warnings `rfinfer_warning`.
 #'
 #' @param formula A formula. Transforms are evaluated in R.
-#' @param data A data frame, a tibble, a [table] of counts, or a survey design.
+#' @param data A data frame, a tibble, a [table] of counts, or a survey design. If it is left
+#'   out, the variables come from the formula's environment, as in `with(imputed, forest(y ~ a))`.
 #' @param ... Must be empty, so that every option is named in full.
 #' @param method `"calibrated"`, which holds its level, or Mentch and Hooker's
 #'   `"wald"` and `"projection"` as published.
@@ -62,9 +63,9 @@
 #' @param strata A survey's sampling strata. For baseline hazards, put `strata(g)` in the formula.
 #' @param design A `survey::svydesign()`, in place of `data`, `weights`, `groups` and `strata`.
 #'   Its first-stage clusters count as drawn with replacement, so a finite population
-#'   correction is ignored. In a subset, the strata that have lost clusters are pooled. Both
-#'   err towards wider intervals. Replicate-weight, two-phase, calibrated, pps and database
-#'   designs are refused.
+#'   correction is ignored. In a subset, each stratum keeps its sampled size. Any
+#'   `options(survey.lonely.psu)` but `"fail"` acts as `"adjust"`. Replicate-weight, two-phase,
+#'   calibrated, pps and database designs are refused.
 #' @param time Times, if rows near in time are dependent. With `groups`, each group
 #'   is its own series.
 #' @param space Two coordinates, as in `c(east, north)`, if rows near in space are
@@ -143,12 +144,16 @@ forest <- function(formula, data, ..., subsample = NULL, n_trees = NULL, max_fea
   model$call <- repeatable_call(match.call(), environment())
   model$transforms <- study$transforms
   model$formula <- expanded_formula(study, model$features)
-  model$recipe <- remember_recipe(study, value$is_used)
-  remembered <- c(remember_response(study), remember_rows(study, value$is_used, model$features))
+  model$time_unit <- study$time_unit
+  is_used <- value$is_used[seq_along(study$rows)]
+  model$recipe <- remember_recipe(study, is_used)
+  remembered <- c(remember_response(study), remember_rows(study, is_used, model$features))
   model[names(remembered)] <- remembered
   model
 }
 
 ask_about <- function(study, action) {
-  ask_python(action, study$options, formula = study$formula, data = study$data)
+  sent <- with_fillers(study$columns, study$options, study$sampled)
+  data <- write_table(sent$columns, study$categorical)
+  ask_python(action, sent$options, formula = study$formula, data = data)
 }

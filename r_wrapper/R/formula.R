@@ -61,6 +61,12 @@ spell <- function(node, found, depth) {
 }
 
 spell_transform <- function(node, found) {
+  if (is_keyword(node, paste0("frailty", c("", ".gamma", ".gaussian", ".t")), found$env)) {
+    abort(
+      "formula", deparse1(node), " is a random effect, which is not fitted. To allow for rows ",
+      "that depend on each other, write cluster(", toString(all.vars(node)[1]), ")."
+    )
+  }
   # Python explains these.
   if (is_keyword(node, c("s", "te", "ti", "t2", "Surv"), found$env)) {
     return(spell_call(called(node), lapply(all.vars(node), as.name), found))

@@ -7,7 +7,7 @@ build_object <- function(value) {
     test = test_fields(value),
     screen = value[c("terms", "method", "adjust", "warnings", "view", "state")],
     estimate = value[c(
-      "kind", "level", "family", "nobs", "warnings", "view", "scale", "is_log_ratio", "row_names"
+      "kind", "level", "family", "nobs", "warnings", "view", "scale", "response", "row_names"
     )],
     importance = value[c("level", "warnings", "view")],
     forest = value[c("features", "family", "nobs", "oob_rmse", "oob_r2", "scores", "state")]

@@ -12,6 +12,7 @@
 #'   and `"class"` the likeliest. For survival, `"response"` (or `"risk"`) gives a
 #'   relative hazard and `"link"` (or `"lp"`) its log.
 #' @param times With a `Surv()` response, the times at which to give the chance of survival.
+#'   If the follow-up is a [difftime], give them as one too: bare numbers are days.
 #' @param se.fit Whether to give standard errors.
 #' @param interval `"none"`, `"confidence"`, or a confidence level such as 0.95.
 #' @param level The level for `interval = "confidence"`.
@@ -34,7 +35,7 @@ predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response
   checked_flag("se.fit", se.fit)
   if (shape == "table") level <- interval
   options <- list(interval = if (shape != "none" || se.fit) level, variance = variance)
-  options$times <- unique(times)
+  options$times <- unique(follow_up_times(object, times))
   data <- if (!is.null(newdata)) prepare_new_rows(object$transforms, newdata)
   reply <- ask_python("predict", options, state = state_of(object), data = data)
   table <- read_table(reply$table)
@@ -42,6 +43,7 @@ predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response
   labels <- if (is.null(newdata)) padded_labels(object) else row_labels(newdata, nrow(table))
   if (is.null(newdata)) table <- list2DF(lapply(table, function(x) unname(padded(object, x))))
   if (!is.null(times)) {
+    times <- as.double(times)
     return(chance_matrix(table[match(times, unique(times))], labels, times))
   }
   if (!has_classes(object$family)) {

@@ -12,7 +12,9 @@ environment_name <- "r-rfinfer"
 #'
 #' @param source The path of an rfinfer checkout or wheel, or a git URL. rfinfer is
 #'   not on PyPI, so a bare package name is refused.
-#' @param python The Python, 3.10 or later, from which to create the environment.
+#' @param python The Python, 3.10 or later and with a shared library, from which to create the
+#'   environment. One that was made from another Python is replaced. By default the environment
+#'   is kept if reticulate can load it, and is otherwise made from the first Python that will do.
 #' @return `install_rfinfer()` gives the environment's Python, invisibly.
 #'   `rfinfer_available()` tells whether the Python side can be loaded. It installs
 #'   nothing, and does not start a Python that lacks rfinfer.
@@ -21,23 +23,15 @@ environment_name <- "r-rfinfer"
 #' install_rfinfer("path/to/rfinfer")
 #' }
 #' @export
-install_rfinfer <- function(source, python = Sys.which("python3")) {
+install_rfinfer <- function(source, python = NULL) {
   requirement <- pip_requirement(source)
-  run <- function(program, ...) {
-    unmasked <- c(LD_LIBRARY_PATH = own_library_path())
-    if (!nzchar(program) || with_variables(unmasked, system2(program, shQuote(c(...)))) != 0) {
-      abort(
-        "setup", "This failed: ", paste(c(program, ...), collapse = " "), ". ",
-        "See the output above. rfinfer needs Python 3.10 or later, given as python =."
-      )
-    }
+  folder <- path.expand(file.path(reticulate::virtualenv_root(), environment_name))
+  prepare_environment(folder, python)
+  installed <- reticulate::virtualenv_python(folder)
+  run_python(installed, "-m", "pip", "install", "--quiet", "--upgrade", requirement)
+  if (!is.null(problem <- tried_python(installed, "rfinfer.r.entry")$problem)) {
+    abort("setup", "rfinfer was installed, but ", problem, ". Give another Python as python =.")
   }
-  if (!reticulate::virtualenv_exists(environment_name)) {
-    folder <- file.path(reticulate::virtualenv_root(), environment_name)
-    run(python, "-m", "venv", path.expand(folder))
-  }
-  installed <- reticulate::virtualenv_python(environment_name)
-  run(installed, "-m", "pip", "install", "--quiet", "--upgrade", requirement)
   if (reticulate::py_available()) message("Restart R to use the new environment.")
   invisible(installed)
 }
@@ -45,10 +39,14 @@ install_rfinfer <- function(source, python = Sys.which("python3")) {
 #' @rdname install_rfinfer
 #' @export
 rfinfer_available <- function() {
+  is_required <- tryCatch(comes_by_py_require(), rfinfer_setup_error = function(e) {
+    warn(conditionMessage(e))
+    NA
+  })
+  if (!isFALSE(is_required)) {
+    return(isTRUE(is_required))
+  }
   if (!reticulate::py_available()) {
-    if (length(required <- user_requirements())) {
-      return(any(grepl("rfinfer", required, fixed = TRUE)))
-    }
     found <- tryCatch(
       without_installing(reticulate::py_discover_config("rfinfer", environment_name)),
       error = function(e) NULL
@@ -58,14 +56,6 @@ rfinfer_available <- function() {
     }
   }
   !is.null(tryCatch(python_entry(), rfinfer_setup_error = function(e) NULL))
-}
-
-# R puts the system's libraries first, where their libpython would mask a pyenv Python's own.
-# The loader still finds them, after the program's own folders.
-own_library_path <- function(path = Sys.getenv("LD_LIBRARY_PATH")) {
-  folders <- strsplit(path, ":", fixed = TRUE)[[1]]
-  is_system <- grepl("^(/usr)?/lib(64)?(/[^/]+-linux-[^/]+)?/?$", folders)
-  paste(folders[nzchar(folders) & !is_system], collapse = ":")
 }
 
 with_variables <- function(variables, code) {
@@ -78,24 +68,10 @@ with_variables <- function(variables, code) {
   code
 }
 
-pip_requirement <- function(source) {
-  if (is.character(source) && length(source) == 1) {
-    if (file.exists(source)) {
-      return(normalizePath(source))
-    }
-    if (grepl("^(git\\+)?(https?|ssh|git|file)://", source)) {
-      return(paste0("git+", sub("^git\\+", "", source)))
-    }
-  }
-  abort(
-    "setup", "source = ", deparse1(source), " is neither an existing path nor a git URL. ",
-    "Give the folder of an rfinfer checkout, or a URL that starts with https:// or ssh://."
-  )
-}
-
 python_entry <- function() {
   if (is.null(python$entry)) {
-    python$entry <- tryCatch(import_entry(), error = function(e) {
+    is_required <- comes_by_py_require()
+    python$entry <- tryCatch(import_entry(is_required), error = function(e) {
       abort(
         "setup", "The Python side of rfinfer is not set up (", trimws(conditionMessage(e)), "). ",
         "Run rfinfer::install_rfinfer(\"<path or git URL of rfinfer>\"), then restart R. ",
@@ -108,8 +84,8 @@ python_entry <- function() {
   python$entry
 }
 
-import_entry <- function() {
-  if (length(user_requirements())) {
+import_entry <- function(is_required) {
+  if (is_required) {
     # Asked for no module, reticulate honours py_require() and passes over our environment.
     reticulate::py_config()
   } else {
@@ -119,11 +95,23 @@ import_entry <- function() {
   reticulate::import("rfinfer.r.entry")
 }
 
-# What the user, and not some package, has asked of reticulate 1.41 or later.
-user_requirements <- function(py_require = asNamespace("reticulate")[["py_require"]]) {
-  requests <- if (!is.null(py_require)) py_require()$history
-  own <- Filter(function(request) !isTRUE(request$env_is_package), requests)
-  unlist(lapply(own, `[`, c("packages", "python_version")))
+# Whether reticulate, from 1.41 on, is about to make an environment with rfinfer in it. It does so
+# only if it has been asked to, and no Python has been chosen in any other way.
+comes_by_py_require <- function(py_require = asNamespace("reticulate")[["py_require"]],
+                                is_chosen = python_chosen()) {
+  packages <- if (!is.null(py_require)) trimws(py_require()$packages)
+  for (name in grep("^rfinfer(\\[.*\\])? *([<>=!~;(].*)?$", packages, TRUE, value = TRUE)) {
+    abort(
+      "setup", "py_require(\"", name, "\") would fetch a stranger's package, since rfinfer is ",
+      "not on PyPI. Restart R, and use py_require(\"rfinfer @ git+<URL>\") or install_rfinfer()."
+    )
+  }
+  is_ours <- grepl("rfinfer", packages, fixed = TRUE) | dir.exists(file.path(packages, "rfinfer"))
+  any(is_ours) && !is_chosen
+}
+
+python_chosen <- function() {
+  reticulate::py_available() || !is.null(value_if_any(reticulate::py_discover_config(), "broken"))
 }
 
 # An environment that reticulate made unasked could not have rfinfer in it.

@@ -7,6 +7,8 @@ abort <- function(kind, ...) {
   stop(errorCondition(paste0(...), class = classes))
 }
 
+warn <- function(...) warning(warningCondition(paste0(...), class = "rfinfer_warning"))
+
 ask_python <- function(action, options, ...) {
   request <- list(
     protocol = protocol, action = action, options = write_options(options), ...,
@@ -14,7 +16,7 @@ ask_python <- function(action, options, ...) {
   )
   reply <- wire_decode(call_python(wire_encode(request)))
   if (isTRUE(reply$interrupted)) pass_on_interrupt()
-  for (text in reply$warnings) warning(warningCondition(text, class = "rfinfer_warning"))
+  for (text in reply$warnings) warn(text)
   if (!is.null(reply$error)) abort(reply$error$kind, reply$error$message)
   reply$value
 }

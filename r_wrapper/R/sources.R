@@ -48,9 +48,10 @@ model_for_estimates <- function(model, names) {
     recipe$options$max_features <- min(recipe$options$max_features, length(features))
   }
   right <- paste(c(vapply(features, quote_name, ""), recipe$design_terms), collapse = " + ")
+  sent <- with_fillers(columns, recipe$options, recipe[["sampled"]])
   list(
-    formula = paste(recipe$response, "~", right), data = write_table(columns, categorical),
-    fit = write_options(recipe$options), columns = columns
+    formula = paste(recipe$response, "~", right), data = write_table(sent$columns, categorical),
+    fit = write_options(sent$options), columns = columns
   )
 }
 
@@ -110,7 +111,8 @@ remember_recipe <- function(study, is_used) {
     response = study$translated$response,
     design_terms = vapply(study$translated$design_terms, spell, "", found, 0),
     options = study$options,
-    categorical = study$data$categorical,
+    categorical = study$categorical,
+    sampled = study$sampled[is_used],
     sources = lapply(study$given_data[study$transforms$columns], take_rows, study$rows[is_used])
   )
 }

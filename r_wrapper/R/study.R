@@ -4,18 +4,28 @@
 read_study <- function(frame, fun, call, caller) {
   formula <- checked_formula(frame$formula, caller)
   is_given <- function(name) !eval(bquote(base::missing(.(as.name(name)))), frame)
-  source <- read_source(if (is_given("data")) frame$data, frame$design)
+  env_of <- function(name) {
+    # An argument that came through a wrapper's dots was written where the formula was.
+    if (name %in% names(call)) caller else environment(formula)
+  }
+  source <- if (is_given("data") || !is.null(frame$design)) {
+    read_source(if (is_given("data")) frame$data, frame$design)
+  } else {
+    list(table = variables_in_reach(formula, frame, env_of))
+  }
   data <- checked_data(source$table)
   labels <- row_labels(source$table, NROW(data[[1]]))
   arguments <- sapply(c(design_arguments, "subset"), simplify = FALSE, function(name) {
-    # An argument that came through a wrapper's dots was written where the formula was.
-    read_argument(name, frame, data, if (name %in% names(call)) caller else environment(formula))
+    read_argument(name, frame, data, env_of(name))
   })
   rows <- chosen_rows(arguments$subset$value, labels)
-  design <- if (is.null(source$survey)) {
-    read_design(arguments[design_arguments], data)
+  if (is.null(source$survey)) {
+    design <- read_design(arguments[design_arguments], data)
+    sampled <- sampled_sizes(c(data, design$values), design$options)[rows]
   } else {
-    read_survey(source$survey, arguments[design_arguments], data, rows)
+    rows <- rows[is.finite(source$survey$prob[rows])] # design[keep, , drop = FALSE] hides rows so
+    design <- read_survey(source$survey, arguments[design_arguments], data)
+    sampled <- survey_sizes(source$survey, rows)
   }
 
   apart <- c("formula", "data", "...", "design", "family", "na.action", names(arguments))
@@ -31,7 +41,7 @@ read_study <- function(frame, fun, call, caller) {
   c(
     prepare_inputs(formula, data, design, rows),
     list(options = options, given_formula = formula, given_data = data),
-    list(rows = rows, labels = labels),
+    list(rows = rows, labels = labels, sampled = sampled),
     padding = if (na_action == "na.exclude") "exclude" else "omit"
   )
 }
@@ -46,6 +56,26 @@ read_source <- function(data, design) {
   }
   survey <- checked_survey(if (is.null(design)) data else design)
   list(table = survey$variables, survey = survey)
+}
+
+# Without data, as in with(), the columns are the variables that have a value for each row.
+variables_in_reach <- function(formula, frame, env_of) {
+  if ("." %in% all.vars(formula)) {
+    abort("data", "The formula has a dot, and there are no data. Pass data, or name the features.")
+  }
+  find <- function(names, env) sapply(names, get0, env, simplify = FALSE)
+  values <- find(all.vars(formula), environment(formula))
+  n_rows <- NROW(Find(function(x) !is.function(x) && NROW(x) > 1, values))
+  for (name in c(design_arguments, "subset")) {
+    code <- eval(call("substitute", as.name(name)), frame)
+    named <- if (called(code) != "$") c(all.vars(code), Filter(is_names, as.list(code)))
+    values <- c(values, find(setdiff(as.character(named), c(names(values), "")), env_of(name)))
+  }
+  columns <- Filter(function(x) is.atomic(x) && length(x) && NROW(x) == n_rows, values)
+  if (!length(columns)) {
+    abort("data", "There are no data, and the formula names no vector in reach. Pass data.")
+  }
+  columns
 }
 
 # R has no functions for these families, but their bare names should work as binomial's does.

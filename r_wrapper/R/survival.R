@@ -52,5 +52,53 @@ with_surv_columns <- function(formula, data) {
   names <- utils::tail(make.unique(c(names(data), paste0(name, ".", parts))), length(parts))
   data[names] <- lapply(seq_along(parts), function(place) unname(unclass(value)[, place]))
   formula[[2]] <- as.call(c(quote(survival::Surv), lapply(names, as.name)))
-  list(formula = formula, data = data, spent = variables_of(list(code)))
+  units <- lapply(attr(value, "inputAttributes")[c("time2", "time")], `[[`, "units")
+  list(formula = formula, data = data, spent = variables_of(list(code)), unit = unlist(units)[[1]])
+}
+
+# `responses` name Surv()'s columns, which are given `whole` and as the subset has `chosen` them.
+check_events <- function(responses, whole, chosen) {
+  name <- utils::tail(responses, 1)
+  if (is.factor(whole[[name]])) {
+    refuse_censoring("mstate", paste0("With the factor ", name, " as its event, Surv()"))
+  }
+  codes <- function(x) if (is.numeric(x)) unique(as.double(x[!is.na(x)]))
+  if (length(responses) > 1 && 2 %in% codes(whole[[name]]) && identical(codes(chosen[[name]]), 1)) {
+    abort(
+      "data", "There are no events: in the whole column an event is ", name, " = 2, and the ",
+      "subset has only ", name, " = 1. Widen the subset, or say which code is the event."
+    )
+  }
+}
+
+# If the times were durations: the unit that they were `given` in, and that in which Python `read`
+# them. A Surv object holds them as bare numbers.
+time_unit <- function(opened, responses, columns) {
+  if (!is.null(opened$unit)) {
+    return(c(given = opened$unit, read = opened$unit))
+  }
+  time <- columns[[responses[max(1, length(responses) - 1)]]]
+  if (inherits(time, "difftime")) c(given = attr(time, "units"), read = "days")
+}
+
+# `times` as numbers, in the unit in which the model's follow-up was read.
+follow_up_times <- function(model, times) {
+  unit <- model[["time_unit"]]
+  if (!inherits(times, "difftime")) {
+    if (is.numeric(times) && !identical(unit[["given"]], unit[["read"]])) {
+      warn(
+        "times = ", toString(times, width = 40), " is read in days, though the follow-up is in ",
+        unit[["given"]], ". Give its unit, as in as.difftime(", times[1], ", units = \"",
+        unit[["given"]], "\")."
+      )
+    }
+    return(times)
+  }
+  if (is.null(unit)) {
+    abort(
+      "option", "times is a difftime, but this model knows no unit of follow-up. Give numbers, ",
+      "in the unit of its times."
+    )
+  }
+  as.double(times, units = unit[["read"]])
 }

@@ -35,9 +35,9 @@ tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponen
   refuse_other_level(x, "conf.level", conf.level)
   table <- plain_table(x)
   if (checked_flag("exponentiate", exponentiate)) {
-    refuse_to_exponentiate(x)
+    log_of_base <- log(base_of_logs(x))
     logs <- own_columns(table, c("estimate", "conf.low", "conf.high"))
-    table[logs] <- exp(table[logs])
+    table[logs] <- exp(log_of_base * table[logs])
   }
   with_intervals(table, conf.int)
 }
@@ -77,13 +77,33 @@ refuse_other_level <- function(x, name, level) {
   }
 }
 
-refuse_to_exponentiate <- function(x) {
-  is_log_ratio <- field(x, "is_log_ratio")
-  if (is.null(is_log_ratio)) { # saved in format 2
-    is_log_ratio <- kind_of(x) == "contrast" && field(x, "family") != "gaussian"
+# The base of the logs of which these estimates are differences.
+base_of_logs <- function(x) {
+  scale <- if (is.null(field(x, "scale"))) "link" else field(x, "scale") # format 2 had no other
+  base <- if (kind_of(x) == "contrast" && scale != "ratio") {
+    if (field(x, "family") == "gaussian") log_base(response_of(x)) else if (scale == "link") exp(1)
   }
-  if (!is_log_ratio) {
-    scale <- if (identical(field(x, "scale"), "ratio")) "a ratio already" else "not on a log scale"
-    abort("option", "This ", kind_of(x), " is ", scale, ". Leave exponentiate out.")
+  if (is.null(base)) {
+    problem <- if (scale == "ratio") "a ratio already" else "not on a log scale of known base"
+    abort("option", "This ", kind_of(x), " is ", problem, ". Leave exponentiate out.")
   }
+  base
+}
+
+# Formats 2 and 3 name it only in the summary.
+response_of <- function(x) {
+  lines <- strsplit(field(x, "summary")$text, "\n", fixed = TRUE)[[1]]
+  c(field(x, "response"), sub("^Response: +", "", grep("^Response:", lines, value = TRUE)))[1]
+}
+
+log_base <- function(response) {
+  code <- tryCatch(str2lang(response), error = function(e) NULL)
+  switch(sub("^(np|numpy)[.]", "", called(code)),
+    log2 = 2,
+    log10 = 10,
+    log = {
+      base <- match.call(function(x, base) NULL, code)$base
+      if (is.null(base)) exp(1) else if (is.numeric(base)) base
+    }
+  )
 }

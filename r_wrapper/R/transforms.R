@@ -17,16 +17,15 @@ prepare_inputs <- function(formula, data, design, rows = seq_len(NROW(data[[1]])
     spent <- c(variables_of(translated$calls), design$variables, opened$spent)
     wanted <- wanted | !names(data) %in% spent
   }
-  columns <- lapply(c(data[wanted], values), take_rows, rows)
-  event <- utils::tail(translated$responses, 1)
-  if (isTRUE(translated$is_survival) && is.factor(columns[[event]])) {
-    refuse_censoring("mstate", paste0("With the factor ", event, " as its event, Surv()"))
-  }
+  whole <- c(data[wanted], values)
+  columns <- lapply(whole, take_rows, rows)
+  if (isTRUE(translated$is_survival)) check_events(translated$responses, whole, columns)
   is_factor_call <- grepl("^((as\\.)?factor|addNA)\\(", names(values))
   calls <- c(translated$calls[unique(translated$for_new_rows)], design$offset_call)
   list(
     formula = translated$text,
-    data = write_table(columns, as.character(names(values)[is_factor_call])),
+    categorical = as.character(names(values)[is_factor_call]),
+    time_unit = if (isTRUE(translated$is_survival)) time_unit(opened, translated$responses, whole),
     transforms = remember_transforms(calls, values, env, data),
     columns = columns,
     translated = translated
@@ -57,7 +56,7 @@ evaluate_transform <- function(name, call, data, env, n_rows, rows) {
     )
   }
   value <- with_plain_gaps(value)
-  present <- Reduce(`&`, lapply(inputs, function(x) !rowSums(as.matrix(is.na(x)))), TRUE)
+  present <- Reduce(`&`, lapply(inputs, Negate(has_gap)), TRUE)
   if (undefined <- sum((is.na(value) & present)[rows])) {
     abort(
       "data", name, " is undefined (NA) in ", undefined, " rows whose inputs are present. ",

@@ -42,7 +42,8 @@ list of them by name. The default is every value of a discrete feature, or
 points across the bulk of a number.}
 
 \item{times}{With a \code{Surv()} response, the times at which to give the chance of survival or,
-with \code{scale = "difference"}, to compare it.}
+with \code{scale = "difference"}, to compare it. If the follow-up is a \link{difftime}, give them as
+one too: bare numbers are days, and so is the result's \code{time}.}
 
 \item{assume}{As for \code{\link[=forest_test]{forest_test()}}. If it is left out, the model's own holds.}
 

@@ -76,7 +76,8 @@ forest(
 \arguments{
 \item{formula}{A formula. Transforms are evaluated in R.}
 
-\item{data}{A data frame, a tibble, a \link{table} of counts, or a survey design.}
+\item{data}{A data frame, a tibble, a \link{table} of counts, or a survey design. If it is left
+out, the variables come from the formula's environment, as in \code{with(imputed, forest(y ~ a))}.}
 
 \item{...}{Must be empty, so that every option is named in full.}
 
@@ -118,9 +119,9 @@ zero drops the row.}
 
 \item{design}{A \code{survey::svydesign()}, in place of \code{data}, \code{weights}, \code{groups} and \code{strata}.
 Its first-stage clusters count as drawn with replacement, so a finite population
-correction is ignored. In a subset, the strata that have lost clusters are pooled. Both
-err towards wider intervals. Replicate-weight, two-phase, calibrated, pps and database
-designs are refused.}
+correction is ignored. In a subset, each stratum keeps its sampled size. Any
+\code{options(survey.lonely.psu)} but \code{"fail"} acts as \code{"adjust"}. Replicate-weight, two-phase,
+calibrated, pps and database designs are refused.}
 
 \item{time}{Times, if rows near in time are dependent. With \code{groups}, each group
 is its own series.}

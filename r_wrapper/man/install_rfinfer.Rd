@@ -5,7 +5,7 @@
 \alias{rfinfer_available}
 \title{Set up the Python side of rfinfer}
 \usage{
-install_rfinfer(source, python = Sys.which("python3"))
+install_rfinfer(source, python = NULL)
 
 rfinfer_available()
 }
@@ -13,7 +13,9 @@ rfinfer_available()
 \item{source}{The path of an rfinfer checkout or wheel, or a git URL. rfinfer is
 not on PyPI, so a bare package name is refused.}
 
-\item{python}{The Python, 3.10 or later, from which to create the environment.}
+\item{python}{The Python, 3.10 or later and with a shared library, from which to create the
+environment. One that was made from another Python is replaced. By default the environment
+is kept if reticulate can load it, and is otherwise made from the first Python that will do.}
 }
 \value{
 \code{install_rfinfer()} gives the environment's Python, invisibly.

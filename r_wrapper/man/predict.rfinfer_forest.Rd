@@ -29,7 +29,8 @@ response's scale. For classes, \code{"response"} (or \code{"probs"}) gives their
 and \code{"class"} the likeliest. For survival, \code{"response"} (or \code{"risk"}) gives a
 relative hazard and \code{"link"} (or \code{"lp"}) its log.}
 
-\item{times}{With a \code{Surv()} response, the times at which to give the chance of survival.}
+\item{times}{With a \code{Surv()} response, the times at which to give the chance of survival.
+If the follow-up is a \link{difftime}, give them as one too: bare numbers are days.}
 
 \item{se.fit}{Whether to give standard errors.}
 

@@ -78,14 +78,12 @@ def _screen(screen: Screen) -> dict[str, Any]:
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:
     table, quantity = estimate.tidy(), estimate._parts[0].quantity
-    is_of_a_log = quantity.family == "gaussian" and quantity.response.startswith("log(")
-    is_difference = quantity.kind == "contrast" and not quantity.is_ratio
     return {
         "type": "estimate",
         **{name: getattr(estimate, name) for name in ("kind", "level", "nobs", "warnings")},
         "family": quantity.family,
         "scale": quantity.scale,
-        "is_log_ratio": bool(quantity.link_ratio) or (is_difference and is_of_a_log),
+        "response": quantity.response,
         "row_names": tuple(name for part in estimate._parts for name in coefficient_names(part)),
         "table": write_table(table),
         "n_labels": table.shape[1] - len(estimate._estimates),

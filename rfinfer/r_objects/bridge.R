@@ -56,9 +56,9 @@ bridge_formula_text <- function(formula) translate_formula(checked_formula(formu
 bridge_formula <- function(formula, data, design_columns) {
   design <- list(options = wire_decode(design_columns))
   prepared <- prepare_inputs(checked_formula(formula), checked_data(data), design)
-  c(
-    prepared[c("formula", "data")],
-    list(transforms = serialize(prepared$transforms, NULL), shared = bridge_shared(prepared))
+  list(
+    formula = prepared$formula, data = write_table(prepared$columns, prepared$categorical),
+    transforms = serialize(prepared$transforms, NULL), shared = bridge_shared(prepared)
   )
 }
 

@@ -32,8 +32,17 @@ test_that("broom's arguments ask a model for its contrasts, and never exponentia
   expect_lt(abs(difference$estimate - diff(risks)), 0.04)
   expect_error(tidy(ratio, exponentiate = TRUE), "a ratio already")
   expect_error(tidy(difference, exponentiate = TRUE), "not on a log scale")
-  logged <- forest_contrast(fit(log(breaks) ~ wool + tension, warpbreaks))
-  expect_equal(tidy(logged, exponentiate = TRUE)$estimate, exp(logged$estimate))
+})
+
+test_that("a logged response is exponentiated in its own base", {
+  doubled <- transform(simulate(), flag = b > 0.5)
+  doubled$y <- 2^doubled$flag * exp(rnorm(150, sd = 0.02))
+  for (formula in c(log(y) ~ flag, log(y, 10) ~ flag, log2(y) ~ flag)) {
+    logged <- forest_contrast(fit(formula, doubled))
+    expect_equal(tidy(logged, exponentiate = TRUE)$estimate, 2, tolerance = 0.01)
+  }
+  expect_identical(log_base("log(base = 3, y)"), 3)
+  for (other in c("log(y)/2", "log(y, base)", "log1p(y)", "log (kg")) expect_null(log_base(other))
 })
 
 test_that("the table of every feature never holds a column's other terms fixed", {

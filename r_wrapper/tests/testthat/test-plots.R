@@ -17,7 +17,7 @@ drawn <- function(code, width = 3.4) {
   path <- tempfile()
   grDevices::pdf(path, width, 3.4, compress = FALSE, useKerning = FALSE)
   tryCatch(code, finally = grDevices::dev.off())
-  lines <- readLines(path, encoding = "latin1")
+  lines <- iconv(readLines(path), "latin1", "ASCII", sub = "?") # the header holds bytes, not text
   list(
     pages = sum(grepl("/Type /Page ", lines)),
     text = sub("^.*? Tm \\((.*)\\) Tj$", "\\1", grep(" Tj$", lines, value = TRUE)),

@@ -63,7 +63,7 @@ test_that("subset picks rows as lm() does", {
 test_that("whatever is.na() calls missing is missing, also inside a transform", {
   skip_if_not_installed("haven")
   data$a <- haven::labelled_spss(replace(data$a, 1:3, 999), c(refused = 999), na_values = 999)
-  table <- sent(y ~ a + as.numeric(a), data)$data
+  table <- write_table(sent(y ~ a + as.numeric(a), data)$columns)
   gaps <- colSums(is.na(read_table(stats::setNames(table$columns, table$names))))
   expect_identical(gaps, c(a = 3, y = 0, "as.numeric(a)" = 3))
 })
@@ -120,4 +120,14 @@ test_that("two clusterings are written in any of R's ways", {
   )
   for (study in studies) expect_identical(study$options$groups, c("site", "east"))
   expect_error(sent(y ~ a, data, groups = c(site, east, north)), "one column or two")
+})
+
+test_that("without data, the variables are found as lm() finds them", {
+  power <- 2
+  inside <- with(data, sent(y ~ I(a^power) + kind, groups = c(site, east), weights = "w"))
+  outside <- sent(y ~ I(a^power) + kind, data, groups = c(site, east), weights = "w")
+  expect_mapequal(inside$columns, outside$columns)
+  expect_identical(with(data, sent(y ~ a, subset = b > 0.5))$rows, which(data$b > 0.5))
+  expect_error(with(data, sent(y ~ .)), "has a dot")
+  expect_error(sent(nothing ~ nowhere), "Pass data")
 })

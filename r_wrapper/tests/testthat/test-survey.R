@@ -16,12 +16,73 @@ test_that("a design gives the data, weights, first-stage clusters and strata", {
   expect_error(sent(api00 ~ ell, apistrat, design = stratified), "Leave data out")
 })
 
-test_that("a subset pools the strata that have lost clusters", {
-  strata <- function(study) as.vector(table(study$columns[[study$options$strata]]))
-  kept <- with(apistrat, stype == "E" | ell > 5)
-  expected <- c(100L, sum(kept) - 100L)
-  expect_identical(strata(sent(api00 ~ ell, subset(stratified, kept))), expected)
-  expect_identical(strata(sent(api00 ~ ell, stratified, subset = kept)), expected)
+test_that("a feature named as survey names its second stage stays in the dot", {
+  schools <- transform(apiclus2[c("api00", "dnum", "snum", "fpc1", "fpc2")], V2 = apiclus2$ell)
+  schools$V1 <- apiclus2$meals
+  schools$half <- schools$dnum %% 2
+  designs <- list(
+    survey::svydesign(~ dnum + snum, strata = ~half, fpc = ~ fpc1 + fpc2, data = schools),
+    survey::svydesign(~ dnum + snum, strata = schools$half, fpc = ~ fpc1 + fpc2, data = schools)
+  )
+  for (design in designs) {
+    study <- sent(api00 ~ ., design)
+    features <- setdiff(names(study$columns), c("half", unlist(design_options(study))))
+    expect_identical(features, c("api00", "V2", "V1"))
+  }
+})
+
+# Where the slope differs between strata, their shares of a subset are a large part of its error.
+set.seed(1)
+people <- data.frame(s = rep(c("u", "v"), each = 400), x = rbinom(800, 1, 0.5), w = 1)
+people$y <- ifelse(people$s == "u", 3, 0) * (people$x - 0.5) + rnorm(800, sd = 0.3)
+people$keep <- people$s == "v" | runif(800) < 0.3
+people$psu <- paste0("p", rep(1:100, each = 8))
+
+expect_svyglms_error <- function(model, design) {
+  theirs <- coef(summary(survey::svyglm(y ~ x, design)))["x", "Std. Error"]
+  testthat::expect_equal(forest_contrast(model, "x")$std.error / theirs, 1, tolerance = 0.06)
+}
+
+test_that("a stratum keeps its sampled size, however its rows are lost", {
+  whole <- survey::svydesign(~1, strata = ~s, weights = ~w, data = people)
+  domain <- subset(whole, keep)
+  model <- fit(y ~ x, domain)
+  expect_length(fitted(model), sum(people$keep))
+  expect_svyglms_error(model, domain)
+  expect_svyglms_error(fit(y ~ x, whole, subset = keep), domain)
+  expect_svyglms_error(fit(y ~ x, people, strata = s, subset = keep), domain)
+  expect_svyglms_error(fit(y ~ exp(x), domain), domain)
+  gappy <- update(whole, y = ifelse(keep, y, NA))
+  expect_svyglms_error(fit(y ~ x, gappy[people$keep, , drop = FALSE], na.action = na.fail), domain)
+  expect_svyglms_error(fit(y ~ exp(x), gappy), domain)
+})
+
+test_that("a subset may empty clusters, and all but one of a stratum's", {
+  people$keep <- people$s == "v" | people$psu %in% paste0("p", 1:12)
+  people$s[1:32] <- rep(c("t", "u", "t", "u"), each = 8)
+  people$keep[1:8] <- FALSE
+  for (labels in list(people$psu, factor(people$psu), rep(1:100, each = 8))) {
+    people$psu <- labels
+    domain <- subset(survey::svydesign(~psu, strata = ~s, weights = ~w, data = people), keep)
+    expect_svyglms_error(fit(y ~ x, domain), domain)
+  }
+})
+
+test_that("rows that stand for several keep their stratum's size too", {
+  table <- data.frame(s = c("u", "u", "v", "v"), n = c(5, 7, 2, 3), x = 1:4)
+  study <- sent(x ~ s, table, strata = s, frequencies = n, subset = -2)
+  filled <- with_fillers(study$columns, study$options, study$sampled)
+  expect_identical(filled$columns[c("s", "n")], as.list(table[c(1, 3, 4, 2), c("s", "n")]))
+  expect_identical(filled$columns[[filled$options$weights]], c(1, 1, 1, 0))
+})
+
+test_that("a stratum of one cluster follows options(survey.lonely.psu)", {
+  people$s[1:96] <- people$psu[1:96]
+  design <- survey::svydesign(~psu, strata = ~s, weights = ~w, data = people)
+  expect_error(sent(y ~ x, design), "Only one cluster.*survey.lonely.psu")
+  old <- options(survey.lonely.psu = "adjust")
+  on.exit(options(old))
+  expect_svyglms_error(fit(y ~ x, design), design)
 })
 
 test_that("other kinds of design are refused by name", {

@@ -31,3 +31,34 @@ test_that("a Surv object is read by its type", {
     expect_error(columns(survival::Surv(time, factor(status))), "multi-state")
   })
 })
+
+test_that("frailty() is no feature", {
+  expect_error(sent(Surv(time, status) ~ a + frailty(kind), data), "write cluster\\(kind\\)")
+  expect_error(sent(Surv(time, status) ~ survival::frailty.gaussian(b), data), "random effect")
+})
+
+test_that("the coding of events comes from the whole column", {
+  expect_error(sent(Surv(time, status) ~ a, data, subset = status == 1), NA)
+  data$status <- data$status + 1
+  expect_error(sent(Surv(time, status) ~ a, data, subset = status == 1), "There are no events")
+})
+
+test_that("times may be durations, and a bare number beside durations is doubted", {
+  in_weeks <- function(weeks) as.difftime(weeks, units = "weeks")
+  data$weeks <- 100 * data$time
+  plain <- fit(Surv(weeks, status) ~ a, data)
+  expected <- predict(plain, data[1:3, ], times = 52)
+  expect_error(predict(plain, times = in_weeks(52)), "no unit of follow-up")
+  data$weeks <- in_weeks(data$weeks)
+  model <- fit(Surv(weeks, status) ~ a, data)
+  expect_equal(predict(model, data[1:3, ], times = in_weeks(52)), expected)
+  expect_warning(predict(model, times = 52), "read in days.*in weeks", class = "rfinfer_warning")
+  expect_equal(
+    forest_effect(model, a, values = 0.5, times = in_weeks(52))$estimate,
+    forest_effect(plain, a, values = 0.5, times = 52)$estimate
+  )
+  skip_if_not_installed("survival")
+  data$outcome <- survival::Surv(data$weeks, data$status)
+  year <- as.difftime(364, units = "days")
+  expect_equal(c(predict(fit(outcome ~ a, data), data[1:3, ], times = year)), c(expected))
+})

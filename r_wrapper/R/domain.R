@@ -1,0 +1,62 @@
+# A stratum keeps its sampled size when a subset removes some of its clusters, since how many of
+# them fall in the subset is itself random. Each that is gone reaches Python as a row of no weight.
+
+# For each row, how many clusters, or else rows, were sampled in its stratum.
+sampled_sizes <- function(columns, options) {
+  design <- design_columns(columns, options)
+  if (is.null(design)) {
+    return(NULL)
+  }
+  strata <- match(design$strata, design$strata)
+  counts <- if (is.null(design$groups)) {
+    if (is.null(design$frequencies)) rep(1, length(strata)) else design$frequencies
+  } else {
+    !duplicated(cbind(strata, match(design$groups, design$groups))) & !is.na(design$groups)
+  }
+  stats::ave(as.double(counts), strata, FUN = function(x) sum(x, na.rm = TRUE))
+}
+
+# The columns of a stratified design. If they are unusable there are none, and Python says why.
+design_columns <- function(columns, options) {
+  names <- unlist(options[c("strata", "groups", "weights", "frequencies")])
+  design <- stats::setNames(columns[names], names(names))
+  is_plain <- vapply(design, function(x) is.atomic(x) && length(x) && NCOL(x) == 1, TRUE)
+  are_numbers <- vapply(design[names(design) %in% c("weights", "frequencies")], is.numeric, TRUE)
+  if (length(options$strata) && length(options$groups) < 2 && all(is_plain, are_numbers)) design
+}
+
+# The `columns` and `options` to send, given each row's stratum's `sampled` size.
+with_fillers <- function(columns, options, sampled) {
+  n_gone <- if (!is.null(sampled)) sampled - sampled_sizes(columns, options)
+  if (!any(n_gone > 0)) {
+    return(list(columns = columns, options = options))
+  }
+  n_rows <- length(n_gone)
+  fullest <- order(Reduce(`+`, lapply(Filter(is.atomic, columns), has_gap)))
+  copied <- fullest[!duplicated(columns[[options$strata]][fullest]) & n_gone[fullest] > 0]
+  is_tallied <- is.null(options$groups) && !is.null(options$frequencies)
+  frequencies <- if (is_tallied) n_gone[copied] else 1
+  if (!is_tallied) copied <- rep(copied, n_gone[copied])
+  if (is.null(options$weights)) {
+    options$weights <- utils::tail(make.unique(c(names(columns), "(subset)")), 1)
+    columns[[options$weights]] <- rep(1, n_rows)
+  }
+  columns <- lapply(columns, take_rows, c(seq_len(n_rows), copied))
+  fillers <- n_rows + seq_along(copied)
+  columns[[options$weights]][fillers] <- 0
+  for (name in options$frequencies) columns[[name]][fillers] <- frequencies
+  for (name in options$groups) columns[[name]] <- with_new_labels(columns[[name]], fillers)
+  list(columns = columns, options = options)
+}
+
+has_gap <- function(x) rowSums(as.matrix(is.na(x))) > 0
+
+with_new_labels <- function(x, rows) {
+  if (!is.factor(x) && !is.character(x)) {
+    return(replace(x, rows, max(x, na.rm = TRUE) + seq_along(rows)))
+  }
+  taken <- if (is.factor(x)) levels(x) else unique(x)
+  labels <- make.unique(c(taken, rep("(gone)", length(rows))))[-seq_along(taken)]
+  if (is.factor(x)) attr(x, "levels") <- c(taken, labels)
+  replace(x, rows, labels)
+}

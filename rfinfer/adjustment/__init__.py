@@ -12,9 +12,20 @@ from .adjuster import Adjuster
 from .fit import Adjustment, Fit
 from .samples import Sample, Samples
 from .scoring import Scoring
-from .terms import Atom, Axis, Index, Points, Term, bin_edges, columns_of, indicators_of
+from .terms import (
+    Atom,
+    Axis,
+    Index,
+    Points,
+    Term,
+    bin_edges,
+    columns_of,
+    components_holding,
+    indicators_of,
+    shapes,
+)
 
 __all__ = [
     "Adjuster", "Adjustment", "Atom", "Axis", "Fit", "Index", "Points", "Sample", "Samples",
-    "Scoring", "Term", "bin_edges", "columns_of", "indicators_of",
+    "Scoring", "Term", "bin_edges", "columns_of", "components_holding", "indicators_of", "shapes",
 ]  # fmt: skip

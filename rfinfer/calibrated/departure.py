@@ -25,7 +25,7 @@ def estimate(
     precisions: np.ndarray | None,
     reading: np.ndarray,
 ) -> Departure:
-    """Regress the residuals on a scale's shapes, and on any branch that was found.
+    """Regress the residuals on a scale's shapes, and on any chosen one that was found.
 
     It is the middle scale, unless a later one gave the p-value. `reading` combines the links
     into the one that is described.
@@ -36,9 +36,9 @@ def estimate(
     rows, shapes = places[part], looker.smoothers[scale].evaluate(at_grid.positions)
     ridge = _ridge(scores.sums[part], scores.covariance[part, part], scores.gram[part, part])
     penalties = np.full(len(rows), ridge)
-    if look.found is not None and looker.menus is not None:
-        branch = looker.menus.products([(*look.found.lead, *look.found.modifiers)], at_grid)
-        rows, shapes = np.append(rows, places[look.view.part]), np.vstack([shapes, branch])
+    if look.found is not None:
+        rows = np.append(rows, places[look.view.part])
+        shapes = np.vstack([shapes, look.found.at(at_grid)])
         penalties = np.append(penalties, 1e-6 * np.diag(scores.gram)[look.view.part])
 
     chosen = np.ix_(rows, rows)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment import Adjuster, Fit
-from ..sampling import by_cluster
+from ..errors import Doubt
 from .look import Look, Looker
 from .redundancy import imitated
 
@@ -18,7 +18,7 @@ _CLEAR_FALL = 2.0  # standard errors
 _MOSTLY_KEPT = 0.8
 _GONE, _BEYOND_DOUBT = 1.3, 7.0  # standard errors
 _OVERLAP = 0.15  # the share of the tested shapes that the null imitates
-_SLIGHT = 4.0  # a tree node's squared z-score
+_PLAUSIBLE = 6.0  # a tree node's squared z-score
 
 
 class Drift(NamedTuple):
@@ -28,69 +28,62 @@ class Drift(NamedTuple):
     fall: float
     left: float
 
+    @property
+    def is_settled(self) -> bool:
+        return self.left > _BEYOND_DOUBT and self.kept > _MOSTLY_KEPT
+
 
 def drift(look: Look, before: Fit, after: Fit) -> Drift:
-    (shape, reading), clusters = look.departure, after.sample.sampling.clusters
+    shape, reading = look.departure
     weights, sizes = [], []
     for fit in dict.fromkeys([before, after]):
         left = fit.off(shape * fit.working.root)
         weights.append(left / (left @ left + 1e-300))
         sizes.append(weights[-1] @ (residuals := reading @ fit.working.residuals))
     first, last = np.array(sizes)[[0, -1]] * (np.sign(sizes[0]) or 1)
-    of_fall, of_last = (
-        np.linalg.norm(by_cluster(own * residuals, clusters)) + 1e-300
-        for own in (weights[0] - weights[-1], weights[-1])
-    )
+    influence = np.array([weights[0] - weights[-1], weights[-1]]) * residuals
+    of_fall, of_last = np.sqrt(after.sample.sampling.variances(influence)[0]) + 1e-300
     return Drift(last / first if first else 1.0, (first - last) / of_fall, last / of_last)
 
 
-def grown(adjuster: Adjuster, looker: Looker, look: Look, fit: Fit) -> Fit:
-    """With what clearly predicts the departure or the residuals."""
-    shape = look.departure[0] * fit.working.root
-    return adjuster.fitted(adjuster.enlarged(fit, looker.membership, shape[None]), fit)
-
-
-def boosted(
-    adjuster: Adjuster, looker: Looker, look: Look, fit: Fit, bar: float, rounds: int = 1
-) -> Fit:
-    """With faint tree nodes, which pass only the `bar`, if they could change the verdict."""
+def enlarged(adjuster: Adjuster, looker: Looker, look: Look, fit: Fit) -> Fit:
+    """With what clearly predicts the departure or the residuals, and then with faint tree nodes."""
+    shape = look.departure[0]
+    clear = adjuster.enlarged(fit, looker.membership, (shape * fit.working.root)[None])
+    fit = adjuster.fitted(clear, fit)
     if not _is_in_doubt(looker, look, fit):
         return fit
     # Nodes that fit the residuals by luck take part of a real effect too. A branch cannot spare
     # that, since most of its z-score goes to pay its prior.
-    shape = look.departure[0] * fit.working.root
-    targets = np.array(([shape] if look.found else [shape, fit.working.residuals[0]]) * rounds)
-    return adjuster.fitted(adjuster.boosted(fit, looker.membership, targets, bar), fit)
+    targets = [shape * fit.working.root, fit.working.residuals[0]]
+    targets = targets[: 1 if look.found and look.found.modifiers else 2]
+    faint = adjuster.boosted(fit, looker.membership, np.array(targets), _PLAUSIBLE)
+    return adjuster.fitted(faint, fit)
 
 
 def _is_in_doubt(looker: Looker, look: Look, fit: Fit) -> bool:
     """Without overlap, nothing can confound."""
-    return (
-        _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT
-        and imitated(looker, look, fit) > _OVERLAP
-    )
+    return _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT and imitated(looker, fit) > _OVERLAP
 
 
-def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look) -> list[str]:
-    """For a rejection: follow the departure from the smooth adjustment to past the strict one."""
-    null, smooth, rich = (looker.membership, (), looker.lines), look.fit, look.fit
-    strict = adjuster.assuming(None)
+def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look, richest: Fit) -> list[str]:
+    """For a rejection: follow the departure from the smooth adjustment to the `richest` tried."""
+    null, smooth = (looker.membership, (), looker.lines), look.fit
     if adjuster.assume is not None:
-        rich = grown(strict, looker, look, strict.fitted(strict.within(*null), smooth))
-    elif drift(look, rich, rich).left < _BEYOND_DOUBT:
-        smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), rich)
-    rich = boosted(strict, looker, look, rich, _SLIGHT, rounds=2)
-    kept, fall, left = drift(look, smooth, rich)
+        strict = adjuster.assuming(None)
+        richest = enlarged(strict, looker, look, strict.fitted(strict.within(*null), smooth))
+    elif drift(look, richest, richest).left < _BEYOND_DOUBT:
+        smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), richest)
+    kept, fall, left = drift(look, smooth, richest)
     if kept > _MOSTLY_KEPT or fall < _CLEAR_FALL or left > _BEYOND_DOUBT:
         return []
-    if adjuster.assume is None:
-        return [
-            f"{DEPENDS_ON_ADJUSTMENT}: the departure fell to {max(kept, 0):.0%} of its size as the "
-            "adjustment grew, and a richer one still might remove it. Treat this rejection as "
-            "tentative."
-        ]
-    return [
-        f"{NOT_SMOOTH}: the other features act in ways that a smoother misses, and allowing for "
-        f"those leaves {max(kept, 0):.0%} of the departure. Treat this rejection as tentative, and "
-        "report the strict test beside it."
-    ]
+    text = (
+        f"{DEPENDS_ON_ADJUSTMENT}: the departure fell to {max(kept, 0):.0%} of its size as the "
+        "adjustment grew, and a richer one still might remove it. Treat this rejection as "
+        "tentative."
+        if adjuster.assume is None
+        else f"{NOT_SMOOTH}: the other features act in ways that a smoother misses, and allowing "
+        f"for those leaves {max(kept, 0):.0%} of the departure. Treat this rejection as tentative, "
+        "and report the strict test beside it."
+    )
+    return [Doubt("tentative", None, text)]

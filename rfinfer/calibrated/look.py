@@ -1,4 +1,4 @@
-"""One look at the data: the blind forest's scales and the search, given a fit of the null."""
+"""One look at the data, given a fit of the null: the blind forest's scales, and chosen shapes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,23 +10,23 @@ from ..adjustment import Fit, Points, Samples, Scoring
 from ..errors import DataError
 from ..parallel import Runner
 from ..results.outcome import ScaleTest
-from ..trees.branches import Split
+from .chosen import Chosen
+from .products import MULTIPLIED, PAIRS, best_products, multiplied
 from .reference import SMALLEST_PVALUE, combine
 from .scores import Scores
-from .search import Branch, Menus, finalists
+from .search import SEARCH, Found, Menus, forbidden_sets, search
 from .shapes import Shapes, scales_of
 from .statistic import View
 
-_MOST_SEARCH_WEIGHT = 0.4
-_MOST_SEARCHED_LINKS = 3
+_MOST_WEIGHT = {MULTIPLIED: 0.2, PAIRS: 0.35, SEARCH: 0.4}
+_PRODUCTS = 5
 
 
 class Look(NamedTuple):
-    """`tests` has one entry for each usable scale, and a last for the search if it ran.
+    """`tests` has one entry for each usable scale, and then one for each kind of chosen shape.
 
-    `view` picks out the scores that gave the p-value, and `found` is their branch, if any.
-    `in_sample` holds all the weighted shapes at the learning sample, and `left` what the fit leaves
-    of them, if scoring found that.
+    `view` picks out the scores that gave the p-value, and `found` is their chosen shape, if any.
+    `in_sample` holds all the weighted shapes at the learning sample.
     """
 
     pvalue: float
@@ -36,12 +36,11 @@ class Look(NamedTuple):
     scores: Scores
     usable: list[int]
     view: View
-    found: Branch | None
+    found: Chosen | None
     in_sample: np.ndarray
-    left: np.ndarray | None
 
     def left_of(self, shapes: np.ndarray | slice) -> np.ndarray:
-        return self.fit.off(self.in_sample[shapes]) if self.left is None else self.left[shapes]
+        return self.fit.off(self.in_sample[shapes])
 
     @property
     def departure(self) -> tuple[np.ndarray, np.ndarray]:
@@ -53,30 +52,29 @@ class Look(NamedTuple):
 
 @dataclass(frozen=True)
 class _Scored:
+    """All the shapes of one look, at any rows."""
+
     smoothers: Sequence[Shapes]
-    menus: Menus | None
-    branches: Sequence[Branch]
-    leads: Sequence[tuple[Split, ...]]
-    lead_fits: np.ndarray  # (lead, null term)
+    products: Sequence[Chosen]
+    searched: Found | None
 
-    def __call__(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
-        blind = [smoother.evaluate(points.positions) for smoother in self.smoothers]
-        shapes = np.vstack([*blind, self.searched(points, root, null)], dtype=null.dtype)
-        shapes[: sum(map(len, blind))] *= root
+    @property
+    def chosen(self) -> list[Chosen]:
+        return [*self.products, *(self.searched.chosen if self.searched else [])]
+
+    def __call__(
+        self, points: Points, root: np.ndarray, null: np.ndarray, blind: np.ndarray | None = None
+    ) -> np.ndarray:
+        parts = [s.evaluate(points.positions) for s in self.smoothers] if blind is None else [blind]
+        parts += [product.at(points) for product in self.products]
+        searched = self.searched.weighted(points, root, null) if self.searched else null[:0]
+        shapes = np.vstack([*parts, searched], dtype=null.dtype)
+        shapes[: len(shapes) - len(searched)] *= root
         return shapes
-
-    def searched(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
-        if self.menus is None:
-            return null[:0]
-        leads = self.menus.products(self.leads, points) * root
-        leads -= self.lead_fits.astype(null.dtype) @ null
-        modifiers = self.menus.products([branch.modifiers for branch in self.branches], points)
-        modifiers *= leads[[self.leads.index(branch.lead) for branch in self.branches]]
-        return modifiers
 
 
 class Looker:
-    """Looks at one null, at each fit of it. With no `menus` there is no search."""
+    """Looks at one null, at each fit of it. With no `menus` the data choose no shapes."""
 
     def __init__(
         self,
@@ -91,14 +89,14 @@ class Looker:
         self.smoothers, self.menus, self.runner = smoothers, menus, runner
         positions = samples.learning.points.positions
         self.blind = np.vstack([smoother.evaluate(positions) for smoother in smoothers])
+        self._sets = [] if menus is None else forbidden_sets(membership)
+        self._pairs = [features for features in self._sets if len(features) == 2]
 
     def look(self, fit: Fit) -> Look:
-        shapes, root = self._shapes(fit), fit.working.root
-        in_sample = np.vstack([self.blind * root, shapes.searched(fit.points, root, fit.functions)])
+        shapes, scales = self._shapes(fit), scales_of(self.smoothers)
+        in_sample = shapes(fit.points, fit.working.root, fit.functions, self.blind)
         scoring = Scoring(self.samples, fit, self.runner, shapes, in_sample)
-        sizes = [len(smoother) for smoother in self.smoothers]
-        scales = scales_of(self.smoothers)
-        evened = [scale.evened for scale in scales]
+        sizes, evened = [*map(len, self.smoothers)], [scale.evened for scale in scales]
         scores = Scores(scoring, self.samples.all.sampling, sizes, evened)
         if not (usable := [k for k, view in enumerate(scores.scales) if scores.survives(view)]):
             raise DataError(
@@ -108,45 +106,44 @@ class Looker:
             )
         pvalues, dfs, correlation = scores.of_scales(usable)
         weights = np.array([scales[k].weight for k in usable])
-        pvalue = combine(pvalues, weights, correlation)
+        of_forest = combine(pvalues, weights, correlation)
+        view, found = scores.scales[usable[int(np.argmin(pvalues / weights))]], None
 
-        share = self._search_weight() if shapes.branches else 0.0
+        chosen, shares = shapes.chosen, self._weights(shapes.chosen)
+        rest = 1 - sum(shares.values())
         tests = [
-            ScaleTest(scales[k].name, weight * (1 - share), df, p)
+            ScaleTest(scales[k].name, weight * rest, df, p)
             for k, weight, df, p in zip(usable, weights / weights.sum(), dfs, pvalues, strict=True)
         ]
-        view, found = scores.scales[usable[int(np.argmin(pvalues / weights))]], None
-        if shapes.branches:
-            priors = np.exp([max(branch.log_prior, -600) for branch in shapes.branches])
-            priced = np.maximum(scores.of_branches(), SMALLEST_PVALUE) / priors
-            searched, best = min(1 / np.sum(1 / priced), 1), int(priced.argmin())
-            tests.append(ScaleTest("search", share, 1.0, searched))
-            if searched / share < pvalue / (1 - share):
-                view, found = scores.branches[best], shapes.branches[best]
-            # Sidak's rule, with weights: exact for independent tests, and safe for these.
-            least = min(searched / share, pvalue / (1 - share))
-            pvalue = least * (1 - share * (1 - share) * least)
-        left = scoring.left if scoring.fit is fit else None
-        return Look(
-            pvalue, float(dfs[-1]), tests, fit, scores, usable, view, found, in_sample, left
-        )
+        priors = np.exp([max(shape.log_prior, -600) for shape in chosen])
+        priced, least = np.maximum(scores.of_chosen(), SMALLEST_PVALUE) / priors, of_forest / rest
+        for kind, share in shares.items():
+            places = np.flatnonzero([shape.kind == kind for shape in chosen])
+            tests.append(ScaleTest(kind, share, 1.0, min(1 / np.sum(1 / priced[places]), 1)))
+            if tests[-1].pvalue / share < least:
+                best, least = places[priced[places].argmin()], tests[-1].pvalue / share
+                view, found = scores.chosen[best], chosen[best]
+        parts = np.array([of_forest, *(test.pvalue for test in tests[len(usable) :])])
+        pvalue = combine(parts, np.array([rest, *shares.values()]), np.eye(len(parts)))
+        return Look(pvalue, float(dfs[-1]), tests, fit, scores, usable, view, found, in_sample)
 
     def _shapes(self, fit: Fit) -> _Scored:
         if self.menus is None:
-            return _Scored(self.smoothers, None, (), (), np.empty(0))
+            return _Scored(self.smoothers, (), None)
+        products = multiplied(fit, self.membership)
+        products += best_products(fit, self.samples.axes, self._pairs, _PRODUCTS)
         # A line that the null holds would vanish, though its products with splits are forbidden.
-        projects = not self.lines
-        branches: dict[object, Branch] = {}
-        fits: dict[tuple[Split, ...], np.ndarray] = {}
-        for residuals in fit.working.residuals[:_MOST_SEARCHED_LINKS]:
-            found, own = finalists(self.menus, fit, residuals, self.membership, projects)
-            branches |= {(branch.lead, frozenset(branch.modifiers)): branch for branch in found}
-            fits |= {branch.lead: own[branch.lead] for branch in found}
-        lead_fits = np.reshape([*fits.values()], (len(fits), len(fit.terms)))
-        return _Scored(self.smoothers, self.menus, [*branches.values()], [*fits], lead_fits)
+        searched = search(self.menus, fit, self._sets, projects=not self.lines)
+        return _Scored(self.smoothers, products, searched)
 
-    def _search_weight(self) -> float:
-        """Effects hide among many features, and only many units can pay for finding them."""
+    def _weights(self, chosen: Sequence[Chosen]) -> dict[str, float]:
+        """Of each kind. Effects hide among many features, and only many units can pay for that."""
         n_features, n_units = len(self.samples.axes), self.samples.all.sampling.n_units
-        for_features = max(n_features - 1, 1) / (n_features + 12)
-        return _MOST_SEARCH_WEIGHT * for_features * n_units / (n_units + 50)
+        n_pairs = max(len(self._pairs), 1)
+        needs = {
+            MULTIPLIED: n_pairs / (n_pairs + 1),
+            PAIRS: n_pairs / (n_pairs + 3),
+            SEARCH: max(n_features - 1, 1) / (n_features + 12),
+        }
+        kinds = dict.fromkeys(shape.kind for shape in chosen)
+        return {kind: _MOST_WEIGHT[kind] * needs[kind] * n_units / (n_units + 50) for kind in kinds}

@@ -20,6 +20,8 @@ from .search import Menus
 from .shapes import BlindForest
 from .verdict import Verdict
 
+_CLEARED = 0.15
+
 
 class CalibratedMethod:
     """Holds what the tests of one data set share."""
@@ -48,9 +50,11 @@ class CalibratedMethod:
         adjuster, samples = self.adjuster(options.assume), self._strict.samples
 
         # Fit the null, with what in its class predicts the response or the tested features.
+        # A test of interaction starts light, with the response's terms alone.
         membership, used = _components(hypothesis, grid)
         lines = [adjuster.data.column_of(variable.name) for variable in hypothesis.linear]
-        fit = adjuster.fitted(adjuster.within(membership, used, lines))
+        is_light = len(membership) > 1 and bool(membership.any(axis=0).all())
+        fit = adjuster.fitted(adjuster.within(membership, [] if is_light else used, lines))
 
         # Grow the shapes that a response-blind forest would see on the grid.
         some, information = (
@@ -68,12 +72,19 @@ class CalibratedMethod:
         is_aimed = isinstance(options.grid, Mapping) or weighting == "given"
         menus = None if is_aimed else self.menus
         looker = Looker(samples, membership, lines, smoothers, menus, runner)
+        look = looker.look(fit)
+
+        # A light look can clear the null, but never reject it.
+        if is_light and look.pvalue < _CLEARED:
+            whole = adjuster.within(membership, used, lines)
+            if len(whole) > len(fit.terms):
+                look = looker.look(adjuster.fitted(whole, fit))
 
         # Try to explain any departure away within the null class, and look again.
-        look = looks_until_settled(looker, adjuster, fit)
+        look, richest = looks_until_settled(looker, adjuster, look)
 
         # Describe the departure, on a grid that spans any features which the search named.
-        verdict = Verdict(adjuster, looker, look, explains)
+        verdict = Verdict(adjuster, looker, look, richest, explains)
         if verdict.found_columns:
             grid = spread_along(grid, samples.ranks, verdict.found_columns)
             design = weighted_design(

@@ -20,19 +20,17 @@ class Redundancy(NamedTuple):
 
 
 def redundancy(looker: Looker, look: Look, names_imitators: bool) -> Redundancy:
-    share, fit = imitated(looker, look, look.fit), look.fit
+    share, fit = imitated(looker, look.fit), look.fit
     is_named = names_imitators and share >= _LITTLE
     imitators = _imitators(fit, _coarse_shapes(looker, fit)) if is_named else []
     rows_left = (1 - share) * looker.samples.all.sampling.n_units
     return Redundancy(share, imitators, rows_left < _AMPLE_ROWS * (share - _LITTLE) / (1 - _LITTLE))
 
 
-def imitated(looker: Looker, look: Look, fit: Fit) -> float:
+def imitated(looker: Looker, fit: Fit) -> float:
     """The share of the coarse shapes that the fit's terms predict, beyond chance."""
     shapes = _coarse_shapes(looker, fit)
-    is_known = fit is look.fit and look.left is not None
-    left = look.left_of(slice(len(shapes))) if is_known else fit.off(shapes)
-    left, whole = (np.sum(own**2, axis=1) + 1e-300 for own in (left, shapes))
+    left, whole = (np.sum(own**2, axis=1) + 1e-300 for own in (fit.off(shapes), shapes))
     spare = max(1 - (fit.df - 1 - len(looker.lines)) / fit.points.n_rows, 0.1)
     # An ordinary effect is most like the first shape, which the others must not dilute.
     return float(np.clip(1 - min(left.sum() / whole.sum(), left[0] / whole[0]) / spare, 0, 1))

@@ -1,4 +1,4 @@
-"""Score shapes against a null fit, and give each scale and each branch its p-value."""
+"""Score shapes against a null fit, and give each scale and each chosen shape its p-value."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -18,7 +18,7 @@ _NOTHING_SURVIVES = 1e-7  # of a shape's squares
 class Scores:
     """Each shape's score on each link, with the link varying fastest.
 
-    The shapes are those of some scales, of the given `sizes`, and then some branches.
+    The shapes are those of some scales, of the given `sizes`, and then some chosen ones.
     `gram` is their information once the null is projected out, and `squares` that before.
     """
 
@@ -35,11 +35,11 @@ class Scores:
         self.scales = [
             View.of(part, self.gram, own) for part, own in zip(parts, evened, strict=False)
         ]
-        self.branches = [View(part, None) for part in parts[len(sizes) :]]
+        self.chosen = [View(part, None) for part in parts[len(sizes) :]]
 
         # A variance can be too small in just the direction that the scores point, so that is
         # checked as one more score.
-        directions = np.array([view.direction(self.sums) for view in self.scales + self.branches])
+        directions = np.array([view.direction(self.sums) for view in self.scales + self.chosen])
         directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
         count, mixing = len(directions), directions[:, order.argsort()]
         if sampling.dispersion is None:
@@ -92,12 +92,12 @@ class Scores:
         kept = max(kept + self._excess[0] - 1, 1e-12)
         return refer(usual._replace(value=usual.value / kept, noise_df=self._wald_df))[0]
 
-    def of_branches(self) -> np.ndarray:
-        """Each branch's p-value. It was chosen for its luck, so it gets the larger variance."""
+    def of_chosen(self) -> np.ndarray:
+        """Each chosen shape's p-value. Chosen for its luck, it gets the larger variance."""
         from scipy.special import chdtrc, fdtrc
 
-        pvalues, first = np.ones(len(self.branches)), len(self.scales)
-        for k, view in enumerate(self.branches):
+        pvalues, first = np.ones(len(self.chosen)), len(self.scales)
+        for k, view in enumerate(self.chosen):
             sums, own = view(self.sums), self.covariance[view.part, view.part]
             if self.survives(view) and np.trace(own) > 0:
                 even = self._row_variance * np.trace(self.gram[view.part, view.part])

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..adjustment import Adjuster
+from ..adjustment import Adjuster, Fit
 from ..families import Multinomial
 from ..grid import Design, Grid
 from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
-from ..trees.branches import Split
 from . import departure
 from .drift import doubts_about_drift
 from .look import Look, Looker
+from .products import MULTIPLIED
 from .redundancy import redundancy
 
 _ROUNDING_ERROR = 1e-7  # of the response's standard deviation
@@ -31,6 +31,7 @@ class Verdict:
     adjuster: Adjuster
     looker: Looker
     look: Look
+    richest: Fit  # of the fits that were tried
     explains: bool
 
     def outcome(self, grid: Grid, design: Design) -> Outcome:
@@ -63,22 +64,31 @@ class Verdict:
             entangled=tuple(self.adjuster.data.features[column].name for column in imitators),
             is_absorbed=is_absorbed and not is_exact,
             classes=classes,
+            reinforcement=0 if is_exact else self._reinforcement,
         )
 
     @property
     def found_columns(self) -> set[int]:
-        return {split.feature for splits in self._found for split in splits}
+        return {column for columns in self._found for column in columns}
 
     @property
-    def _found(self) -> tuple[tuple[Split, ...], ...]:
-        """The lead and the modifiers of the branch that gave a rejection, if one did."""
-        if self.look.found is None or self.look.pvalue > _REJECTS:
+    def _found(self) -> tuple[tuple[int, ...], ...]:
+        """The features and the modifiers of the chosen shape that gave a rejection, if one did."""
+        found = self.look.found
+        if found is None or not found.features or self.look.pvalue > _REJECTS:
             return ()
-        return self.look.found.lead, self.look.found.modifiers
+        return found.features, found.modifiers
 
-    def _names(self, splits: tuple[Split, ...]) -> tuple[str, ...]:
-        features = self.adjuster.data.features
-        return tuple(dict.fromkeys(features[split.feature].name for split in splits))
+    @property
+    def _reinforcement(self) -> int:
+        """The sign of Tukey's shape, if that gave a rejection."""
+        found, scores = self.look.found, self.look.scores
+        if found is None or found.kind != MULTIPLIED or self.look.pvalue > _REJECTS:
+            return 0
+        return int(np.sign(self.look.view(scores.sums)[0])) if scores.n_links == 1 else 0
+
+    def _names(self, columns: tuple[int, ...]) -> tuple[str, ...]:
+        return tuple(self.adjuster.data.features[column].name for column in columns)
 
     def _reading(self) -> tuple[np.ndarray, tuple[str, ...]]:
         """With several classes, the log odds of the two that the departure sets furthest apart."""
@@ -95,6 +105,6 @@ class Verdict:
     def _doubts(self) -> tuple[str, ...]:
         doubts = []
         if self.look.pvalue <= _REJECTS and self.explains:
-            doubts = doubts_about_drift(self.adjuster, self.looker, self.look)
+            doubts = doubts_about_drift(self.adjuster, self.looker, self.look, self.richest)
         lead = self.look.left_of(slice(1))[0]
         return (*doubts, *self.adjuster.doubts_about_order(lead), *self.adjuster.doubts)

@@ -50,3 +50,4 @@ class Outcome:
     of_group: Companion | None = None
     if_smooth: Companion | None = None
     classes: tuple[str, ...] = ()  # the estimates are log odds of the first against the second
+    reinforcement: int = 0  # if the fitted effects multiply: 1 if they reinforce, -1 if they damp

@@ -1,6 +1,7 @@
 """A few shallow trees on weighted rows, grown a level at a time, and read as their nodes."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,20 @@ class Cut(NamedTuple):
 
     feature: int
     bins: np.ndarray
+
+
+_FREE_CHOICES = 8  # about as many as an ordered feature offers distinct cuts
+
+
+@cache
+def subset_prices(n_labels: int) -> np.ndarray:
+    """Twice the log of the ways to choose 1, 2, ... of the labels.
+
+    The best of them explains about so much noise. Unpriced, a label of many levels fits by rote.
+    """
+    sizes = np.arange(1, n_labels + 1)
+    log_ways = np.cumsum(np.log(sizes[::-1] / sizes))
+    return 2 * np.maximum(log_ways - np.log(_FREE_CHOICES), 0)
 
 
 class Histograms:
@@ -28,6 +43,12 @@ class Histograms:
         self.owners = np.arange(len(bins)).repeat(self.sizes)
         self.cells = bins + self.starts[:, None]
         self.labels = np.flatnonzero(is_unordered[self.owners])
+        self.prices = np.concatenate(
+            [
+                subset_prices(size) * own
+                for size, own in zip(self.sizes.tolist(), is_unordered, strict=True)
+            ]
+        )
         self._indicators = indicators_of(self.cells)
 
     def sums(
@@ -70,6 +91,7 @@ def grow_paths(
     rows, node = subsamples.ravel(), np.arange(len(subsamples)).repeat(subsamples.shape[1])
     values = np.array([pulls / (np.abs(pulls).max() or 1), weights / weights.mean()], np.float32)
     least = least_share * float(values[1].take(rows).sum()) / len(subsamples)
+    prices = (histograms.prices * np.mean(values[0] ** 2)).astype(np.float32)
 
     level: list[tuple[Cut, ...] | None] = [()] * len(subsamples)
     paths: list[tuple[Cut, ...]] = []
@@ -87,7 +109,8 @@ def grow_paths(
         shares = (is_open @ components).astype(np.float32)
         if np.count_nonzero(components.any(axis=0)) > 2:
             shares[rng.random(shares.shape) >= 2 / 3] *= 1e-6
-        gains = _gains(*histograms.running(ordered), least) * shares.repeat(histograms.sizes, 1)
+        gains = _gains(*histograms.running(ordered), least) - prices
+        gains *= shares.repeat(histograms.sizes, 1)
         last, splits = gains.argmax(axis=1), gains.max(axis=1) > 0
         feature, goes_right = owners[last], places > last[:, None]
 

@@ -29,9 +29,9 @@ STEPS = {
     "Ridges": (f"{_STRICT}.ridges.propose", _nothing),
     "Boxes": (f"{_STRICT}.boxes.propose", _nothing),
     "Predicting the feature": ("rfinfer.adjustment.Adjuster._to_predict", _none_found),
-    "Looking again": ("rfinfer.calibrated.looking_again._MOST_LOOKS", 1),
+    "Looking again": ("rfinfer.calibrated.looking_again._MOST_ROUNDS", 0),
     "Boosting": (f"{_STRICT}.learner.Learner.boost", _nothing),
-    "The search": ("rfinfer.calibrated.look.finalists", lambda *_: ([], {})),
+    "The search": ("rfinfer.calibrated.look.search", _nothing),
 }
 # Each column's problems, and the data sets of each.
 COLUMNS = {

@@ -1,12 +1,23 @@
 """Every problem in the calibration study."""
 
-from studies.calibration import designs, draws, everyday, hardest, hidden, proxies, real, scenarios
+from studies.calibration import (
+    additivity,
+    designs,
+    draws,
+    everyday,
+    hardest,
+    hidden,
+    proxies,
+    real,
+    scenarios,
+)
 
 PROBLEMS = [
     *scenarios.SCENARIOS,
     *proxies.PROBLEMS,
     *real.PROBLEMS,
     *draws.PROBLEMS,
+    *additivity.PROBLEMS,
     *hardest.PROBLEMS,
     *hidden.PROBLEMS,
     *designs.PROBLEMS,

@@ -34,6 +34,8 @@ DATA_SETS = {
     "real n=1000 null": (40, 0),
     "real n=10000 null": (10, 0),
     "draw null": (250, 150),
+    "additivity null": (150, 0),
+    "additivity": (100, 0),
     "hardest null": (30, 10),
     "hidden null": (10, 0),
     "other hidden null": (10, 0),

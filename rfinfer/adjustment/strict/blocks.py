@@ -9,7 +9,7 @@ import numpy as np
 
 from ...sampling import by_cluster
 from ..fit import inverse_root
-from ..terms import Term
+from ..terms import Axis, Term
 from .basis import Basis, Trial, is_novel
 
 CLEAR = 2.8  # standard deviations above chance, for a choice among few
@@ -28,6 +28,7 @@ class Task:
 
     basis: Basis
     residuals: np.ndarray
+    axes: Sequence[Axis]
     clusters: np.ndarray | None
     membership: np.ndarray
     room: int

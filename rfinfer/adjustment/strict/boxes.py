@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trees.shallow import Histograms, grow_paths
+from ...trees.shallow import Histograms, grow_paths, subset_prices
 from ..terms import Atom, Axis, Points, Term, bin_edges, indicators_of
 from .basis import RIDGE, Basis, Trial
 from .blocks import Block, Task
@@ -59,12 +59,25 @@ def _clear(task: Task, nodes: Sequence[Term]) -> np.ndarray:
     return 10 + cost_of_a_cut * np.array([len(node) for node in nodes])
 
 
+def _prices(task: Task, nodes: Sequence[Term]) -> np.ndarray:
+    """What each node's squared z-score owes to its choice of labels."""
+    prices = np.zeros(len(nodes))
+    for place, node in enumerate(nodes):
+        for column, kind, labels in node:
+            if kind == "among":
+                prices[place] += subset_prices(int(max(task.axes[column].levels)) + 1)[
+                    len(labels) - 1
+                ]
+    return prices
+
+
 def _shortlist(task: Task, nodes: list[Term], bars: np.ndarray | float, count: int) -> list[Term]:
     """The best by a rough score, which sets a node's pull against its pulls on pure noise."""
     basis = task.basis
     inside = basis.points.evaluate(nodes, np.empty((len(nodes), len(basis.root)), np.float32))
     squares = (inside @ (np.vstack([task.residuals, basis.decoys]) * basis.root).T) ** 2
-    scores = squares[:, 0] / (squares[:, 1:].mean(axis=1) + RIDGE * (inside @ basis.root**2)) / bars
+    by_chance = squares[:, 1:].mean(axis=1) + RIDGE * (inside @ basis.root**2)
+    scores = squares[:, 0] / by_chance / (bars + _prices(task, nodes))
     best = np.argsort(-scores, kind="stable")[: min(count, np.sum(scores > _WORTH_A_TRIAL))]
     return [nodes[place] for place in np.sort(best).tolist()]
 
@@ -75,7 +88,9 @@ def _best_of(
     """Forward selection: the nodes, and the share that the clear ones explain."""
     nodes, functions, squares, _, gram = trial
     noise, n_rows, clear = task.noise(trial), len(task.residuals), _clear(task, nodes)
-    bars = (_FAINT * clear if bar is None else bar) * (1 + 1e-5 * np.arange(len(nodes)))  # for ties
+    prices = _prices(task, nodes)
+    bars, clear = (_FAINT * clear if bar is None else bar) + prices, clear + prices
+    bars *= 1 + 1e-5 * np.arange(len(nodes))  # for ties
     pulls, free = (functions @ task.residuals).astype(float), np.diag(gram).copy()
     at_outliers = task.left_at_outliers(trial)
     chosen: list[int] = []

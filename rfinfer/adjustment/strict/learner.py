@@ -63,7 +63,13 @@ class Learner:
             if len(basis) >= most or left <= _EXACT_FIT * np.mean(target**2):
                 break
             task = Task(
-                basis, residuals / left**0.5, self.clusters, membership, most - len(basis), surplus
+                basis,
+                residuals / left**0.5,
+                self.axes,
+                self.clusters,
+                membership,
+                most - len(basis),
+                surplus,
             )
             blocks = []
             for place, propose in enumerate(families):
@@ -89,7 +95,7 @@ class Learner:
         if room and membership.any():
             residuals = basis.off(target)
             residuals /= np.sqrt(np.mean(residuals**2)) or 1
-            task = Task(basis, residuals, self.clusters, membership, room, 1)
+            task = Task(basis, residuals, self.axes, self.clusters, membership, room, 1)
             basis.add(boxes.faint(task, self._binned, bar))
 
     def _chessboard(self, task: Task, curves: Block) -> Block | None:

@@ -7,14 +7,18 @@ three splits on other features. It pays for having been chosen with its prior.
 import itertools
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...adjustment import Fit, Points
 from ...trees.branches import Split, best_sprouts
+from ..chosen import Chosen
 from .menus import Menus
 
+SEARCH = "search"
+_MOST_LINKS = 3
 _PRIOR_OF_DEPTH = (0.3, 0.4, 0.22, 0.08)
 _LEADS = 12
 _BEAM = 48
@@ -30,8 +34,51 @@ class Branch(NamedTuple):
     score: float
 
 
-def finalists(
-    menus: Menus, fit: Fit, residuals: np.ndarray, membership: np.ndarray, projects: bool
+class Found(NamedTuple):
+    """The finalists, and the `slopes` (lead, term) of each of their `leads` on the null's terms."""
+
+    menus: Menus
+    branches: list[Branch]
+    leads: list[tuple[Split, ...]]
+    slopes: np.ndarray
+
+    @property
+    def chosen(self) -> list[Chosen]:
+        def features(splits: tuple[Split, ...]) -> tuple[int, ...]:
+            return tuple(dict.fromkeys(split.feature for split in splits))
+
+        return [
+            Chosen(SEARCH, prior, features(lead), features(rest), partial(self._at, lead + rest))
+            for lead, rest, prior, _ in self.branches
+        ]
+
+    def weighted(self, points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
+        """The branches, times `root`, at points where the weighted terms are `null`."""
+        leads = self.menus.products(self.leads, points) * root
+        leads -= self.slopes.astype(null.dtype) @ null
+        modifiers = self.menus.products([branch.modifiers for branch in self.branches], points)
+        modifiers *= leads[[self.leads.index(branch.lead) for branch in self.branches]]
+        return modifiers
+
+    def _at(self, splits: tuple[Split, ...], points: Points) -> np.ndarray:
+        return self.menus.products([splits], points)[0]
+
+
+def search(menus: Menus, fit: Fit, sets: Sequence[tuple[int, ...]], projects: bool) -> Found | None:
+    """The finalists on each link, whose leads are in the forbidden `sets` of features."""
+    branches: dict[object, Branch] = {}
+    slopes: dict[tuple[Split, ...], np.ndarray] = {}
+    for residuals in fit.working.residuals[:_MOST_LINKS]:
+        found, of_leads = _finalists(menus, fit, residuals, sets, projects)
+        branches |= {(branch.lead, frozenset(branch.modifiers)): branch for branch in found}
+        slopes |= {branch.lead: of_leads[branch.lead] for branch in found}
+    if not branches:
+        return None
+    return Found(menus, [*branches.values()], [*slopes], np.array([*slopes.values()]))
+
+
+def _finalists(
+    menus: Menus, fit: Fit, residuals: np.ndarray, sets: Sequence[tuple[int, ...]], projects: bool
 ) -> tuple[list[Branch], dict[tuple[Split, ...], np.ndarray]]:
     """The branches that fit best for their priors, by z-scores that ignore clusters.
 
@@ -41,12 +88,14 @@ def finalists(
     residuals = residuals / (np.sqrt(np.mean(residuals**2)) or 1)
     variances = (1 + residuals**2) / 2
 
-    leads = _leads(menus, points, root * residuals, root**2 * variances, membership)
+    leads = _leads(menus, points, root * residuals, root**2 * variances, sets)
     if not leads:
         return [], {}
     values = menus.products([lead.lead for lead in leads], points) * root
-    slopes = fit.slopes(values) if projects else np.zeros((len(leads), len(fit.terms)))
-    values -= slopes.astype(np.float32) @ fit.single
+    slopes = np.zeros((len(leads), len(fit.terms)))
+    if projects:
+        slopes = fit.slopes(values)
+        values -= slopes.astype(np.float32) @ fit.single
     values /= np.sqrt(np.mean(values**2, axis=1, keepdims=True)) + 1e-9 * root.mean()
     pulls, masses = (
         (values * residuals).astype(np.float32),
@@ -92,10 +141,13 @@ def finalists(
 
 
 def _leads(
-    menus: Menus, points: Points, pull: np.ndarray, mass: np.ndarray, membership: np.ndarray
+    menus: Menus,
+    points: Points,
+    pull: np.ndarray,
+    mass: np.ndarray,
+    sets: Sequence[tuple[int, ...]],
 ) -> list[Branch]:
     """The best products of one shape from each feature of a forbidden set."""
-    sets = forbidden_sets(membership)
     last_features: dict[tuple[int, ...], list[int]] = {}
     for *first, last in sets:
         last_features.setdefault(tuple(first), []).append(last)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment import Fit
 from ..families import Cumulative, Hazards, Multinomial, Response, Working, inverse_link
-from ..sampling import by_cluster, hat_root
+from ..sampling import by_cluster, hat_root, tally_of_scores
 
 _POOLED = 0.02  # a row that fits itself shows no noise, so it borrows the others'
 _RIDGE = 1e-9

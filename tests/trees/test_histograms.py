@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -53,13 +54,19 @@ def test_a_stump_finds_the_best_subset_of_any_features_categories(seed):
     histograms, everything = counted(bins, np.ones(2, bool)), np.ones((1, 2), bool)
     (cut,), _ = grow_paths(histograms, everything, y, y**0, np.arange(200)[None], 1, 0.01, rng)
 
-    def explained(side):
-        return (y - y.mean())[side].sum() ** 2 / (side.sum() * (~side).sum())
+    def explained(labels, feature):
+        """Less the price of choosing so many of the labels."""
+        side, ways = labels[bins[feature]], math.comb(len(labels), int(labels.sum()))
+        squares = (y - y.mean())[side].sum() ** 2 * 200 / (side.sum() * (~side).sum())
+        return squares - 2 * max(np.log(ways / 8), 0) * np.mean(y**2)
 
-    subsets = (np.array(own) for own in itertools.product([True, False], repeat=5))
-    sides = [subset[feature] for subset in subsets for feature in bins]
-    best = max(explained(side) for side in sides if 0 < side.sum() < 200)
-    assert explained(cut.bins[bins[cut.feature]]) == pytest.approx(best, rel=1e-4)
+    best = max(
+        explained(np.array(labels), feature)
+        for feature, count in enumerate([3, 5])
+        for labels in itertools.product([True, False], repeat=count)
+        if 0 < sum(labels) < count
+    )
+    assert explained(cut.bins, cut.feature) == pytest.approx(best, rel=1e-4)
 
 
 def test_a_path_keeps_to_one_component():

@@ -100,7 +100,8 @@ def build_smoother(
         on_grid *= factor.loadings.take(levels, axis=1).take(chosen, axis=0)
     # Dividing by the mass turns sums into the forest's local means. The added half row
     # stops a nearly empty neighbourhood from dominating.
-    mass = sum_of_products(sharing, index, row_weights) + row_weights.mean() / 2
+    shares = row_weights / row_weights.sum()  # so that shapes have one size, whatever the weights
+    mass = sum_of_products(sharing, index, shares) + shares.mean() / 2
     contrasts = design.off_null((on_grid * (design.root_weights / mass)).T)
 
     energy, axes = np.linalg.eigh(contrasts.T @ contrasts)

@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+from functools import cache
 
 import matplotlib
 import pytest
@@ -22,10 +24,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@cache
+def r_has(*packages):
+    code = "for (name in commandArgs(TRUE)) find.package(name)"
+    command = ["Rscript", "-e", code, *packages]
+    return shutil.which("Rscript") and not subprocess.run(command, capture_output=True).returncode
+
+
 def pytest_runtest_setup(item):
-    is_required = os.environ.get("RFINFER_REQUIRE_R") == "1"
-    if item.get_closest_marker("r") and not is_required and not shutil.which("Rscript"):
-        pytest.skip("R is not installed, so the R package and the rpy2 bridge were not tested")
+    if (mark := item.get_closest_marker("r")) and os.environ.get("RFINFER_REQUIRE_R") != "1":
+        packages = ("codetools", "generics", "reticulate", *mark.args)
+        if not r_has(*packages):
+            pytest.skip(f"needs R, with {', '.join(packages)}")
+    is_required = os.environ.get("RFINFER_REQUIRE_QUARTO") == "1"
+    if item.get_closest_marker("quarto") and not is_required and not shutil.which("quarto"):
+        pytest.skip("needs Quarto, which `make test` sets up if there is a micromamba")
 
 
 @pytest.fixture

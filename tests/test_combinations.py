@@ -146,7 +146,7 @@ def check_result(answer, is_drawn):
     summary = again.summary()
     assert summary.as_text() == str(answer)
     assert not {"nan", "nan%", "None"} & {word.strip("(),.") for word in str(answer).split()}
-    assert all([summary.as_html(), summary.as_latex(), summary.as_csv()])
+    assert all([summary.as_html(), summary._repr_markdown_(), summary.as_latex(), summary.as_csv()])
     if is_drawn:
         assert any(ax.has_data() for ax in np.ravel(again.plot()))
         plt.close("all")

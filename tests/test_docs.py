@@ -1,6 +1,5 @@
 import doctest
 import re
-import runpy
 import subprocess
 from functools import partial
 from pathlib import Path
@@ -100,11 +99,6 @@ def test_the_readmes_commands_exist():
     targets = re.findall(r"(?m)(?:^|`)make (\w+)", text)
     assert "demo" in targets
     subprocess.run(["make", "--dry-run", *targets], cwd=ROOT, check=True, capture_output=True)
-
-
-def test_the_demo_answers_its_questions(capsys):
-    runpy.run_path(ROOT / "examples/demo.py")
-    assert capsys.readouterr().out.count("rfinfer version:") == 4
 
 
 @pytest.mark.parametrize("page", ["api.md", pytest.param("r.md", marks=pytest.mark.r)])

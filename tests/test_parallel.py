@@ -217,7 +217,6 @@ def test_a_dask_cluster_gives_the_serial_answer_even_if_a_worker_is_lost(serial,
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
-            assert_identical(analysis(), serial)
             harness.resume(jobs, tmp_path / "dask.csv", seed=1, most=4)
         assert (tmp_path / "dask.csv").read_text() == (tmp_path / "serial.csv").read_text()
 

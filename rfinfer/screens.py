@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .calibrated.drift import DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH
 from .calibrated.search import pair_scores
 from .data import Dataset, describe_data
 from .errors import DataError, Doubt, OptionError, kind_of, listed, shown, warn
@@ -204,8 +203,8 @@ def _test_term(
     except DataError as error:
         return Row(names, doubts=(f"{':'.join(names)} was not tested. {error}",))
     doubts = tuple(
-        Doubt("tentative", None, doubt).about(":".join(names))
-        if doubt.startswith((DEPENDS_ON_ADJUSTMENT, NOT_SMOOTH))
+        doubt.about(":".join(names))
+        if isinstance(doubt, Doubt) and doubt.kind == "tentative"
         else doubt
         for doubt in _without("overlap", session.new_doubts(result))  # said once for the screen
     )

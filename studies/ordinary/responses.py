@@ -63,7 +63,7 @@ def trials(rng, link, u, is_coarse):
     else:
         successes = stats.binom.ppf(u, count, chance).astype(int)
     model = Glm("binomial", successes / count, trials=count)
-    return Response("cbind(s, f)", {"s": successes, "f": count - successes}, model)
+    return Response("cbind(yes, no)", {"yes": successes, "no": count - successes}, model)
 
 
 def counts(rng, link, u, is_coarse):

@@ -25,7 +25,8 @@ def compare(seed, number, most_rows=tables.MOST_ROWS, show=lambda *parts: None):
     started = time.process_time()
     table, rng = tables.draw(seed, number, most_rows)
     other = str(rng.choice(calls.other_calls(table)))
-    show(tables.cell_of(number), table.formula, table.options, f"df {table.df:.0f}", table.data)
+    show(tables.cell_of(number), table.formula, table.options, f"df {table.df:.0f}")
+    show(table.data.head())
     pvalues, faults, messages, model = {}, [], [], None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("error", RuntimeWarning)

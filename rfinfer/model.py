@@ -7,13 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from . import effects, prediction, screens
+from . import estimates, prediction, screens
 from .data import Dataset, describe_data, with_derived
 from .errors import OptionError
 from .formula import Variable
 from .formula.transforms import caller_namespace
 from .grid.held import held_values
-from .importance import importance
 from .inputs import RTransforms, hypothesis_text, read_table
 from .model_hypothesis import hypothesis_for
 from .options import (
@@ -156,7 +155,7 @@ class Forest(Reported):
         [3900.0, 4500.0]
         """
         call = self._call(level, assume, caller_namespace())
-        return effects.effect(call, feature, by, values, times)
+        return estimates.effect(call, feature, by, values, times)
 
     def contrast(
         self,
@@ -194,7 +193,7 @@ class Forest(Reported):
             Of the intervals.
         """
         call = self._call(level, assume, caller_namespace())
-        return effects.contrast(call, feature, by, values, reference, scale, times)
+        return estimates.contrast(call, feature, by, values, reference, scale, times)
 
     def importance(
         self, features: Any = None, level: float = 0.95, *, assume: str | None = _AS_FITTED
@@ -203,8 +202,7 @@ class Forest(Reported):
 
         An inner list of `features` is left out as one group. `assume` is as for `effect`.
         """
-        call = self._call(level, assume, {})
-        return importance(call.session, features, call.level, call.assume, call.runner)
+        return estimates.importance(self._call(level, assume, {}), features)
 
     def predict(
         self,
@@ -295,9 +293,13 @@ class Forest(Reported):
     def _session(self) -> Session:
         return Session(self._data, self._options, self.seed)
 
-    def _call(self, level: float, assume: Any, namespace: Mapping[str, Any]) -> effects.Call:
+    @cached_property
+    def _study(self) -> estimates.Study:
+        return estimates.Study(self._data, self._session.ranks)
+
+    def _call(self, level: float, assume: Any, namespace: Mapping[str, Any]) -> estimates.Call:
         assume = self._options.assume if assume is _AS_FITTED else assume
-        return effects.Call(self._session, level, assume, self._runner, namespace)
+        return estimates.Call(self._study, self.seed, level, assume, self._runner, namespace)
 
     def _prepare(
         self, options: dict[str, Any]

@@ -2,7 +2,7 @@
 
 import numbers
 import secrets
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,13 +10,14 @@ import numpy as np
 
 from . import limits
 from .errors import OptionError, listed, shown, spelt, suggestion
+from .families import FAMILIES
 from .parallel import Runner
 from .saving import saved_as
 from .trees import TreeSettings
 
-_CHOICES = {
+_CHOICES: dict[str, Collection[str]] = {
     "method": ("calibrated", "wald", "projection"),
-    "family": ("gaussian", "binomial", "poisson", "gamma", "multinomial", "ordinal", "cox"),
+    "family": FAMILIES,
     "missing": ("drop", "raise", "keep"),
     "cutoff": ("bates", "simulated"),
     "assume": ("smooth",),
@@ -175,7 +176,7 @@ class TestOptions:
             )
 
 
-def choice(name: str, value: Any, allowed: tuple[str, ...] | None = None) -> str:
+def choice(name: str, value: Any, allowed: Collection[str] | None = None) -> str:
     allowed = allowed or _CHOICES[name]
     if not (isinstance(value, str) and value in allowed):
         raise OptionError(f"{name}={shown(value)} is not allowed. Choose from {listed(allowed)}.")

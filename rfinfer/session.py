@@ -2,17 +2,15 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
 
-from .adjustment import Adjuster
 from .calibrated.method import CalibratedMethod
 from .companions import grouped_with, with_companions
 from .data import Dataset, split_by_time
-from .errors import DataError, listed, warn
+from .errors import warn
 from .formula import FOLLOW_UP, Hypothesis
 from .grid import Ranks, build_grid
 from .grid.held import held_values, rows_near
@@ -30,7 +28,6 @@ class Session:
 
     def __init__(self, data: Dataset, forest: ForestOptions, seed: int):
         self.data, self.forest, self.seed = data, forest, seed
-        self._adjusters: dict[str | None, Adjuster] = {}
 
     @cached_property
     def ranks(self) -> Ranks:
@@ -45,27 +42,10 @@ class Session:
     def calibrated(self) -> CalibratedMethod:
         return CalibratedMethod(self.data, self.ranks, self.forest, self.seed)
 
-    def adjuster_for_estimates(self, assume: str | None) -> Adjuster:
-        if assume not in self._adjusters:
-            first = next(iter(self._adjusters.values()), None)
-            first = first or Adjuster(self.data, self.ranks, assume, for_tests=False)
-            self._adjusters[assume] = first.assuming(assume)
-        return self._adjusters[assume]
-
     def observing(self, columns: Sequence[int]) -> "Session":
         """This session, less the rows in which any of these features is missing."""
-        rows = np.flatnonzero(self.data.observed(columns))
-        if len(rows) == self.data.n_rows:
-            return self
-        data = replace(
-            self.data.subset(rows), n_dropped=self.data.n_dropped + self.data.n_rows - len(rows)
-        )
-        if data.is_too_small:
-            raise DataError(
-                f"Only {len(rows)} rows have {listed(data.features[c].name for c in columns)}, "
-                "and they are too few or too alike to use. Fill those features, or ask of others."
-            )
-        return Session(data, self.forest, self.seed)
+        data = self.data.observing(columns)
+        return self if data is self.data else Session(data, self.forest, self.seed)
 
     def test(
         self,

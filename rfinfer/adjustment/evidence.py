@@ -1,5 +1,8 @@
 """Choose penalties by the marginal likelihood, as REML does."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ..families import Working
@@ -10,9 +13,48 @@ _STEPS = 8
 _LARGEST_RATIO = 100.0  # of the variances between and within clusters
 
 
+class Evidence(NamedTuple):
+    """By group of terms. At the likeliest penalties, `sizes` times `scales` equal the `df`."""
+
+    scales: np.ndarray  # of the groups' first penalties
+    df: np.ndarray  # that the fit spends on each group
+    sizes: np.ndarray  # its coefficients' first penalty, over the variance of the noise
+
+
+def tuned_scales(
+    gram: np.ndarray,
+    products: np.ndarray,
+    penalties: np.ndarray,
+    groups: np.ndarray,
+    noise_of: Callable[[np.ndarray], np.ndarray],
+    update: Callable[[Evidence], np.ndarray],
+    steps: int,
+    tolerance: float = 0.0,
+) -> np.ndarray:
+    """Multiples of each group's `penalties`, by MacKay's updates. Group -1 stays as it is.
+
+    `gram` is that of the weighted terms, and each target has a row of `products` with them.
+    `noise_of` gives the targets' variances from their explained squares. `update` gives the next
+    scales, and so states a prior for them.
+    """
+    is_tuned, scales = groups >= 0, np.ones(groups.max() + 1)
+    for _ in range(steps if is_tuned.any() else 0):
+        scaled = penalties * np.append(scales, 1)[groups]
+        whitener = inverse_root(gram + np.diag(scaled), 1e-10)
+        along = products @ whitener.T
+        df = 1 - scaled * np.einsum("ij,ij->j", whitener, whitener)
+        noise = noise_of(np.sum(along**2, axis=1))
+        sizes = np.mean((along @ whitener) ** 2 / noise[:, None], axis=0) * penalties
+        df, sizes = (np.bincount(groups[is_tuned], by_term[is_tuned]) for by_term in (df, sizes))
+        scales, before = update(Evidence(scales, np.maximum(df, 0), sizes)), scales
+        if np.abs(np.log(scales / before)).max() < tolerance:
+            break
+    return scales
+
+
 def chosen_shrinkage(
     gram: np.ndarray,
-    pulls: np.ndarray,
+    products: np.ndarray,
     squares: np.ndarray,
     n_rows: int,
     shrinkage: np.ndarray,
@@ -20,28 +62,23 @@ def chosen_shrinkage(
     kinds: np.ndarray,
     pooling: float = 1.0,
 ) -> np.ndarray:
-    """Rescale each group's `shrinkage`, by MacKay's updates. Group -1 stays as it is.
+    """For an adjustment, whose first term is the constant, and targets with these `squares`.
 
-    `gram` is that of the weighted terms, the first of which is the constant. Each target has a
-    row of `pulls`, its products with them, and its `squares`. `kinds` gives each group's kind:
-    a group leans towards the others of its kind, by `pooling` degrees of freedom.
+    `kinds` gives each group's kind: it leans towards the others of that, by `pooling` df.
     """
     spreads = np.maximum(np.diag(gram) - gram[0] ** 2 / gram[0, 0], 0) / n_rows
-    is_tuned, scales = groups >= 0, np.ones(len(kinds))
-    own, first = groups[is_tuned], shrinkage * spreads
-    for _ in range(_STEPS if is_tuned.any() else 0):
-        penalties = first * np.append(scales, 1)[groups]
-        whitener = inverse_root(gram + np.diag(penalties), 1e-10)
-        along = pulls @ whitener.T
-        used = 1 - penalties * np.einsum("ij,ij->j", whitener, whitener)
-        n_free = np.count_nonzero(shrinkage == 0)
-        noise = np.maximum(squares - np.sum(along**2, axis=1), 1e-12 * squares + 1e-300)
-        noise /= max(n_rows - n_free, 1)
-        sizes = np.mean((along @ whitener) ** 2 / noise[:, None], axis=0) * first
-        df = np.maximum(np.bincount(own, used[is_tuned], len(kinds)), 0) + 1e-9
-        size = np.bincount(own, sizes[is_tuned], len(kinds))
-        usual = (np.bincount(kinds, size) / np.bincount(kinds, df))[kinds]
-        scales = (df + pooling) / (size + pooling * usual + 1e-9)
+    spare_rows = max(n_rows - np.count_nonzero(shrinkage == 0), 1)
+
+    def noise_of(explained: np.ndarray) -> np.ndarray:
+        return np.maximum(squares - explained, 1e-12 * squares + 1e-300) / spare_rows
+
+    def leaning_together(found: Evidence) -> np.ndarray:
+        df = found.df + 1e-9
+        usual = (np.bincount(kinds, found.sizes) / np.bincount(kinds, df))[kinds]
+        return (df + pooling) / (found.sizes + pooling * usual + 1e-9)
+
+    penalties = shrinkage * spreads
+    scales = tuned_scales(gram, products, penalties, groups, noise_of, leaning_together, _STEPS)
     return shrinkage * np.append(scales, 1)[groups]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..data import Dataset
-from ..families import Response, response_of
+from ..families import Family
 from ..grid import Ranks
 from ..grid.levels import row_labels
 from ..grid.ranks import SAMPLE_ROWS
@@ -23,12 +23,8 @@ _VALUES_PER_BLOCK = 4_000_000
 class Sample:
     rows: np.ndarray
     points: Points
-    response: Response
+    response: Family
     sampling: Sampling
-
-    @property
-    def units(self) -> Any:  # until the estimates say sampling
-        return self.sampling
 
     def take(self, rows: np.ndarray) -> "Sample":
         return Sample(
@@ -65,7 +61,7 @@ class Samples:
         self._means, self._spreads = data.values.mean(axis=0), np.ptp(data.values, axis=0)
         self._spreads[self._spreads == 0] = 1
 
-        response, self.centre, self.scale = response_of(data), 0.0, 1.0
+        response, self.centre, self.scale = data.likelihood(), 0.0, 1.0
         if response.is_linear:
             y = response.y - response.offset
             self.centre, self.scale = replace(data, y=y).y_mean_and_sd if np.ptp(y) else (y[0], 1.0)

@@ -1,13 +1,14 @@
 """The rows that a test or a forest uses, as numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import FormulaError, OptionError, suggestion
+from ..errors import DataError, FormulaError, OptionError, listed, suggestion
+from ..families import FAMILIES, Family
 from ..formula import Variable
 from ..formula.design_terms import DesignTerms
 from ..formula.transforms import Transform
@@ -101,6 +102,29 @@ class Dataset:
         return np.ones(self.n_rows) if self.frequencies is None else self.frequencies
 
     @property
+    def offsets(self) -> np.ndarray:
+        """The offset, which is 0 if none was given."""
+        return np.zeros(self.n_rows) if self.offset is None else self.offset
+
+    @property
+    def baseline_codes(self) -> np.ndarray:
+        return np.zeros(self.n_rows, np.intp) if self.baselines is None else self.baselines
+
+    @property
+    def family_type(self) -> type[Family]:
+        return FAMILIES[self.family]
+
+    def likelihood(self) -> Family:
+        """The family, holding these rows' response."""
+        weights = np.ones(self.n_rows)
+        for given in (self.weights, self.trials, self.frequencies):
+            weights = weights if given is None else weights * given
+        return self.family_type.of(
+            self.y, weights, self.offsets, self.copies,
+            n_classes=len(self.response_labels), spells=self.spells, baselines=self.baseline_codes,
+        )  # fmt: skip
+
+    @property
     def n_units(self) -> int:
         """The number of independent units: clusters if there are any, or else rows."""
         return self.n_rows if self.clusters is None else int(self.clusters.max(initial=-1)) + 1
@@ -169,6 +193,19 @@ class Dataset:
         for column in columns:
             observed &= ~self.features[column].is_gap(self.values[:, column])
         return observed
+
+    def observing(self, columns: Sequence[int]) -> "Dataset":
+        """These rows, less those in which any of these features is missing."""
+        rows = np.flatnonzero(self.observed(columns))
+        if len(rows) == self.n_rows:
+            return self
+        data = replace(self.subset(rows), n_dropped=self.n_dropped + self.n_rows - len(rows))
+        if data.is_too_small:
+            raise DataError(
+                f"Only {len(rows)} rows have {listed(data.features[c].name for c in columns)}, "
+                "and they are too few or too alike to use. Fill those features, or ask of others."
+            )
+        return data
 
     def subset(self, rows: np.ndarray) -> "Dataset":
         by_row = {name: a[rows] for name in _BY_ROW if (a := getattr(self, name)) is not None}

@@ -6,16 +6,6 @@ from ..errors import shown
 from ..formula import FOLLOW_UP
 from .dataset import Dataset
 
-_SCALES = {
-    "gaussian": "response (identity link, gaussian)",
-    "binomial": "logit (log odds, binomial)",
-    "poisson": "log (log of the mean, poisson)",
-    "gamma": "log (log of the mean, gamma)",
-    "multinomial": "logit (log odds between classes, multinomial)",
-    "ordinal": "cumulative logit (log odds of a higher class, ordinal)",
-    "cox": "log hazard (Cox)",
-}
-
 
 def describe_data(data: Dataset) -> dict[str, str]:
     response = data.response.name
@@ -25,7 +15,7 @@ def describe_data(data: Dataset) -> dict[str, str]:
     whole = _before_splitting(data)
     facts = {
         "Response": response,
-        "Scale": _SCALES[data.family],
+        "Scale": data.family_type.words.scale,
         "Rows": f"{whole.n_rows:,} used, {data.n_dropped:,} dropped for missing values",
     }
     if data.frequencies is not None:

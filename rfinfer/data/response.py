@@ -9,12 +9,11 @@ import pandas as pd
 
 from .. import limits
 from ..errors import DataError, listed, spelt
+from ..families import FAMILIES
 from ..formula import Variable
 from .feature import Feature
 
 CLASS_FAMILIES = ("multinomial", "ordinal")
-
-_LARGEST_COUNT = 2**53  # beyond this every float is whole
 
 
 def encode_response(
@@ -54,14 +53,12 @@ def are_numbers(labels: tuple[Any, ...]) -> bool:
 
 
 def check_family(name: str, values: np.ndarray, family: str) -> None:
-    if family == "binomial":
-        allowed = "0 and 1, two labels, or cbind(successes, failures)"
-        _refuse(name, family, values[(values != 0) & (values != 1)], allowed)
-    if family == "poisson":
-        are_counts = (values >= 0) & (values % 1 == 0) & (values <= _LARGEST_COUNT)
-        _refuse(name, family, values[~are_counts], "counts: 0, 1, 2, ...")
-    if family == "gamma":
-        _refuse(name, family, values[values <= 0], "positive numbers")
+    if len(offending := values[FAMILIES[family].refuses(values)]):
+        raise DataError(
+            f'family="{family}" needs {FAMILIES[family].words.allowed}, but {name!r} has '
+            f"{len(offending)} other values, such as {offending[0]:g}. Recode it, or use "
+            'family="gaussian".'
+        )
 
 
 def _as_classes(values: np.ndarray, feature: Feature, family: str) -> tuple[np.ndarray, Feature]:
@@ -101,11 +98,3 @@ def _needs_a_family(variable: Variable, feature: Feature, counts: np.ndarray) ->
         f"The response {variable.name!r} has {len(counts)} classes ({listed(feature.labels)}). "
         f'Use family="multinomial", or family="ordinal" if they have an order. {remedy}'
     )
-
-
-def _refuse(name: str, family: str, offending: np.ndarray, allowed: str) -> None:
-    if len(offending):
-        raise DataError(
-            f'family="{family}" needs {allowed}, but {name!r} has {len(offending)} other values, '
-            f'such as {offending[0]:g}. Recode it, or use family="gaussian".'
-        )

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..data import Dataset
 from ..parallel import Runner
+from ..sampling.subsampling import Subsampling, some
 from ..saving import saved_as
 from ..trees.binned import Coding, GrownTrees, PackedTrees, grow_binned
-from .halves import Halves, Pairs, draw_halves, some
+from .halves import Halves, Pairs, draw_halves
 from .recipe import Recipe
-from .targets import Labels, TargetScale, targets, with_copies
+from .targets import TargetScale, targets
 from .tuning import best_smoothing
-from .units import are_rows_units, independent_units
 
 saved_as("coding")(Coding)
 saved_as("packed trees")(PackedTrees)
@@ -34,32 +34,32 @@ class Grown(NamedTuple):
     batches: list[Pairs]
 
 
-def grow(data: Dataset, labels: Labels, recipe: Recipe, runner: Runner) -> Grown:
-    grower, batches = _Grower(data, labels, recipe), recipe.batches
+def grow(data: Dataset, recipe: Recipe, runner: Runner) -> Grown:
+    grower, batches = _Grower(data, recipe), recipe.batches
     n_pilot = -(-_PILOT_PAIRS // recipe.pairs_per_batch)
     pilot = list(runner.map(partial(grower, _SMALLEST_SPLIT), batches[:n_pilot], "Tuning"))
     shrinkage, scale = grower.tune(pilot)
     done = [halves.of(trees.packed(shrinkage)) for trees, halves in pilot]
     del pilot
     done += runner.map(partial(grower.finished, shrinkage), batches[n_pilot:], "Growing")
-    return Grown(grower.coding, scale, grower.n_units, shrinkage, done)
+    return Grown(grower.coding, scale, grower.subsampling.n_units, shrinkage, done)
 
 
 class _Grower:
-    def __init__(self, data: Dataset, labels: Labels, recipe: Recipe):
+    def __init__(self, data: Dataset, recipe: Recipe):
+        labels = data.likelihood().labels()
         self.data, self.labels, self.recipe = data, labels, recipe
         self.coding = Coding.learn(data.values, data.n_categories)
         self.codes = self.coding.encode(data.values)
         self.target, self.weight, self.scale = targets(labels, data)
         # A half that lacks a row's event has a lower rate, which would rank that row wrongly.
         self.level = (1 - self.scale.centre) / self.scale.spread if labels.is_relative else None
-        self.units = independent_units(data)
-        self.n_units = data.n_observations if are_rows_units(data) else int(self.units.max()) + 1
+        self.subsampling = Subsampling.of(data)
 
     def __call__(self, min_split: int, pairs: range) -> tuple[GrownTrees, Halves]:
         recipe = self.recipe
         rng = np.random.default_rng([recipe.seed, 3, pairs.start])
-        halves = draw_halves(self.data, self.units, len(pairs), recipe.most_rows, rng)
+        halves = draw_halves(self.subsampling, len(pairs), recipe.most_rows, rng)
         trees = grow_binned(
             self.codes, self.coding.n_categories, self.target, self.weight, halves.subsamples,
             recipe.max_features, min_split, rng, halves.copies, self.level,
@@ -72,7 +72,7 @@ class _Grower:
             (trees, halves.of(trees.packed(0)).unseen(self.codes[:, rows], rows))
             for trees, halves in pilot
         ]
-        weights, n_trees = with_copies(self.labels.weights, self.data), 2 * self.recipe.n_pairs
+        weights, n_trees = self.labels.weights * self.data.copies, 2 * self.recipe.n_pairs
         return best_smoothing(self.labels, weights, rows, reached, self.scale, n_trees)
 
     def finished(self, shrinkage: float, pairs: range) -> Pairs:

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data import Dataset
+from ..sampling.subsampling import Subsampling, some
 from ..saving import saved_as
 from ..trees.binned import PackedTrees
-from .units import are_rows_units
 
 
 class Unseen(NamedTuple):
@@ -67,33 +66,11 @@ class Halves(NamedTuple):
 
 
 def draw_halves(
-    data: Dataset, units: np.ndarray, n_pairs: int, most_rows: int, rng: np.random.Generator
+    subsampling: Subsampling, n_pairs: int, most_rows: int, rng: np.random.Generator
 ) -> Halves:
-    n_units, counts = int(units.max()) + 1, data.frequencies
-    sides = np.array([some(rng, n_units, n_units // 2)[units] for _ in range(n_pairs)])
-    dealt, strays = sides if counts is None else sides * counts, None  # to each pair's first tree
-    if counts is not None and are_rows_units(data):
-        moved = _heads(np.broadcast_to(counts - 1, sides.shape), rng)
-        dealt, strays = np.where(sides, counts - moved, moved), (moved / counts).astype(np.float32)
-    halves = [half for one in dealt for half in (one, ~one if counts is None else counts - one)]
+    sides, halves, strays = subsampling.halves(n_pairs, rng)
     subsamples = [rows[some(rng, len(rows), most_rows)] for rows in map(np.flatnonzero, halves)]
     copies = None
-    if counts is not None:
+    if subsampling.frequencies is not None:
         copies = np.concatenate([half[rows] for half, rows in zip(halves, subsamples, strict=True)])
     return Halves(subsamples, copies, np.packbits(sides, axis=1), strays)
-
-
-def some(rng: np.random.Generator, n: int, count: int) -> np.ndarray:
-    """A mask of `count` in `n`. It uses only uniform draws, whose stream numpy does not change."""
-    if count >= n:
-        return np.ones(n, dtype=bool)
-    draws = rng.random(n)
-    return draws < np.partition(draws, count)[count]
-
-
-def _heads(tosses: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Heads of a fair coin, by the rounded normal law, so that this too needs only uniforms."""
-    from scipy.special import ndtri
-
-    normal = ndtri(rng.random(tosses.shape).clip(1e-12))
-    return np.clip(np.round((tosses + np.sqrt(tosses) * normal) / 2), 0, tosses)

@@ -8,11 +8,12 @@ import numpy as np
 
 from ..data import Dataset
 from ..parallel import Runner
+from ..sampling.subsampling import Subsampling
 from ..saving import saved_as
 from .growing import Grown, grow
 from .halves import Pairs
+from .readers import READERS, Reader
 from .recipe import Recipe
-from .responses import Response, kind_of
 from .variance import forest_variance, pooled, typical_share
 
 _VALUES_PER_BLOCK = 4_000_000
@@ -28,12 +29,12 @@ class PairedForest:
     recipe: Recipe
     grown: Grown | None = None
     typical_share: float | None = None
-    response: Response | None = None
+    response: Reader | None = None
 
     most_scored_rows = 50_000
 
     def predict(
-        self, points: np.ndarray, offset: np.ndarray | None, variance: str | None, runner: Runner
+        self, points: np.ndarray, offset: np.ndarray, variance: str | None, runner: Runner
     ) -> tuple[np.ndarray, np.ndarray]:
         """The labels' means and, if a `variance` is asked for, their standard errors."""
         grown, means, spread = self._grow(runner), [], np.zeros(len(points))
@@ -52,14 +53,13 @@ class PairedForest:
         for block in self._blocks(len(rows)):
             codes = grown.coding.encode(data.values[rows[block]])
             means.append(self._pool(partial(_unseen_values, codes, rows[block]), runner)[0])
-        offset = None if data.offset is None else data.offset[rows]
-        return grown.scale.response(np.concatenate(means, axis=-1), offset)[0]
+        return grown.scale.response(np.concatenate(means, axis=-1), data.offsets[rows])[0]
 
-    def reading(self, runner: Runner) -> Response:
+    def reading(self, runner: Runner) -> Reader:
         """What turns the labels' means into predictions."""
         if self.response is None:
             unseen = partial(self.out_of_bag, runner=runner)
-            self.response = kind_of(self.data).learn(self.data, unseen)
+            self.response = READERS[self.data.family_type.reads].learn(self.data, unseen)
         return self.response
 
     def degrees_of_freedom(self, runner: Runner) -> float:
@@ -69,11 +69,7 @@ class PairedForest:
 
     def describe(self, runner: Runner) -> dict[str, str]:
         data, recipe, grown = self.data, self.recipe, self._grow(runner)
-        units = "rows" if data.frequencies is None else "observations"
-        units = units if data.clusters is None else "clusters"
-        units = units if data.crossed is None else "clusters of the first grouping"
-        units = units if data.coordinates is None else "blocks of neighbours"
-        sample = f"half of the {grown.n_units:,} {units}"
+        sample = f"half of the {grown.n_units:,} {Subsampling.of(data).name}"
         if 2 * recipe.most_rows < data.n_rows:
             sample = f"{recipe.most_rows:,} rows from {sample}"
         return {
@@ -84,7 +80,7 @@ class PairedForest:
 
     def _grow(self, runner: Runner) -> Grown:
         if self.grown is None:
-            self.grown = grow(self.data, kind_of(self.data).relabel(self.data), self.recipe, runner)
+            self.grown = grow(self.data, self.recipe, runner)
         return self.grown
 
     def _blocks(self, n_points: int) -> list[slice]:

@@ -13,8 +13,9 @@ from ..paper.ensemble import Ensemble, Plan
 from ..paper.method import describe_forest
 from ..parallel import Runner
 from .paired import PairedForest
+from .readers import MeanReader, Reader
 from .recipe import Recipe
-from .responses import Means, Response
+from .request import in_a_call
 from .trials import halvable
 
 _PAPERS_FAMILIES = ("gaussian", "binomial", "poisson")
@@ -33,15 +34,15 @@ class PaperPredictor:
         return self.ensemble.data
 
     def predict(
-        self, points: np.ndarray, offset: np.ndarray | None, variance: str | None, runner: Runner
+        self, points: np.ndarray, offset: np.ndarray, variance: str | None, runner: Runner
     ) -> tuple[np.ndarray, np.ndarray]:
         return predictions.predict(self.ensemble.keep(runner), points, variance, runner)
 
     def out_of_bag(self, rows: np.ndarray, runner: Runner) -> np.ndarray:
         return predictions.out_of_bag(self.ensemble.keep(runner), rows, runner)
 
-    def reading(self, runner: Runner) -> Response:
-        return Means(self.data.family)
+    def reading(self, runner: Runner) -> Reader:
+        return MeanReader(self.data.family)
 
     def degrees_of_freedom(self, runner: Runner) -> float:
         return np.inf
@@ -107,7 +108,7 @@ def _beyond_the_paper(data: Dataset) -> list[str]:
     if data.crossed is not None:
         beyond.append("crossed clusters")
     if data.family not in _PAPERS_FAMILIES:
-        beyond.append("a Surv response" if data.family == "cox" else f'family="{data.family}"')
+        beyond.append(in_a_call(data))
     if data.n_rows < FEWEST_ROWS and not beyond:
         beyond.append(f"a table of {data.n_rows} rows")
     return beyond

@@ -13,11 +13,6 @@ from ..data import Dataset, Table, load_new, new_baselines, new_offsets
 from ..errors import OptionError, listed, shown, warn
 
 _MOST_CHANCES = 25_000_000  # of survival, in one table
-_WITHOUT_INTERVALS = {
-    "cox": "a Surv response",
-    "multinomial": 'family="multinomial"',
-    "ordinal": 'family="ordinal"',
-}
 
 
 class Request(NamedTuple):
@@ -30,18 +25,23 @@ class NewRows(NamedTuple):
     """The complete rows. Only `complete` and `index` have an entry for the others too."""
 
     points: np.ndarray
-    offset: np.ndarray | None
-    baselines: np.ndarray | None
+    offset: np.ndarray
+    baselines: np.ndarray
     complete: np.ndarray
     index: Any = None
+
+
+def in_a_call(data: Dataset) -> str:
+    """The family, as the user asked for it."""
+    return "a Surv response" if data.family_type.reads == "spells" else f'family="{data.family}"'
 
 
 def checked_request(
     data: Dataset, times: Any, interval: float | None, variance: str | None
 ) -> Request:
-    if interval is not None and data.family in _WITHOUT_INTERVALS:
+    if interval is not None and data.family_type.reads != "amounts":
         raise OptionError(
-            f"Predictions for {_WITHOUT_INTERVALS[data.family]} have no intervals. Leave interval "
+            f"Predictions for {in_a_call(data)} have no intervals. Leave interval "
             "out, or ask for a feature's effect, which has them."
         )
     if interval is not None and data.crossed is not None:
@@ -72,12 +72,10 @@ def _is_a_time(value: Any) -> bool:
     return is_number and 0 <= value < np.inf
 
 
-def _warn_of_late_times(data: Dataset, baselines: np.ndarray | None, times: list[float]) -> None:
+def _warn_of_late_times(data: Dataset, baselines: np.ndarray, times: list[float]) -> None:
     assert data.spells is not None
-    last, where = data.spells[:, 1].max(), ""
-    if baselines is not None and len(baselines):
-        last = pd.Series(data.spells[:, 1]).groupby(data.baselines).max().loc[baselines].min()
-        where = " in one stratum"
+    ends = pd.Series(data.spells[:, 1]).groupby(data.baseline_codes).max()
+    last, where = ends.loc[baselines].min(), " in one stratum" * (len(ends) > 1)
     if late := [time for time in times if time > last]:
         warn(
             f"Follow-up ends at {last:g}{where}, so survival at {listed(late)} is unknown. "
@@ -99,7 +97,7 @@ def rows_to_predict(
 
 def _fitted_rows(data: Dataset) -> NewRows:
     rows = data.source_rows.argsort()
-    offset, baselines = (None if a is None else a[rows] for a in (data.offset, data.baselines))
+    offset, baselines = data.offsets[rows], data.baseline_codes[rows]
     return NewRows(data.values[rows], offset, baselines, np.ones(data.n_rows, dtype=bool))
 
 
@@ -107,15 +105,14 @@ def _new_rows(
     data: Dataset, table: Table, namespace: Mapping[str, Any], request: Request
 ) -> NewRows:
     points, has_features = load_new(data, table, namespace)
-    offset = new_offsets(data, table, namespace)
-    baselines = None if request.times is None else new_baselines(data, table, namespace)
     complete, needed = has_features, ["features"]
-    if offset is not None:
-        complete, needed = complete & ~np.isnan(offset), [*needed, "offsets"]
-    if baselines is not None:
-        complete, needed = complete & (baselines >= 0), [*needed, "strata"]
+    offset, baselines = np.zeros(len(complete)), np.zeros(len(complete), np.intp)
+    if (given := new_offsets(data, table, namespace)) is not None:
+        offset, complete, needed = given, complete & ~np.isnan(given), [*needed, "offsets"]
+    if request.times and (given := new_baselines(data, table, namespace)) is not None:
+        baselines, complete, needed = given, complete & (given >= 0), [*needed, "strata"]
     if gaps := np.count_nonzero(~complete):
         what = " or ".join(needed)
         warn(f"{gaps} of {len(complete)} rows have missing {what}, and get no prediction.")
-    offset, baselines = (None if a is None else a[complete] for a in (offset, baselines))
+    offset, baselines = offset[complete], baselines[complete]
     return NewRows(points[complete[has_features]], offset, baselines, complete, table.index)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data import Dataset
-from .targets import row_weights, with_copies
 
 _SMALLEST_CHANCE = 1e-6  # so that one confident mistake does not make the log-loss infinite
 _SHOWN = {
@@ -36,7 +35,7 @@ class Scores(NamedTuple):
 
 def scores_of_means(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scores:
     """Score the `fitted` values of `rows`, less any NaN: rows that every tree saw."""
-    weights = with_copies(row_weights(data), data)
+    weights = data.likelihood().weights
     span = np.ptp(data.y)  # dividing by it first keeps tiny squares from underflowing
     centred = (data.y - np.average(data.y, weights=weights)) / span
     variance = np.average(centred**2, weights=weights)
@@ -45,7 +44,9 @@ def scores_of_means(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scor
     y, weights = data.y[rows], weights[rows]
     error = np.average(((y - fitted) / span) ** 2, weights=weights)
     scores = Scores(float(span * np.sqrt(error)), float(1 - error / variance))
-    if data.trials is None and (data.family == "poisson" or not np.isin(data.y, (0, 1)).all()):
+    if data.trials is None and (
+        data.family_type.counts_events or not np.isin(data.y, (0, 1)).all()
+    ):
         return scores
     chance = np.clip(fitted, _SMALLEST_CHANCE, 1 - _SMALLEST_CHANCE)
     loss = -np.average(y * np.log(chance) + (1 - y) * np.log1p(-chance), weights=weights)

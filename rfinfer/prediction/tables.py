@@ -9,7 +9,6 @@ from ..errors import warn
 from ..parallel import Runner
 from .predictors import Predictor
 from .request import NewRows, Request
-from .responses import interval_table
 from .scores import Scores
 from .trials import by_row
 
@@ -28,9 +27,20 @@ def prediction_table(
         table = response.predictions(mean, new, request)
     else:
         df = predictor.degrees_of_freedom(runner)
-        table = interval_table(response.family, mean, error, request.interval, df)
+        table = _with_intervals(predictor.data, mean, error, request.interval, df)
     table = table.set_axis(np.flatnonzero(new.complete)).reindex(range(len(new.complete)))
     return table if new.index is None else table.set_axis(new.index)
+
+
+def _with_intervals(
+    data: Dataset, mean: np.ndarray, error: np.ndarray, level: float, df: float
+) -> pd.DataFrame:
+    from scipy.special import ndtri, stdtrit
+
+    tail = (1 + level) / 2
+    margins = np.outer([-1, 1], error * (ndtri(tail) if df == np.inf else stdtrit(df, tail)))
+    lower, upper = data.family_type.limits(mean, margins)
+    return pd.DataFrame({"prediction": mean, "se": error, "lower": lower, "upper": upper})
 
 
 def out_of_bag_scores(predictor: Predictor, runner: Runner) -> Scores:

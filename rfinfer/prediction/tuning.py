@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..families import FAMILIES, Labels
 from ..trees.binned import GrownTrees
 from .halves import Unseen
-from .targets import Labels, TargetScale
+from .targets import TargetScale
 from .variance import pooled
 
 _SHRINKAGES = (0, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256)
@@ -25,9 +26,9 @@ def best_smoothing(
     `reached` holds batches of trees, with the leaves that `rows` reach out of bag.
     """
     y, weights = labels.y[..., rows], weights[rows]
-    offset = None if labels.offset is None else labels.offset[rows]
+    offset = labels.offset[rows] - labels.intercept  # which the scale adds back
     # Stretching a probability or a rate could take it to zero.
-    may_stretch = labels.family == "gaussian" and not np.isin(labels.y, (0, 1)).all()
+    may_stretch = FAMILIES[scale.family].is_linear and not np.isin(labels.y, (0, 1)).all()
     count = sum(len(unseen.leaves) for _, unseen in reached)
 
     def error_and_scale(shrinkage: float) -> tuple[float, TargetScale]:

@@ -65,11 +65,7 @@ def cells_of(
     quantity: Quantity, row: Mapping[str, float], level: float, typical_error: float
 ) -> dict[str, str]:
     """One estimate's numbers, by their headings."""
-    is_chance = quantity.kind == "effect" and quantity.family not in (
-        "gaussian",
-        "poisson",
-        "gamma",
-    )
+    is_chance = quantity.bounds == (0, 1)
     error = max(min(typical_error, 10 * row["se"]), _FINEST_CHANCE * is_chance)
 
     def span(low: float, high: float, error: float) -> str:

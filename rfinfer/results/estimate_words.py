@@ -79,9 +79,8 @@ def reading(part: Part, is_table: bool, level: float) -> list[str]:
             f"The {quantity.link_ratio} is exp(estimate), with its {percent(level)} "
             "interval. A ratio of 1 means no difference."
         )
-    if quantity.family in ("cox", "ordinal"):
-        kind = "hazards" if quantity.family == "cox" else "odds"
-        notes.append(f"This takes the {kind} to be proportional.")
+    if proportional := quantity.words.proportional:
+        notes.append(f"This takes the {proportional} to be proportional.")
     if is_table or quantity.is_slope:
         curve = "each number's effect" if is_table else call_to_plot("effect", name, *by)
         notes.append(

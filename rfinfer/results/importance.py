@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..data import Dataset, describe_data
 from ..errors import spelt
+from ..families import FAMILIES
 from ..views.importance import ImportanceView, Row, importance_view, measure_of
 from ..views.words import in_words, percent
 from .inline import chosen_row, interval_phrase
@@ -14,15 +15,6 @@ from .report import Report, as_warnings
 from .reported import Reported
 
 _MOST_ROWS = 80
-_MEASURES = {
-    "gaussian": "the drop in R-squared",
-    "binomial": "the log loss of single trials (McFadden's R-squared)",
-    "poisson": "Poisson deviance, after any offset",
-    "gamma": "gamma deviance, after any offset",
-    "multinomial": "the log loss of the classes (McFadden's R-squared)",
-    "ordinal": "the log loss of the classes under proportional odds (McFadden's R-squared)",
-    "cox": "the drop in 1 - exp(-G / events), where G is the partial likelihood ratio statistic",
-}
 
 
 class Importance(Reported):
@@ -106,7 +98,7 @@ class Importance(Reported):
             "an interaction counts for each. They describe prediction, not cause. To test "
             f"whether a feature matters, use {screen}."
         )
-        settings = {"Measure": _MEASURES[self._family], **self._settings}
+        settings = {"Measure": FAMILIES[self._family].words.importance, **self._settings}
         return Report("Feature importance", facts, table, notes, settings)
 
     def _about_a_group(self, group: Row) -> str:

@@ -28,11 +28,6 @@ from .reported import Reported
 from .verdicts import ASSUMPTION, verdict, words_for_a_test
 
 _STATISTICS = {"calibrated": "chi-square scale", "wald": "chi-square", "projection": "mean p-value"}
-_LINK_UNITS = {
-    **dict.fromkeys(("binomial", "multinomial", "ordinal"), "log odds"),
-    **dict.fromkeys(("poisson", "gamma"), "log mean"),
-    "cox": "log hazard",
-}
 _MOST_LEVELS_SHOWN = 10
 
 
@@ -98,7 +93,7 @@ class TestResult(Reported):
             self._settings = {"Assumption": ASSUMPTION, **settings}
         self._features, self._shown_values = features, shown_values
         self._data_facts = describe_data(data)
-        self._units = _LINK_UNITS.get(data.family, data.response.name)
+        self._units = data.family_type.words.units or data.response.name
 
     @property
     def verdict(self) -> str:

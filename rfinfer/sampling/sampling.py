@@ -177,10 +177,6 @@ class Sampling:
             covariance, df = crossing.joined(covariance, df, total)
         return Variance(covariance, np.maximum(df, 1), carriers)
 
-    @property
-    def count(self) -> int:  # until the estimates say n_units
-        return self.n_units
-
 
 def _is_nested(inner: np.ndarray | None, outer: np.ndarray | None) -> bool:
     if inner is None or outer is None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..families import FAMILIES
 from .words import as_a_sum, percent
 
 Row = tuple[tuple[str, ...], float, float, float]  # features, estimate, lower and upper
@@ -31,7 +32,7 @@ class ImportanceView:
 
 
 def measure_of(family: str) -> str:
-    return {"gaussian": "variance", "cox": "randomness"}.get(family, "deviance")
+    return FAMILIES[family].words.share_of
 
 
 def importance_view(

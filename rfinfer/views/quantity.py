@@ -5,17 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data import Feature
+from ..families import FAMILIES, FamilyWords
 from ..saving import saved_as
 from .words import in_words
-
-_LINK_RATIOS = {
-    "binomial": "odds ratio",
-    "multinomial": "odds ratio",
-    "ordinal": "odds ratio",
-    "poisson": "rate ratio",
-    "gamma": "ratio of means",
-    "cox": "hazard ratio",
-}
 
 
 @saved_as("quantity")
@@ -43,6 +35,17 @@ class Quantity:
         return self.features if self.outcome is None else (*self.features, self.outcome)
 
     @property
+    def words(self) -> FamilyWords:
+        return FAMILIES[self.family].words
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """Of the estimates."""
+        if self.kind == "effect":
+            return FAMILIES[self.family].scale_of_means().bounds
+        return 0.0 if self.is_ratio else -np.inf, np.inf
+
+    @property
     def is_slope(self) -> bool:
         return self.kind == "contrast" and self.reference is None
 
@@ -54,7 +57,7 @@ class Quantity:
     def link_ratio(self) -> str:
         """What exp(estimate) is called, if the estimates are differences of logs."""
         is_link = self.kind == "contrast" and self.scale == "link"
-        return _LINK_RATIOS.get(self.family, "") if is_link else ""
+        return self.words.ratio if is_link else ""
 
     @property
     def step(self) -> str:
@@ -79,27 +82,25 @@ class Quantity:
     @property
     def unlogged(self) -> str:
         """The measure, or that of which it is the log."""
-        name, is_link = self.response, bool(self.link_ratio)
-        if self.family == "cox":
-            return "probability of survival" if self.outcome else "hazard"
-        if self.family == "multinomial" and is_link:
-            return f"odds of each class of {name} against {self.modelled_class}"
-        if self.family == "ordinal" and is_link:
-            return f"odds of a higher {name}"
-        if self.outcome is not None:
-            return f"probability of each class of {name}"
+        words, is_link = self.words, bool(self.link_ratio) or self._is_ratio_of_link
+        template = words.unlogged if is_link else words.mean
+        event = self.response
         if self.modelled_class is not None:
-            name += f" = {self.modelled_class}"
-        if self.family == "binomial" or self.modelled_class is not None:
-            return f"odds of {name}" if is_link else f"probability of {name}"
-        if self.family in ("poisson", "gamma") and self.has_offset:
-            return f"rate of {name}" if is_link else f"{name} per unit of exposure"
-        return f"mean of {name}" if is_link else f"mean {name}"
+            event += f" = {self.modelled_class}"
+        if self.modelled_class is not None and FAMILIES[self.family].reads == "amounts":
+            template = "odds of {event}" if is_link else "probability of {event}"
+        elif words.has_exposure and self.has_offset:
+            template = "rate of {name}" if is_link else "{name} per unit of exposure"
+        return template.format(name=self.response, event=event, modelled=self.modelled_class)
+
+    @property
+    def _is_ratio_of_link(self) -> bool:
+        return self.is_ratio and "ratio" in FAMILIES[self.family].scales_of_link
 
     @property
     def ratio_label(self) -> str:
-        if self.family == "cox":
-            return "Hazard ratio"
+        if "ratio" in FAMILIES[self.family].scales_of_link:
+            return self.words.ratio.capitalize()
         return f"Ratio of the {self.unlogged}"
 
     @property

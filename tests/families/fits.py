@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from rfinfer.families import response_of
 from tests.data.loaders import dataset
 
 
@@ -38,7 +37,7 @@ def table(n=300, seed=0):
 def maximised(formula, frame, family=None, **design):
     """Coefficients (link, term) of any constant, a and b; and each row's scores, in table order."""
     data = dataset(formula, frame, family, **design)
-    response = response_of(data)
+    response = data.likelihood()
     terms = data.values[:, [data.column_of("a"), data.column_of("b")]].T
     if data.family not in ("cox", "ordinal"):
         terms = np.vstack([np.ones(data.n_rows), terms])

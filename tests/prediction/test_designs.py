@@ -5,7 +5,7 @@ from scipy.special import expit
 from scipy.stats import t
 
 import rfinfer as rfi
-from rfinfer.prediction.units import independent_units
+from rfinfer.sampling.subsampling import Subsampling
 from tests.helpers import refused, simulate, warned
 from tests.saved.cases import Line
 
@@ -79,13 +79,13 @@ def test_dependent_rows_are_left_out_together(rng, design):
     assert rfi.forest("y ~ site + b", data, seed=1).oob_r2 > 0.9
     model = rfi.forest("y ~ site + b", data, seed=1, **design)
     assert model.oob_r2 < 0.1
-    row, n_units = model.predict(data[:1], interval=0.9), len(set(independent_units(model._data)))
+    row, n_units = model.predict(data[:1], interval=0.9), Subsampling.of(model._data).n_units
     np.testing.assert_allclose(row.upper - row.prediction, t.ppf(0.95, n_units - 1) * row.se)
 
 
 def blocks(data, **design):
     dataset = rfi.forest("y ~ a", data, **design)._data
-    return data.assign(block=independent_units(dataset)[dataset.source_rows.argsort()])
+    return data.assign(block=Subsampling.of(dataset).units[dataset.source_rows.argsort()])
 
 
 @pytest.mark.parametrize("reach", [2, 10])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rfinfer as rfi
-from rfinfer.prediction.responses.risk_sets import RiskSets
+from rfinfer.prediction.concordance import concordance
 from tests.helpers import refused, warned
 
 
@@ -69,7 +69,7 @@ def test_concordance_counts_the_pairs_at_risk_together(seed):
     together = (start < stop[:, None]) & (data.baselines == data.baselines[:, None])
     pairs = (event[:, None] & outlasts & together) * np.outer(data.weights, data.weights)
     expected = np.average((1 + np.sign(risk[:, None] - risk)) / 2, weights=pairs)
-    assert RiskSets(data).concordance(risk) == pytest.approx(expected)
+    assert concordance(data.likelihood().risk_sets, data.weights, risk) == pytest.approx(expected)
 
 
 @pytest.mark.filterwarnings("ignore:It looks like your weights")

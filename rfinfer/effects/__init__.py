@@ -1,5 +1,0 @@
-"""Adjusted curves and contrasts, with intervals. docs/effects.md gives the method."""
-
-from .estimation import Call, contrast, effect
-
-__all__ = ["Call", "contrast", "effect"]

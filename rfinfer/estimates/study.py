@@ -1,0 +1,61 @@
+"""One table, and the work that its estimates share."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from ..adjustment import Adjuster
+from ..data import Dataset
+from ..errors import DataError
+from ..grid import Ranks
+from ..options import choice, probability
+from ..parallel import Runner
+from ..sampling import with_replicates
+
+
+class Study:
+    """`scope` holds the lines of a summary that say how it differs from the model's table."""
+
+    def __init__(
+        self, data: Dataset, ranks: Ranks | None = None, scope: Mapping[str, str] | None = None
+    ):
+        self.data, self.scope = data, dict(scope or {})
+        self.ranks = ranks or Ranks(data.values, data.n_categories, data.frequencies)
+        self._adjusters: dict[str | None, Adjuster] = {}
+
+    def adjuster(self, assume: str | None) -> Adjuster:
+        if assume not in self._adjusters:
+            first = next(iter(self._adjusters.values()), None)
+            first = first or Adjuster(self.data, self.ranks, assume, for_tests=False)
+            self._adjusters[assume] = first.assuming(assume)
+        return self._adjusters[assume]
+
+    def of(self, data: Dataset) -> "Study":
+        return self if data is self.data else Study(data)
+
+    def by_setting(self, asked: Sequence[int]) -> "Study":
+        """In a replicated experiment the settings are the independent units, as in a test."""
+        others = [column for column in range(len(self.data.features)) if column not in asked]
+        with suppress(DataError):  # the fit will say which estimates are determined
+            data, scope = with_replicates(self.data, self.ranks, asked, others)
+            if scope:
+                return Study(data, self.ranks, scope)
+        return self
+
+
+@dataclass(frozen=True)
+class Call:
+    """What every kind of estimate is given. `namespace` holds the names that transforms use."""
+
+    study: Study
+    seed: int
+    level: float
+    assume: str | None
+    runner: Runner
+    namespace: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "level", probability("level", self.level))
+        if self.assume is not None:
+            choice("assume", self.assume)

@@ -1,0 +1,73 @@
+"""Which estimates the data support, and what to say of the others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..data import Dataset, Feature
+from ..errors import listed
+from .follow_up import end_of
+from .question import BULK, Question, has_levels, in_steps
+from .scales import Estimated
+
+_NEARBY = 0.1, 0.25  # of a feature's bulk, alone and beside another number
+_FEWEST_CLUSTERS = 2.05  # effective ones: two equal clusters alone are too few
+
+FAR = "no rows lie near them"
+DETERMINED = "the other features determine those values"
+_LATE = "follow-up has ended by then"
+_CARRIED = "one or two clusters carry them, and nothing shows how much such clusters vary by chance"
+_NO_MEAN = "a mean is not above zero, so it has no ratio"
+
+
+def has_rows_nearby(data: Dataset, question: Question) -> np.ndarray:
+    """Whether rows lie at each point's levels and on both sides of its numbers, and so for its
+    reference."""
+    points = question.points
+    found = _is_near(data, question.columns, points)
+    if question.reference is not None:
+        points[:, 0] = question.reference
+        bases, place = np.unique(points, axis=0, return_inverse=True)
+        found &= _is_near(data, question.columns, bases)[place.ravel()]
+    return found
+
+
+def reasons(data: Dataset, question: Question, found: Estimated, is_clustered: bool) -> np.ndarray:
+    """Why each estimate must be left empty, or "" if it need not be."""
+    law, errors = found
+    why = np.full(len(law.values), "", dtype=object)
+    why[(errors.carriers < _FEWEST_CLUSTERS) & is_clustered] = _CARRIED
+    why[~errors.is_determined] = DETERMINED
+    if data.family_type.is_linear and question.scale == "ratio":
+        why[np.abs(errors.values) + errors.errors > 100] = _NO_MEAN
+    elif data.family_type.is_linear:
+        span = in_steps(data, question.column).std() if question.is_slope else 1
+        why[law.errors * span > np.ptp(data.y)] = DETERMINED
+    if question.times is not None:
+        why[np.resize(question.times > end_of(data), len(why))] = _LATE
+    return why
+
+
+def about(features: Sequence[Feature], points: np.ndarray) -> str:
+    """The first few points in words, after a colon. A lone slope has none."""
+    named = [
+        [f"{feature.name} = {text}" for text in feature.format(codes)]
+        for feature, codes in zip(features, points.T, strict=True)
+        if not np.isnan(codes).any()
+    ]
+    return f": {listed(map(', '.join, zip(*named, strict=True)), 3)}" if named else ""
+
+
+def _is_near(data: Dataset, columns: list[int], points: np.ndarray) -> np.ndarray:
+    is_number = np.array([not has_levels(data, column) for column in columns])
+    values = data.values[:, columns]
+    bulk = np.ptp(np.quantile(values, BULK, axis=0), axis=0)
+    reach = np.where(bulk > 0, bulk, np.ptp(values, axis=0)) * _NEARBY[int(is_number.sum() > 1)]
+    values, found = pd.DataFrame(values).drop_duplicates().to_numpy(), []
+    for point in points:
+        gaps = np.nan_to_num(values - point)
+        alike = gaps[~gaps[:, ~is_number].any(axis=1)]
+        is_inside = (alike >= 0).any(axis=0).all() and (alike <= 0).any(axis=0).all()
+        found.append(is_inside and (np.abs(alike) <= reach).all(axis=1).any())
+    return np.array(found)

@@ -46,6 +46,12 @@ class Hazards(Working):
         rest[:, rows] -= at_event[:, time] * self.events[rows]
         return shapes - over_spell, rest
 
+    @property
+    def own_leverages(self) -> np.ndarray:
+        """A row's mean share of its risk sets, which is a half in a matched pair."""
+        squares, shares = self.sets.over_spells(np.array([self.slopes[0], self.hazards[0]]))
+        return np.clip(self.risks * squares / (shares + 1e-300), 0, 1)
+
     def _means(self, functions: np.ndarray) -> np.ndarray:
         """Vectors whose products are those of the functions' means, summed over the turns."""
         (at_risk, failing), (first, mixed, last) = self._sums(functions), self.slopes

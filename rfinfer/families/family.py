@@ -40,6 +40,11 @@ class Working:
         """
         return shapes, 0.0
 
+    @property
+    def own_leverages(self) -> np.ndarray | float:
+        """Each row's leverage in the family's own parameters, such as a baseline hazard."""
+        return 0.0
+
     def third_moment(self, shape: np.ndarray) -> float:
         """That of the score for one shape (link, row), if the family's own variance holds."""
         raise NotImplementedError

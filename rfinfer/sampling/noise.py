@@ -45,7 +45,7 @@ def tally_of_scores(
     residuals = unshrunk(working.residuals, basis, sampling.clusters, power, counts)
     scores = np.einsum("lki,li->ki", influence, residuals) + rest
     if not sampling.holds_whole_sets:
-        scores *= inflation(getattr(working, "own_leverages", 0.0) / counts)
+        scores *= inflation(working.own_leverages / counts)
     masses = np.einsum("lki,lki->ki", influence, influence)
     alone = np.einsum("ij,ij->j", basis, basis) > _FITS_ITSELF * counts
     tally = {"unseen": masses[:, alone].sum(axis=1)} | _spread_within(sampling, working, residuals)

@@ -80,8 +80,8 @@ def _refuse_changes(data: Dataset, parsed: Formula) -> None:
         parsed.refuse_survival_terms()
     if new := [term for term in parsed.design.spellings if term not in data.design_terms.spellings]:
         raise FormulaError(
-            f"The model has no {new[0]}. Offsets, strata and clusters cannot change once a model "
-            "is fitted. Leave them out here, and give them to forest()."
+            f"The model has no {new[0]}. Offsets, strata, fixed effects and clusters cannot change "
+            "once a model is fitted. Leave them out here, and give them to forest()."
         )
 
 

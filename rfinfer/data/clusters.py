@@ -92,7 +92,7 @@ def _lonely_units(name: str, labels: pd.Series, unit: str) -> DataError:
 def _doubts_about_count(name: str, count: int) -> list[str]:
     if count < FEWEST_CLUSTERS:
         raise DataError(
-            f"groups={name!r} gives {count} clusters, and at least {FEWEST_CLUSTERS} are "
+            f"Clustering by {name!r} gives {count} clusters, and at least {FEWEST_CLUSTERS} are "
             "needed. With so few, use it as a conditioning feature instead."
         )
     if count >= _ENOUGH_CLUSTERS:

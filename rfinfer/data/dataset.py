@@ -15,6 +15,7 @@ from ..formula.transforms import Transform
 from ..saving import saved_as
 from .coordinates import format_distance
 from .feature import Feature
+from .fixed_effects import check_family_absorbs
 from .response import CLASS_FAMILIES, are_numbers, check_family, encode_response, settled_family
 
 FEWEST_ROWS = 12
@@ -86,6 +87,9 @@ class Dataset:
     strata_column: str | None = None
     # By row, the first-stage units that were sampled in its stratum, before any row was dropped.
     stratum_sizes: np.ndarray | None = None
+    fixed: np.ndarray | None = None  # (row, term): the level of each fixed(), coded 0, 1, ...
+    fixed_columns: tuple[str, ...] = ()
+    fixed_labels: tuple[tuple[Any, ...], ...] = ()  # by term, and then by code
 
     @property
     def n_rows(self) -> int:
@@ -160,6 +164,7 @@ class Dataset:
             tuple(term.variable for term in self.offset_terms),
             tuple(name for name in (self.groups, self.crossed_column) if name is not None),
             tuple(term.variable for term in self.baseline_terms),
+            self.fixed_columns,
         )
 
     def column_of(self, label: object, where: str = "The hypothesis") -> int:
@@ -218,12 +223,20 @@ class Dataset:
         if self.baselines is not None and self.baseline_labels:
             kept = pd.unique(self.baselines[rows])
             by_row["baseline_labels"] = tuple(self.baseline_labels[code] for code in kept)
+        if self.fixed is not None:
+            codes, levels = zip(*map(pd.factorize, self.fixed[rows].T), strict=True)
+            by_row["fixed"] = np.column_stack(codes)
+            by_row["fixed_labels"] = tuple(
+                tuple(labels[code] for code in own)
+                for labels, own in zip(self.fixed_labels, levels, strict=True)
+            )
         return replace(self, **by_row)
 
     def with_family(self, family: str) -> "Dataset":
         """The same rows on another scale, if the response and the design allow it."""
         if family == self.family:
             return self
+        check_family_absorbs(family, self.fixed_columns)
         if "cox" in (family, self.family) or self.trials is not None or self.offset is not None:
             tied = self.response.name if self.offset is None else "The offset"
             raise OptionError(

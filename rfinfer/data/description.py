@@ -28,6 +28,9 @@ def describe_data(data: Dataset) -> dict[str, str]:
     if data.baselines is not None:
         names = ", ".join(term.variable.name for term in data.baseline_terms)
         facts["Baseline hazards"] = f"{data.baselines.max() + 1:,} ({names})"
+    if data.fixed is not None:
+        terms = zip(data.fixed_labels, data.fixed_columns, strict=True)
+        facts["Fixed effects"] = ", ".join(f"{len(labels):,} ({name})" for labels, name in terms)
     return facts | _describe_sampling(whole) | _describe_design(whole)
 
 

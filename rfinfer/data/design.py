@@ -80,9 +80,11 @@ class StudyDesign:
         return [*self.cluster_columns, *present, *self.coordinate_columns]
 
     def joined(self, formula: Formula) -> "StudyDesign":
-        """This design with the clusters that the formula names."""
+        """This design with the clusters that the formula names, or else its first fixed effect."""
         groups = formula.design.groups
         if self.groups is None:
+            if not groups and self.space is None:
+                groups = tuple(name for name in formula.design.fixed if name != self.time)[:1]
             return replace(self, groups=groups or None)
         if not {*self.cluster_columns, self.time}.issuperset(groups):
             raise OptionError(

@@ -24,6 +24,7 @@ from .design import (
 )
 from .events import gaps_are_censored
 from .exposure import doubts_about_offset
+from .fixed_effects import check_family_absorbs, read_fixed, refuse_absorbed
 from .reading import read_feature, read_response
 from .response import encode_response, settled_family
 from .rows import Rows
@@ -53,6 +54,8 @@ def load(
             'family="multinomial" has a log odds for each class, so one offset has no meaning. '
             f"Make {offset_terms[0].variable.name} a feature, or leave it out."
         )
+    fixed_columns = formula.design.fixed
+    check_family_absorbs(family, fixed_columns)
     rows = usable_rows(formula, table, namespace, design, missing, family)
 
     doubts: list[str] = []
@@ -92,6 +95,12 @@ def load(
     baselines, baseline_labels = (
         read_baselines(baseline_terms, rows, order, y, doubts) if baseline_terms else (None, ())
     )
+    fixed, fixed_labels = (
+        read_fixed(fixed_columns, rows, order, doubts) if fixed_columns else (None, ())
+    )
+    if fixed is not None:
+        for variable, values in zip(formula.features, coded, strict=True):
+            refuse_absorbed(variable, values[order], fixed, fixed_columns)
     if design.frequencies is None:
         compared = [values for values in (y, *coded, offset, trials, *times) if values is not None]
         if baselines is not None:
@@ -135,10 +144,15 @@ def load(
         baselines=baselines,
         baseline_terms=baseline_terms,
         baseline_labels=baseline_labels,
+        fixed=fixed,
+        fixed_columns=fixed_columns,
+        fixed_labels=fixed_labels,
         response_note=note,
         competing=competing,
         **clustering._asdict(),
     )
+    if fixed is not None:
+        raise FormulaError("fixed() cannot be fitted yet. Make its column a feature, with C().")
     for term in offset_terms:
         if found := doubts_about_offset(dataset, term.variable, read_offset([term], rows)[order]):
             # Against a wrong offset, ordinary responses look extreme.
@@ -190,7 +204,7 @@ def usable_rows(
     ]
     required = [name for variable in variables for name in variable.needed_columns]
     # A missing weight is an error, since dropping its row would undo the weighting.
-    required += replace(design, weights=None, frequencies=None).columns
+    required += [*replace(design, weights=None, frequencies=None).columns, *formula.design.fixed]
     domain = None if design.weights is None else has_weight(design.weights, table)
     rows = Rows(table, namespace, required, missing, domain)
     if design.frequencies is not None:

@@ -68,6 +68,24 @@ def new_baselines(data: Dataset, table: Table, namespace: Mapping[str, Any]) -> 
     return baselines
 
 
+def new_fixed(data: Dataset, table: Table) -> np.ndarray | None:
+    """The fixed effects' codes, (row, term), -1 where any is missing. None if there are none."""
+    if data.fixed is None:
+        return None
+    rows = Rows(table, {}, data.fixed_columns, data.missing)
+    codes = np.full((len(rows.used), len(data.fixed_columns)), -1)
+    for term, (name, labels) in enumerate(zip(data.fixed_columns, data.fixed_labels, strict=True)):
+        code_of = {label: code for code, label in enumerate(labels)}
+        given = rows.column(name).tolist()
+        if unseen := [label for label in dict.fromkeys(given) if label not in code_of]:
+            raise DataError(
+                f"No fitted row has {listed(unseen)} in fixed({name}), so its intercept is not "
+                f"known. Use {listed(labels)}, or fit without fixed({name}) to predict for others."
+            )
+        codes[rows.used, term] = [code_of[label] for label in given]
+    return codes
+
+
 def _rows_for(
     transforms: Sequence[Transform],
     required: Sequence[Transform],

@@ -1,11 +1,11 @@
 """Take the terms that describe a study's design out of a formula.
 
-`offset(x)`, `strata(g)`, `cluster(g)` and `(1 | g)` mean the same wherever they are added,
-and are no features. So they are removed from the tokens before those are parsed.
+`offset(x)`, `strata(g)`, `fixed(g)`, `cluster(g)` and `(1 | g)` mean the same wherever they are
+added, and are no features. So they are removed from the tokens before those are parsed.
 """
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 from ._formulaic import Token
 from .scanner import Scanner
@@ -19,16 +19,18 @@ class DesignTerms(NamedTuple):
     offsets: tuple[Variable, ...] = ()
     groups: tuple[str, ...] = ()
     baselines: tuple[Variable, ...] = ()  # the arguments of strata()
+    fixed: tuple[str, ...] = ()
 
     @property
     def columns(self) -> list[str]:
         variables = (*self.offsets, *self.baselines)
-        return [*(name for variable in variables for name in variable.columns), *self.groups]
+        return [*(name for v in variables for name in v.columns), *self.fixed, *self.groups]
 
     @property
     def spellings(self) -> tuple[str, ...]:
         return (
             *(f"strata({variable.as_argument})" for variable in self.baselines),
+            *(f"fixed({Variable.of_column(name).spelling})" for name in self.fixed),
             *(f"offset({variable.as_argument})" for variable in self.offsets),
             *(f"cluster({Variable.of_column(name).spelling})" for name in self.groups),
         )
@@ -40,6 +42,7 @@ def take_design_terms(scanner: Scanner, columns: Collection[str]) -> DesignTerms
     offsets: list[Variable] = []
     baselines: list[Variable] = []
     groups: list[str] = []
+    fixed: list[str] = []
     while place < len(tokens):
         token, last = tokens[place], place
         if token.calls("offset"):
@@ -52,6 +55,9 @@ def take_design_terms(scanner: Scanner, columns: Collection[str]) -> DesignTerms
         elif token.calls("cluster"):
             (argument,) = scanner.arguments(token, columns, "cluster(school)")
             groups.append(_column_of_groups(scanner, argument, token))
+        elif token.calls("fixed"):
+            (argument,) = scanner.arguments(token, columns, "fixed(state)")
+            fixed.append(_column_of_groups(scanner, argument, token))
         elif found := _random_effect(tokens, place):
             bar, last = found
             groups.append(_outermost_group(scanner, tokens[bar + 1 : last], tokens[bar], columns))
@@ -60,8 +66,12 @@ def take_design_terms(scanner: Scanner, columns: Collection[str]) -> DesignTerms
             continue
         place = _remove(scanner, place, last)
     return DesignTerms(
-        tuple(dict.fromkeys(offsets)), tuple(dict.fromkeys(groups)), tuple(dict.fromkeys(baselines))
+        _distinct(offsets), _distinct(groups), _distinct(baselines), _distinct(fixed)
     )
+
+
+def _distinct(terms: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(terms))
 
 
 def _random_effect(tokens: list[Token], start: int) -> tuple[int, int] | None:
@@ -99,7 +109,7 @@ def _outermost_group(
 
 def _column_of_groups(scanner: Scanner, variable: Variable, token: Token) -> str:
     if variable.code not in (None, placeholder(0)):
-        message = f"{variable.name} is not a column. Add the cluster labels to the data."
+        message = f"{variable.name} is not a column. Add its labels to the data."
         raise scanner.error(message, token)
     return variable.columns[0]
 

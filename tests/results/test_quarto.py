@@ -81,7 +81,7 @@ def report(request, tmp_path_factory):
     table.assign(kind=table.kind.replace({"red": "$r$ | *e*"})).to_csv(
         folder / "table.csv", index=False
     )
-    source = Path(shutil.copy(Path(__file__).with_name(f"{request.param}.qmd"), folder))
+    source = Path(shutil.copy(Path(__file__).with_name(f"report-{request.param}.qmd"), folder))
     render(source, request.getfixturevalue("r_environment") if request.param == "r" else os.environ)
     return source, fit("y ~ .", pd.read_csv(folder / "table.csv"))
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .escaping import latex, markdown, markdown_paragraph
-from .report import Report
+from .report import HINTS, Report
 
 SETTINGS = "Data and settings"
 _NUMBER = re.compile(r"[-<>]?\d|-?$|not tested")
@@ -31,17 +31,19 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, report: Report) -> "Layout":
         title, notes = (report.title, ""), [_labelled(note) for note in report.notes]
+        facts = {name: text for name, text in report.facts.items() if name not in HINTS}
+        notes += [("", f"{name}: {report.facts[name]}") for name in HINTS if name in report.facts]
         if report.settings:
             each = (f"{name}: {text.removesuffix('.')}." for name, text in report.settings.items())
             notes.append((f"{SETTINGS}.", " ".join(each)))
         if not report.table:
-            return cls([title], [], list(map(list, report.facts.items())), [False, False], notes)
+            return cls([title], [], list(map(list, facts.items())), [False, False], notes)
         header, *rows = report.table
         is_right = [
             place > 0 and all(_NUMBER.match(row[place]) for row in rows)
             for place in range(len(header))
         ]
-        lead = [(f"{label}:", text) for label, text in report.facts.items()]
+        lead = [(f"{label}:", text) for label, text in facts.items()]
         return cls([title, *lead], header, rows, is_right, notes)
 
     @property
@@ -60,14 +62,15 @@ def _labelled(note: str) -> tuple[str, str]:
 def as_html(report: Report) -> str:
     layout = Layout.of(report)
 
-    def paragraph(label: str, text: str, size: str = "100%") -> str:
+    def paragraph(label: str, text: str, size: str = "90%") -> str:
         start = f"<strong>{html.escape(label)}</strong> " * bool(label)
         return f'<p style="margin:.3em 0;font-size:{size}">{start}{html.escape(text)}</p>'
 
     def row(cells: list[str], tags: list[str]) -> str:
         styled = (
             f'<{tag} style="text-align:{"right" if is_right else "left"};vertical-align:top;'
-            f'padding:.2em .7em{";white-space:nowrap" * (tag == "th")}">{html.escape(cell)}</{tag}>'
+            f'padding:.2em .7em{";white-space:nowrap" * (is_right or tag == "th")}">'
+            f"{html.escape(cell)}</{tag}>"
             for cell, tag, is_right in zip(cells, tags, layout.is_right, strict=True)
         )
         return f"<tr>{''.join(styled)}</tr>"
@@ -76,10 +79,10 @@ def as_html(report: Report) -> str:
     head = f"<thead>{row(layout.header, ['th'] * width)}</thead>" if layout.header else ""
     body = "".join(row(cells, ["td"] * width if head else ["th", "td"]) for cells in layout.rows)
     return "\n".join([
-        f'<div {_NO_MATHS} style="text-align:left">',
+        f'<div {_NO_MATHS} style="text-align:left;overflow-x:auto">',
         *(paragraph(*fact) for fact in layout.lead),
         f'<table style="{_RULES}">{head}<tbody>{body}</tbody></table>',
-        *(paragraph(*note, size="85%") for note in layout.notes),
+        *(paragraph(*note, size="80%") for note in layout.notes),
         "</div>",
     ])  # fmt: skip
 

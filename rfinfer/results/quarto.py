@@ -28,11 +28,13 @@ _NOTHING = "`#box();`{=typst}"
 _WORD_TABLE = (
     '<w:tblPr><w:tblStyle w:val="Table"/><w:tblW w:type="pct" w:w="5000"/><w:tblBorders>'
     '<w:top w:val="single" w:sz="8"/><w:bottom w:val="single" w:sz="8"/></w:tblBorders>'
-    '<w:tblLayout w:type="autofit"/><w:tblLook w:val="{}"/></w:tblPr>'
+    '<w:tblLayout w:type="autofit"/><w:tblCellMar><w:left w:w="60" w:type="dxa"/>'
+    '<w:right w:w="60" w:type="dxa"/></w:tblCellMar><w:tblLook w:val="{}"/></w:tblPr>'
 )
 _STYLED_HEADER = "0020"
 _WORD_WIDTH = 7_700  # twentieths of a point, inside the frame that a caption adds
 _TABLE_POINTS, _NOTE_POINTS = 9, 8
+_LETTERS_ACROSS = 90  # a wider table is set in the notes' size
 
 
 def as_quarto(report: Report) -> str:
@@ -64,10 +66,12 @@ def _as_word(report: Report) -> str:
     layout = Layout.of(report)
     shares = [_WORD_WIDTH * width // sum(layout.widths) for width in layout.widths]
 
+    points = _TABLE_POINTS if sum(layout.widths) <= _LETTERS_ACROSS else _NOTE_POINTS
+
     def row(cells: list[str], n_bold: int) -> str:
         texts = [(text, "") if place < n_bold else ("", text) for place, text in enumerate(cells)]
         return "".join(
-            f"<w:tc>{_paragraph(*text, is_right=is_right)}</w:tc>"
+            f"<w:tc>{_paragraph(*text, points, is_right)}</w:tc>"
             for text, is_right in zip(texts, layout.is_right, strict=True)
         )
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 SCOPE = ("Held at", "Rows near at")  # the facts that say where a null applies
+HINTS = ("To see it", "To see the first")  # for the analyst, so a document has them as notes
 
 
 @dataclass(frozen=True)

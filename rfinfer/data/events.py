@@ -80,6 +80,8 @@ def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> Events:
     (name,) = variable.columns
     source = rows.column(name)
     others = _states(source[(events == 0) & ~is_missing(name, source)])
+    labels = _states(source[~is_missing(name, source)])
+    doubts += text.doubts_about_labels(name, labels)
     if n_gaps := ~present @ rows.copies:
         note = f"the {n_gaps:,.0f} rows with no {name} are censored"
         if others:  # one of which may be the true code for censoring
@@ -87,7 +89,7 @@ def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> Events:
                 f"The {n_gaps:,.0f} rows with no {name!r} count as censored, since none of its "
                 "values seems to mean that. If their outcome is unknown, remove them."
             )
-    is_competing = len(others) + (n_gaps > 0) > 1 and source.nunique() <= _MOST_CAUSES
+    is_competing = len(others) + (n_gaps > 0) > 1 and len(labels) <= _MOST_CAUSES
     return Events(events, note, _about_competing_risks(name, others) if is_competing else "")
 
 

@@ -143,6 +143,12 @@ def test_a_gap_is_unknown_where_censoring_has_its_own_code(trial, labels):
         dataset(formula, trial.assign(fate=fate[300:]))
 
 
+def test_an_event_that_is_spelt_two_ways_is_warned_of(trial):
+    trial["fate"] = np.where(trial.status, np.where(trial.meno, "dead", "Dead "), "alive")
+    with warned("differ only by case"):
+        dataset("Surv(time, fate == 'dead') ~ age", trial)
+
+
 def test_only_one_cause_among_several_competes(trial):
     trial["cause"] = trial.status * (1 + trial.meno)
     assert "finegray" in dataset("Surv(time, cause == 1) ~ age", trial).competing

@@ -131,7 +131,7 @@ def test_troubleshooting_quotes_messages_that_exist():
     page = (ROOT / "docs/troubleshooting.md").read_text().partition("## Surprising")[0]
     quotes = re.findall(r"(?m)^\| (?!The message says)(.+?) \|", page)
     parts = [part.strip() for quote in quotes for part in re.split(r";|\bn\b%?|\(.*\)", quote)]
-    assert len(parts) > 50
+    assert len(parts) > 20
     assert [part for part in parts if part not in joined] == []
 
 

@@ -4,7 +4,7 @@ from . import datasets
 from .api import forest, forest_test
 from .errors import RFInferError, RFInferWarning
 from .model import Forest
-from .results import Estimate, Importance, Screen, TestResult
+from .results import Estimate, Importance, Screen, Structure, TestResult
 from .version import __version__
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "RFInferError",
     "RFInferWarning",
     "Screen",
+    "Structure",
     "TestResult",
     "__version__",
     "datasets",

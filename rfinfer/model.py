@@ -27,10 +27,11 @@ from .options import (
 )
 from .paper.ensemble import Ensemble
 from .parallel import Runner
-from .results import Estimate, Importance, Screen, TestResult
+from .results import Estimate, Importance, Screen, Structure, TestResult
 from .results.report import Report, as_warnings
 from .results.reported import Reported
 from .session import Session
+from .structure import structure
 
 _AS_FITTED: Any = "as fitted"  # None cannot say this, since it asks for the strict adjustment
 
@@ -111,13 +112,37 @@ class Forest(Reported):
     ) -> Screen:
         """Test whether each pair interacts, given the rest.
 
-        `pairs` chooses some, as in ``["a:b", ("a", "c")]``. With ``order=3`` the terms
-        are triples. `adjust` is a method of statsmodels' `multipletests`, or "none".
+        `pairs` chooses some, as in ``["a:b", ("a", "c")]``, or all those of one feature, as in
+        ``"a"``. With ``order=3`` the terms are triples.
+        `adjust` is a method of statsmodels' `multipletests`, or "none".
         With `top`, the pairs are ranked cheaply and only so many are tested. The others
         count as not rejected.
         """
         top = None if top is None else whole_number("top", top, 1)
         return self._screen(pairs, whole_number("order", order, 2), adjust, options, top)
+
+    def structure(
+        self, level: float = 0.95, max_order: int = 3, *, assume: str | None = _AS_FITTED
+    ) -> Structure:
+        """The simplest additive form that the data do not reject, and the size of each term.
+
+        Parameters
+        ----------
+        level : float
+            Of the intervals. Each test of the search is at one minus this.
+        max_order : int
+            The most features in one term.
+        assume : {"smooth", None}, optional
+            As for `forest_test`. The default is the model's own.
+
+        Examples
+        --------
+        >>> import rfinfer as rfi
+        >>> thrush = rfi.datasets.simulate_wood_thrush()
+        >>> rfi.forest("change ~ .", thrush, seed=1).structure().formula
+        'change ~ md:ad + elev:ab + sph'
+        """
+        return structure(self._session, self._call(level, assume, {}), max_order)
 
     def effect(
         self,

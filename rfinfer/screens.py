@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,7 +22,7 @@ from .options import TestOptions
 from .paper.ensemble import Ensemble
 from .paper.method import CAUTION
 from .parallel import SERIAL, Runner, one_blas_thread
-from .results import Screen
+from .results import Screen, TestResult
 from .results.report import as_warnings
 from .results.screen import Group, Row, checked_adjustment
 from .results.verdicts import ASSUMPTION
@@ -52,8 +53,13 @@ def choose_terms(
         limits.check(int(count), limits.SCREEN_TESTS, "tests", remedy)
         return list(itertools.combinations([(variable,) for variable in free], order))
 
+    items = chosen if isinstance(chosen, list | tuple) else [chosen]
+    if order > 1 and len(items) == 1 and isinstance(items[0], str) and ":" not in items[0]:
+        first = data.variable_of(items[0], "The screen")
+        partners = itertools.combinations([v.name for v in free if v != first], order - 1)
+        items = [(first.name, *others) for others in partners]
     terms: dict[frozenset[Variable], Term] = {}
-    for item in chosen if isinstance(chosen, list | tuple) else [chosen]:
+    for item in items:
         names = item if isinstance(item, list | tuple) else [item]
         if isinstance(item, str) and order > 1:
             names = [name.strip() for name in item.split(":")]
@@ -89,7 +95,7 @@ def run_screen(
     tested = (
         terms if top is None or top >= len(terms) else _most_promising(session, terms, top, options)
     )
-    test = partial(_test_term, session, ensemble, free, options, 0.05 / len(terms))
+    test = partial(screen_row, session, ensemble, free, options, 0.05 / len(terms))
     grouped = _entangled(session, free, terms) if options.method == "calibrated" else {}
     _do_shared_work(session, tested, options, runner)
     tasks = [*grouped, *tested]  # groups are slow, so they should not come last
@@ -127,10 +133,25 @@ def run_screen(
         notes=notes,
         groups=[Group(by_term[term], members) for term, members in grouped.items()],
         doubts=doubts,
+        additive=_additivity(session, free, options, runner) if order == 2 else None,
     )
     for doubt in screen.warnings:
         warn(doubt)
     return screen
+
+
+def _additivity(
+    session: Session, free: Sequence[Variable], options: TestOptions, runner: Runner
+) -> TestResult | None:
+    """The default test that no features interact, if the data can answer that."""
+    if options.method != "calibrated" or len(free) < 3:  # or it is the one pair's own test
+        return None
+    null = fitted_to(session.data, Hypothesis.build(session.data.response, free, zip(free)))
+    own_grid = replace(options, grid=None, grid_weights=None)
+    try:
+        return session.test(null, own_grid, runner, companions=())
+    except DataError:
+        return None
 
 
 def _do_shared_work(
@@ -182,7 +203,7 @@ def _names(term: Term) -> tuple[str, ...]:
     return tuple(" + ".join(variable.name for variable in group) for group in term)
 
 
-def _test_term(
+def screen_row(
     session: Session,
     ensemble: Ensemble | None,
     free: Sequence[Variable],

@@ -67,8 +67,11 @@ class Session:
             session, described, scope = self._scoped(hypothesis, held, options.method)
             data, ranks = session.data, session.ranks
 
-            grid = build_grid(hypothesis, data, ranks, options, held, doubts)
-            doubts += doubts_about_support(hypothesis, data, ranks, grid)
+            gridded = (
+                hypothesis.pooled(data.column_of) if options.method == "calibrated" else hypothesis
+            )
+            grid = build_grid(gridded, data, ranks, options, held, doubts)
+            doubts += doubts_about_support(gridded, data, ranks, grid)
             if options.method == "calibrated":
                 outcome, grid, design, settings = session.calibrated.run(
                     hypothesis, grid, options, runner, explains=companions is not None

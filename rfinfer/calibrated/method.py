@@ -51,12 +51,13 @@ class CalibratedMethod:
 
         # Fit the null, with what in its class predicts the response or the tested features.
         # A test of interaction starts light, with the response's terms alone.
-        membership, used = _components(hypothesis, grid)
+        membership, used = _components(hypothesis, grid, adjuster.data)
         lines = [adjuster.data.column_of(variable.name) for variable in hypothesis.linear]
         is_light = len(membership) > 1 and bool(membership.any(axis=0).all())
         fit = adjuster.fitted(adjuster.within(membership, [] if is_light else used, lines))
 
         # Grow the shapes that a response-blind forest would see on the grid.
+        hypothesis = hypothesis.pooled(adjuster.data.column_of)
         some, information = (
             samples.all.take(samples.ranks.some_rows()).singly(),
             fit.working.root**2,
@@ -98,10 +99,11 @@ class CalibratedMethod:
         return verdict.outcome(grid, design), grid, design, settings
 
 
-def _components(hypothesis: Hypothesis, grid: Grid) -> tuple[np.ndarray, list[int]]:
+def _components(hypothesis: Hypothesis, grid: Grid, data: Dataset) -> tuple[np.ndarray, list[int]]:
     """Which features each component holds, and those that vary. Held ones may enter any."""
-    used = sorted(column for columns in grid.columns for column in columns)
+    used = sorted(column for factor in grid.columns for column in factor)
     membership = np.zeros((len(hypothesis.components), len(used) + len(grid.held)), dtype=bool)
+    columns = [list(map(data.column_of, factor)) for factor in hypothesis.factors]
     for row, component in zip(membership, hypothesis.components, strict=True):
-        row[[*grid.held, *(c for factor in component for c in grid.columns[factor])]] = True
+        row[[*grid.held, *(c for factor in component for c in columns[factor])]] = True
     return membership[np.lexsort(membership.T)], used

@@ -63,7 +63,7 @@ class Scores:
             self._excess = excess_for_skew(directions @ self.sums / spreads, skewness)
         self._excess = np.maximum(self._excess, 1)
         self._df = np.full(count, np.inf) if sampling.strata is None else noise.df[-count:]
-        self._row_variance = noise.row_variance
+        self.row_variance = noise.row_variance
 
     def survives(self, view: View) -> bool:
         """Whether the null leaves anything of these shapes."""
@@ -100,7 +100,7 @@ class Scores:
         for k, view in enumerate(self.chosen):
             sums, own = view(self.sums), self.covariance[view.part, view.part]
             if self.survives(view) and np.trace(own) > 0:
-                even = self._row_variance * np.trace(self.gram[view.part, view.part])
+                even = self.row_variance * np.trace(self.gram[view.part, view.part])
                 excess, df = max(even / np.trace(own), self._excess[first + k]), self._df[first + k]
                 value = sums @ np.linalg.lstsq(own, sums, rcond=1e-8)[0] / excess
                 n_links = self.n_links

@@ -1,6 +1,6 @@
 """The one structure that every formula becomes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from .. import limits
@@ -10,6 +10,8 @@ from .variables import FOLLOW_UP, Variable
 from .wording import in_prose, joined, names, summed
 
 Group = tuple[Variable, ...]
+
+_POOLS = 4
 
 
 @saved_as("hypothesis")
@@ -53,13 +55,32 @@ class Hypothesis:
             key = feature if feature in linear else tuple(feature in term for term in widest)
             by_membership.setdefault(key, []).append(feature)
         groups = tuple(map(tuple, by_membership.values()))
-        remedy = "Group features with parentheses, or test a few given the rest."
-        limits.check(len(groups), limits.FACTORS, "factors", remedy)
         components = tuple(
             tuple(index for index, group in enumerate(groups) if group[0] in term)
             for term in widest
         )
-        return cls(response, groups, components, tuple(linear))
+        null = cls(response, groups, components, tuple(linear))
+        n_pooled = max(len(null._lone) - _POOLS, 0)
+        remedy = "Group features with parentheses, or test a few given the rest."
+        limits.check(len(groups) - n_pooled, limits.FACTORS, "factors", remedy)
+        return null
+
+    def pooled(self, place: Callable[[str], int]) -> "Hypothesis":
+        """This null, or if it has too many factors for a grid, a wider one that has few.
+
+        Factors that act alone are dealt into pools by their features' `place`. What departs
+        from the wider null departs from this one too.
+        """
+        if len(self.groups) <= limits.FACTORS:
+            return self
+        lone = sorted(self._lone, key=lambda factor: min(map(place, self.factors[factor])))
+        parts = [own for own in self.components if len(own) > 1]
+        parts += [tuple(lone[first::_POOLS]) for first in range(_POOLS)]
+        return self.build(self.response, self.features, map(self._features_of, parts), self.linear)
+
+    @property
+    def _lone(self) -> list[int]:
+        return [factors[0] for factors in self.components if len(factors) == 1]
 
     @property
     def is_proportional(self) -> bool:

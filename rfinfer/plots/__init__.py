@@ -11,5 +11,6 @@ from .departure import plot_departure
 from .estimate import plot_estimate
 from .importance import plot_importance
 from .screen import plot_screen
+from .structure import plot_structure
 
-__all__ = ["plot_departure", "plot_estimate", "plot_importance", "plot_screen"]
+__all__ = ["plot_departure", "plot_estimate", "plot_importance", "plot_screen", "plot_structure"]

@@ -4,5 +4,6 @@ from .estimate import Estimate
 from .importance import Importance
 from .result import TestResult
 from .screen import Screen
+from .structure import Structure
 
-__all__ = ["Estimate", "Importance", "Screen", "TestResult"]
+__all__ = ["Estimate", "Importance", "Screen", "Structure", "TestResult"]

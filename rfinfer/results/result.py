@@ -1,6 +1,7 @@
 """The result of one test."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -160,8 +161,9 @@ class TestResult(Reported):
         return plot_departure(self._view(faceted=ax is None or np.size(ax) > 1), ax)
 
     def _view(self, faceted: bool) -> DepartureView:
-        return departure_view(
-            self.hypothesis,
+        gridded = self.hypothesis.pooled([feature.name for feature in self._features].index)
+        view = departure_view(
+            gridded,
             self._grid,
             self._features,
             self._shown_values,
@@ -172,6 +174,9 @@ class TestResult(Reported):
             faceted,
             self._modifiers,
             self.pvalue,
+        )
+        return replace(
+            view, title=view.title.replace(null_in_brief(gridded), null_in_brief(self.hypothesis))
         )
 
     @property

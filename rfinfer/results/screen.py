@@ -18,7 +18,13 @@ from .outcome import Outcome
 from .report import SCOPE, Report, as_warnings, format_pvalue, format_share, format_size
 from .reported import Reported
 from .result import TestResult
-from .verdicts import ALPHA, WHY_A_CONTRAST_DIFFERS, verdict, verdict_of_a_screen
+from .verdicts import (
+    ALPHA,
+    WHY_A_CONTRAST_DIFFERS,
+    verdict,
+    verdict_of_a_screen,
+    verdict_of_additivity,
+)
 
 ADJUSTMENTS = (
     "holm", "bonferroni", "sidak", "holm-sidak", "simes-hochberg", "hommel", "fdr_bh", "fdr_by",
@@ -82,6 +88,8 @@ class Screen(Reported):
     seed : int
     groups : DataFrame
         For `significance`, the tests of entangled features together.
+    additive : TestResult or None
+        For the default test of pairs among three features or more, the test of total additivity.
     warnings : tuple of str
         Reasons to doubt some of the tests. They also appear in the summary.
     """
@@ -99,11 +107,12 @@ class Screen(Reported):
         notes: Sequence[str],
         doubts: Sequence[str] = (),
         groups: Sequence[Group] = (),
+        additive: TestResult | None = None,
     ):
         super().__init__()
         self.method, self.adjust, self.seed = method, checked_adjustment(adjust), seed
         self._rows, self._facts, self._notes = list(rows), facts, list(notes)
-        self._groups = list(groups)
+        self._groups, self.additive = list(groups), additive
         self._adjusted, self._groups_adjusted = adjusted(
             np.array([row.pvalue for row in rows]),
             np.array([row.was_skipped for row in rows]),
@@ -121,6 +130,7 @@ class Screen(Reported):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._groups, self._groups_adjusted = [], np.empty(0)  # which older formats lack
+        self.additive = None
         super().__setstate__(state)
 
     @property
@@ -227,7 +237,10 @@ class Screen(Reported):
 
         settings = {**self._facts, "Adjustment": self.adjust, "Seed": str(self.seed)}
         leading = ("Null hypotheses", *SCOPE, "Assumption", "Tested")
-        facts = {name: settings.pop(name) for name in leading if name in settings}
+        facts = {}
+        if self.additive is not None:
+            facts["Total additivity"] = verdict_of_additivity(self.additive.pvalue, bool(found))
+        facts |= {name: settings.pop(name) for name in leading if name in settings}
         facts["In plain words"] = verdict_of_a_screen(
             [row.term for row in found],
             [row.term for row, _, own in ranked if own == "inseparable"],

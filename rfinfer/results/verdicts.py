@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..errors import spelt
 from ..formula import Hypothesis
 from ..views.words import in_words
 from .outcome import Outcome
@@ -152,3 +153,16 @@ def verdict_of_a_screen(
         sentences.append("For the rest there is no clear evidence, but they may still matter.")
     sentences += [f"As a group, {group} matter: at least one of them does." for group in groups]
     return " ".join(sentences) + f" {_TAKE_CARE}" * is_doubted
+
+
+def verdict_of_additivity(pvalue: float, names_a_pair: bool) -> str:
+    """What a screen of pairs leads with."""
+    if pvalue > ALPHA:
+        return f"Not rejected ({p_equals(pvalue)})."
+    rejected = f"Rejected ({p_equals(pvalue)}), so some features interact."
+    call = spelt(python="model.structure()", r="forest_structure(model)")
+    advice = (
+        " No pair here is shown to, since each test lets every other pair stand in. "
+        f"{call} names the simplest form that fits."
+    )
+    return rejected + advice * (not names_a_pair)

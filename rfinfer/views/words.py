@@ -49,3 +49,8 @@ def null_in_brief(hypothesis: Hypothesis) -> str:
     if len(given) <= 3 or not listed:
         return hypothesis.words
     return f"{before}{' values of' * (not hypothesis.tested)} {len(given)} other features{after}"
+
+
+def small_percent(share: float) -> str:
+    """A share that may be tiny, to two digits, and no finer than a hundredth of a percent."""
+    return "<0.01%" if 0 < share < 5e-5 else f"{float(f'{round(100 * share, 2):.2g}'):g}%"

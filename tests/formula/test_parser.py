@@ -105,7 +105,7 @@ def test_a_null_that_restricts_nothing_suggests_another(right, suggestion):
         "y ~ " + " + ".join(["a"] * 10_000),
         "y ~ (" + " + ".join(f"x{i}" for i in range(100)) + ")^50",
         "y ~ " + "*".join(f"x{i}" for i in range(100)),
-        "y ~ " + " + ".join(f"x{i}" for i in range(31)),
+        "y ~ " + " + ".join(f"x{i}:x{i + 1}" for i in range(31)),
         "y ~ I(" + "+".join(["a"] * 3000) + ") + b",
     ],
     ids=["depth", "length", "power", "product", "factors", "transform"],

@@ -30,13 +30,21 @@ class Comparer:
         return cls(adjuster, everything, Scorer(adjuster.data, constant, adjuster.assume), level)
 
     def without(self, columns: Sequence[int]) -> Share:
-        """While a loss is clear, the other features learn to stand in for what was lost.
-
-        The full fit gets their new terms too, so that chance gains from those cancel.
-        """
-        adjuster, membership = self.adjuster, np.ones((1, len(self.adjuster.data.features)), bool)
+        membership = np.ones((1, len(self.adjuster.data.features)), bool)
         membership[0, list(columns)] = False
-        others, rounds = adjuster.within(membership, ()), _MOST_ROUNDS * membership.any()
+        return self.confined_to(membership)[0]
+
+    def confined_to(self, membership: np.ndarray) -> tuple[Share, Adjustment]:
+        """What a null class loses, and its terms.
+
+        While a loss is clear, they learn to stand in for what was lost. The full fit gets their
+        new terms too, so that chance gains from those cancel.
+        """
+        adjuster, rounds = self.adjuster, _MOST_ROUNDS * membership.any()
+        others, known = adjuster.within(membership, ()), self.everything.narrowed(membership)
+        others = others.joined(
+            {t: s for t, s in known.shrinkage.items() if t not in others.shrinkage}
+        )
         full = reduced = adjuster.unrestricted
         while True:
             reduced = self._fitted(others, reduced)
@@ -44,11 +52,11 @@ class Comparer:
             drop = self.scorer.between(full, reduced, self.everything)
             share = interval(drop, self.level)
             if not rounds or drop.estimate <= _CLEAR * drop.per_term:
-                return share
+                return share, others
             lost = full.links(full.points) * reduced.working.root
             grown = adjuster.enlarged(_deaf(reduced), membership, reduced.off(lost))
             if len(grown) == len(others):
-                return share
+                return share, others
             others, rounds = grown, rounds - 1
 
     def _fitted(self, adjustment: Adjustment, like: Fit) -> Fit:

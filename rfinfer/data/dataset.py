@@ -16,7 +16,7 @@ from ..saving import saved_as
 from .coordinates import format_distance
 from .feature import Feature
 from .fixed_effects import check_family_absorbs
-from .response import CLASS_FAMILIES, are_numbers, check_family, encode_response, settled_family
+from .response import are_numbers, check_family, encode_response, reads_classes, settled_family
 
 FEWEST_ROWS = 12
 FEWEST_CLUSTERS = 5
@@ -136,13 +136,13 @@ class Dataset:
     @property
     def is_too_small(self) -> bool:
         """Whether a subset has too few rows or clusters to use, or only one response."""
-        counts = self.y if self.family == "poisson" else None
+        counts = self.y if FAMILIES[self.family].counts_events else None
         if size_in_rows(self.copies, self.trials, counts) < FEWEST_ROWS:
             return True
         clusterings = [codes for codes in (self.clusters, self.crossed) if codes is not None]
         if self.coordinates is None and any(c.max() + 1 < FEWEST_CLUSTERS for c in clusterings):
             return True
-        return not (self.y.any() if self.family == "cox" else np.ptp(self.y))
+        return not (np.ptp(self.y) if self.spells is None else self.y.any())
 
     @property
     def n_categories(self) -> np.ndarray:
@@ -237,13 +237,14 @@ class Dataset:
         if family == self.family:
             return self
         check_family_absorbs(family, self.fixed_columns)
-        if "cox" in (family, self.family) or self.trials is not None or self.offset is not None:
+        reads_spells = "spells" in (FAMILIES[family].reads, FAMILIES[self.family].reads)
+        if reads_spells or self.trials is not None or self.offset is not None:
             tied = self.response.name if self.offset is None else "The offset"
             raise OptionError(
                 f'{tied} belongs to family="{self.family}", so family="{family}" cannot be '
                 "honoured. Leave family out, or fit another model."
             )
-        if family not in CLASS_FAMILIES and self.family not in CLASS_FAMILIES:
+        if not (reads_classes(family) or reads_classes(self.family)):
             check_family(self.response.name, self.y, family)
             return replace(self, family=family)
         y, feature = encode_response(self.response, self._response_column(), family)
@@ -254,7 +255,7 @@ class Dataset:
         labels, codes = self.response_labels, self.y.astype(np.intp)
         if not labels or (len(labels) > 2 and are_numbers(labels)):
             return pd.Series(np.array(labels)[codes] if labels else self.y)
-        is_ordered = self.family == "ordinal" or len(labels) == 2
+        is_ordered = FAMILIES[self.family].is_ordered or len(labels) == 2
         return pd.Series(pd.Categorical.from_codes(codes, list(labels), is_ordered))
 
     def design_options(self) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def describe_data(data: Dataset) -> dict[str, str]:
         facts["Frequencies"] = f"{data.frequencies_column} ({whole.n_observations:,} rows in all)"
     if len(data.response_labels) > 2:
         facts["Classes"] = _describe_classes(data)
-    if data.family == "cox":
+    if data.spells is not None:
         note = f" ({data.response_note})" if data.response_note else ""
         facts["Events"] = f"{data.y @ data.copies:,.0f}{note}"
     if data.baselines is not None:
@@ -45,7 +45,7 @@ def _describe_classes(data: Dataset) -> str:
     labels = data.response_labels
     counts = np.bincount(data.y.astype(np.intp), data.copies, len(labels))
     classes = (f"{label!r} ({count:,.0f})" for label, count in zip(labels, counts, strict=True))
-    return (" < " if data.family == "ordinal" else ", ").join(classes)
+    return (" < " if FAMILIES[data.family].is_ordered else ", ").join(classes)
 
 
 def _describe_sampling(data: Dataset) -> dict[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError, OptionError, listed
+from ..families import FAMILIES
 from ..formula import Variable
 from . import text
 from .rows import Rows
@@ -17,11 +18,11 @@ _STALLED = 0.995  # the share of that sum which a sweep leaves
 
 def check_family_absorbs(family: str, names: tuple[str, ...]) -> None:
     """Other families' slopes are biased by an intercept for each small unit."""
-    if not names or family in ("gaussian", "poisson", "gamma"):
+    if not names or FAMILIES[family].takes_fixed:
         return
     unit = Variable.of_column(names[0]).spelling
     remedy = f"If it has few levels, make it a feature, as C({unit})."
-    if family == "cox":
+    if FAMILIES[family].reads == "spells":
         remedy = f"Write strata({unit}), which gives each level its own baseline hazard."
     elif family == "binomial":
         remedy += (

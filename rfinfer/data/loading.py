@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError, FormulaError, OptionError, kind_of, listed, warn
+from ..families import FAMILIES
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from . import anomalies, coordinates, ordering
@@ -49,9 +50,9 @@ def load(
         warn(doubt)
     response = _checked_response(formula, table)
     offset_terms = tuple(map(Transform, design.offset_terms(formula)))
-    if offset_terms and family == "multinomial":
+    if offset_terms and not FAMILIES[family].takes_offset:
         raise OptionError(
-            'family="multinomial" has a log odds for each class, so one offset has no meaning. '
+            f'family="{family}" has a log odds for each class, so one offset has no meaning. '
             f"Make {offset_terms[0].variable.name} a feature, or leave it out."
         )
     fixed_columns = formula.design.fixed
@@ -215,7 +216,7 @@ def usable_rows(
         trials = read_counts(formula.counts, rows)[1]
         rows.keep(trials > 0)
         trials = trials[trials > 0]
-    if family == "poisson" and 1 < rows.count < FEWEST_ROWS:
+    if FAMILIES[family].counts_events and 1 < rows.count < FEWEST_ROWS:
         with suppress(DataError):
             counts = encode_response(response, rows.evaluate(Transform(response))[0], family)[0]
     rows.size = size_in_rows(rows.copies, trials, counts)

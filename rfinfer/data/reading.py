@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import DataError
+from ..families import FAMILIES, LOGIT
 from ..formula import Formula, Variable
 from ..formula.transforms import Transform
 from . import anomalies, text
@@ -54,7 +55,7 @@ def read_response(
     y, feature = _blaming_the_cause(read, response, formula, rows)
     if feature.labels:
         doubts += _doubts_about_classes(feature, y, family, rows.copies)
-    elif family != "binomial":
+    elif FAMILIES[family].link is not LOGIT:
         doubts += _doubts_about_amounts(feature, y, family, offset, rows.copies)
     return Response(y, labels=feature.labels)
 
@@ -134,7 +135,7 @@ def _doubts_about_classes(
     doubts = text.doubts_about_labels(name, labels, counts)
     if are_numbers(labels):
         doubts += anomalies.doubts_about_codes(name, np.array(labels, dtype=float), counts)
-    if family == "multinomial":  # a rare class of an ordered scale borrows from its neighbours
+    if not FAMILIES[family].is_ordered:  # or a rare class borrows from its neighbours
         doubts += anomalies.doubts_about_classes(name, labels, counts)
     return doubts
 
@@ -144,10 +145,10 @@ def _doubts_about_amounts(
 ) -> list[str]:
     if feature.kind != "number":
         return []
-    if family == "poisson":  # the root steadies the variance of counts
+    if FAMILIES[family].counts_events:  # the root steadies the variance of counts
         scaled = np.sqrt(y) if offset is None else np.sqrt(y) * np.exp((offset.min() - offset) / 2)
     else:
-        scaled = (np.log(y) if family == "gamma" else y) - (0 if offset is None else offset)
+        scaled = FAMILIES[family].link.of(y)[0] - (0 if offset is None else offset)
     doubts = anomalies.doubts_about_codes(feature.name, y, copies)
     return doubts or anomalies.doubts_about_extremes(feature.name, y, scaled, copies)
 

@@ -13,8 +13,6 @@ from ..families import FAMILIES
 from ..formula import Variable
 from .feature import Feature
 
-CLASS_FAMILIES = ("multinomial", "ordinal")
-
 
 def encode_response(
     variable: Variable, column: pd.Series, family: str
@@ -30,7 +28,7 @@ def encode_response(
         )
     if feature.kind == "datetime":
         raise DataError(f"The response {name!r} is a date. Subtract a starting date from it.")
-    if family in CLASS_FAMILIES:
+    if reads_classes(family):
         values, feature = _as_classes(values, feature, family)
     elif len(feature.labels) > 2:
         raise _needs_a_family(variable, feature, np.bincount(values.astype(np.intp)))
@@ -43,9 +41,13 @@ def encode_response(
     return values, feature
 
 
+def reads_classes(family: str) -> bool:
+    return FAMILIES[family].reads == "classes"
+
+
 def settled_family(family: str, labels: tuple[Any, ...]) -> str:
     """With two classes, both families of classes are the binomial."""
-    return "binomial" if family in CLASS_FAMILIES and len(labels) == 2 else family
+    return "binomial" if reads_classes(family) and len(labels) == 2 else family
 
 
 def are_numbers(labels: tuple[Any, ...]) -> bool:
@@ -68,7 +70,7 @@ def _as_classes(values: np.ndarray, feature: Feature, family: str) -> tuple[np.n
         labels = tuple(int(x) if x.is_integer() else x for x in distinct.tolist())
         return values, Feature(feature.name, "ordinal", labels, tuple(range(len(labels))))
     _check_count(feature.name, len(feature.labels))
-    if family == "multinomial" or feature.kind == "ordinal":
+    if not FAMILIES[family].is_ordered or feature.kind == "ordinal":
         return values, feature
     if not are_numbers(feature.labels):
         remedy = spelt(
@@ -76,7 +78,7 @@ def _as_classes(values: np.ndarray, feature: Feature, family: str) -> tuple[np.n
             r="ordered(..., levels = c(lowest, ..., highest))",
         )
         raise DataError(
-            f'family="ordinal" needs an order, but the labels of {feature.name!r} declare none '
+            f'family="{family}" needs an order, but the labels of {feature.name!r} declare none '
             f'({listed(feature.labels)}). Declare it with {remedy}, or use family="multinomial".'
         )
     return values, replace(feature, display_order=tuple(np.argsort(feature.labels).tolist()))

@@ -136,7 +136,7 @@ class Dataset:
     @property
     def is_too_small(self) -> bool:
         """Whether a subset has too few rows or clusters to use, or only one response."""
-        counts = self.y if FAMILIES[self.family].counts_events else None
+        counts = self.y if self.family_type.counts_events else None
         if size_in_rows(self.copies, self.trials, counts) < FEWEST_ROWS:
             return True
         clusterings = [codes for codes in (self.clusters, self.crossed) if codes is not None]
@@ -237,7 +237,7 @@ class Dataset:
         if family == self.family:
             return self
         check_family_absorbs(family, self.fixed_columns)
-        reads_spells = "spells" in (FAMILIES[family].reads, FAMILIES[self.family].reads)
+        reads_spells = "spells" in (FAMILIES[family].reads, self.family_type.reads)
         if reads_spells or self.trials is not None or self.offset is not None:
             tied = self.response.name if self.offset is None else "The offset"
             raise OptionError(
@@ -255,7 +255,7 @@ class Dataset:
         labels, codes = self.response_labels, self.y.astype(np.intp)
         if not labels or (len(labels) > 2 and are_numbers(labels)):
             return pd.Series(np.array(labels)[codes] if labels else self.y)
-        is_ordered = FAMILIES[self.family].is_ordered or len(labels) == 2
+        is_ordered = self.family_type.is_ordered or len(labels) == 2
         return pd.Series(pd.Categorical.from_codes(codes, list(labels), is_ordered))
 
     def design_options(self) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def _describe_classes(data: Dataset) -> str:
     labels = data.response_labels
     counts = np.bincount(data.y.astype(np.intp), data.copies, len(labels))
     classes = (f"{label!r} ({count:,.0f})" for label, count in zip(labels, counts, strict=True))
-    return (" < " if FAMILIES[data.family].is_ordered else ", ").join(classes)
+    return (" < " if data.family_type.is_ordered else ", ").join(classes)
 
 
 def _describe_sampling(data: Dataset) -> dict[str, str]:

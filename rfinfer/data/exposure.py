@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..families import FAMILIES, LOG
+from ..families import LOG
 from ..formula import Variable
 from .dataset import Dataset
 
@@ -17,7 +17,7 @@ _FAR_BETTER = 10  # in deviance over dispersion: a likelihood ratio of 150
 
 def doubts_about_offset(data: Dataset, variable: Variable, term: np.ndarray) -> list[str]:
     """A warning if a log-linear model fits far better with the log of this term of the offset."""
-    name, family = variable.name, FAMILIES[data.family]
+    name, family = variable.name, data.family_type
     if family.link is not LOG or data.spells is not None or term.min() < 0:
         return []
     could_be_logs = (term % 1).any() and term.max() < _LARGEST_LOG
@@ -59,7 +59,7 @@ def _fitted(data: Dataset, columns: np.ndarray, offset: np.ndarray) -> tuple[flo
     from scipy.optimize import minimize
     from scipy.special import logsumexp
 
-    is_gamma, copies = not FAMILIES[data.family].counts_events, data.copies
+    is_gamma, copies = not data.family_type.counts_events, data.copies
     start = np.log(data.y) - offset if is_gamma else offset
     mass = copies if is_gamma else copies * data.y
     shares = mass / mass.sum()

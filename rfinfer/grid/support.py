@@ -7,7 +7,6 @@ import numpy as np
 
 from ..data import Dataset
 from ..errors import DataError, Doubt, listed, spelt
-from ..families import FAMILIES
 from ..formula import Hypothesis, Variable
 from .density import rows_in_category_cells
 from .entangled import entangled_groups
@@ -46,7 +45,7 @@ def doubts_about_support(
 
 def _observations(data: Dataset) -> float:
     """Trials, or the events that a table counts, if they are many times its rows."""
-    held = data.y if FAMILIES[data.family].counts_events else data.trials
+    held = data.y if data.family_type.counts_events else data.trials
     total = 0 if held is None else held @ data.copies
     return total if total >= _FEW_ROWS_PER_CELL * data.n_observations else data.n_observations
 
@@ -58,7 +57,7 @@ def _events(data: Dataset) -> float:
         return round(min(y * copies @ data.trials, (1 - y) * copies @ data.trials))
     if data.spells is not None or _observations(data) > data.n_observations:
         return round(y @ copies)
-    if not FAMILIES[data.family].has_events and not np.isin(y, (0, 1)).all():
+    if not data.family_type.has_events and not np.isin(y, (0, 1)).all():
         return np.inf
     return round(copies.sum() - np.bincount(np.unique(y, return_inverse=True)[1], copies).max())
 

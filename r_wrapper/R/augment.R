@@ -7,8 +7,8 @@ generics::augment
 #' @param x A model from [forest()].
 #' @param data The data that were fitted, with or without the rows that were left out.
 #'   The default is the model frame. `.fitted` is then out of bag.
-#' @param newdata Rows to predict instead.
-#' @param ... Must be empty.
+#' @param newdata,new_data Rows to predict instead.
+#' @param ... Ignored.
 #' @param type.predict,se_fit,interval,conf.level As `type`, `se.fit`, `interval` and
 #'   `level` in [predict.rfinfer_forest()]. They need `newdata`.
 #' @return The data with `.fitted` and, where the response is known, `.resid`, on the
@@ -23,10 +23,15 @@ generics::augment
 #' @export
 # nolint start: object_name_linter.
 augment.rfinfer_forest <- function(x, data = NULL, newdata = NULL, ..., type.predict = "response",
-                                   se_fit = FALSE, interval = "none", conf.level = 0.95) {
+                                   se_fit = FALSE, interval = "none", conf.level = 0.95,
+                                   new_data = NULL) {
   # nolint end
-  refuse_unknown(dot_names(...), "augment", names(formals(sys.function())))
+  warn_if_misspelt(dot_names(...), names(formals(sys.function())))
+  newdata <- either_spelling(newdata, new_data)
   type <- prediction_type("type.predict", type.predict, x$family)
+  if (type %in% c("prob", "class") && !has_classes(x$family)) {
+    abort("option", "For two classes, .fitted is the chance of the second. Leave type.predict out.")
+  }
   has_interval <- interval_shape(as.character(interval), FALSE) == "confidence"
   wanted <- c(if (checked_flag("se_fit", se_fit)) "se", if (has_interval) c("lower", "upper"))
   if (!is.null(newdata)) {
@@ -78,7 +83,7 @@ places_in_model <- function(model, data, n_rows) {
 }
 
 new_row_columns <- function(model, newdata, type, wanted, level) {
-  if (type == "class") type <- "response"
+  if (type != "link") type <- "response"
   table <- stats::predict(model, newdata, type = type, interval = if (length(wanted)) level)
   if (has_classes(model$family)) {
     return(class_columns(table, model$family))

@@ -2,7 +2,7 @@
 
 .data <- NULL # ggplot2 supplies it
 
-#' @rdname plot.rfinfer_test
+#' @rdname plot.rfinfer
 #' @exportS3Method ggplot2::autoplot
 autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
   if (inherits(object, "rfinfer_forest")) {

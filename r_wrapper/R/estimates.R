@@ -27,8 +27,10 @@
 #' @param times With a `Surv()` response, the times at which to give the chance of survival or,
 #'   with `scale = "difference"`, to compare it. If the follow-up is a [difftime], give them as
 #'   one too: bare numbers are days, and so is the result's `time`.
-#' @param scale `"link"`, the default, or `"difference"` or `"ratio"` to compare means or
-#'   risks. A ratio is given as itself. For survival, `"ratio"` gives hazard ratios.
+#' @param pairs Whether to compare every pair of levels, with an `adj.p.value` that holds for all.
+#' @param scale For a contrast, `"link"`, the default, or `"difference"` or `"ratio"` to compare
+#'   means or risks. A ratio is given as itself, and for survival is a hazard ratio. For an
+#'   effect, `"link"` gives the curve on the scale on which interactions are tested.
 #' @param assume As for [forest_test()]. If it is left out, the model's own holds.
 #' @param level The confidence level.
 #' @return An `rfinfer_estimate`, which is a [data frame][rfinfer-tables] of the feature
@@ -43,11 +45,11 @@
 #' forest_contrast(model, "supp", by = "dose")
 #' plot(forest_contrast(model))
 #' @export
-forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times = NULL,
-                          assume = NULL, level = 0.95) {
+forest_effect <- function(model, feature, ..., by = NULL, values = NULL, scale = NULL,
+                          times = NULL, assume = NULL, level = 0.95) {
   refuse_unknown(dot_names(...), "forest_effect", names(formals(sys.function())))
   features <- asked_features(model, environment(), parent.frame())
-  options <- list(times = follow_up_times(model, times), level = level)
+  options <- list(scale = scale, times = follow_up_times(model, times), level = level)
   if (!missing(assume)) options["assume"] <- list(assume)
   estimate("effect", model, features, values, options)
 }
@@ -55,11 +57,13 @@ forest_effect <- function(model, feature, ..., by = NULL, values = NULL, times =
 #' @rdname forest_effect
 #' @export
 forest_contrast <- function(model, feature, ..., by = NULL, values = NULL, reference = NULL,
-                            scale = NULL, times = NULL, assume = NULL, level = 0.95) {
+                            pairs = FALSE, scale = NULL, times = NULL, assume = NULL,
+                            level = 0.95) {
   refuse_unknown(dot_names(...), "forest_contrast", names(formals(sys.function())))
   state_of(model)
   times <- follow_up_times(model, times)
   options <- list(reference = reference, scale = scale, times = times, level = level)
+  if (checked_flag("pairs", pairs)) options$pairs <- TRUE
   if (!missing(assume)) options["assume"] <- list(assume)
   if (!missing(feature)) {
     features <- asked_features(model, environment(), parent.frame())

@@ -19,7 +19,8 @@
 #' The formula of `forest()` only lists the features, as in `y ~ .`.
 #'
 #' Either may add `offset(log(years))`, cluster rows with `(1 | g)` or `cluster(g)`, or
-#' cross two clusterings with `(1 | firm) + (1 | year)`.
+#' cross two clusterings with `(1 | firm) + (1 | year)`. `fixed(unit)` gives each level a free
+#' intercept, which is no feature.
 #'
 #' A `cbind(successes, failures)` response implies `binomial`. A survival response is
 #' `Surv(time, event)`, `Surv(start, stop, event)` or a column of such objects, and
@@ -140,7 +141,7 @@ forest <- function(formula, data, ..., subsample = NULL, n_trees = NULL, max_fea
   refuse_unknown(dot_names(...), "forest", names(formals(sys.function())))
   study <- read_study(environment(), sys.function(), sys.call(), parent.frame())
   value <- ask_about(study, "forest")
-  model <- build_object(value)
+  model <- build_object(value[names(value) != "is_used"])
   model$call <- repeatable_call(match.call(), environment())
   model$transforms <- study$transforms
   model$formula <- expanded_formula(study, model$features)

@@ -17,9 +17,10 @@ checked_formula <- function(formula, env = globalenv()) {
 }
 
 # `calls` are the transforms, and `for_new_rows` names those that a prediction needs.
-# A hypothesis may be put to a model that `is_fitted` already, with these `features`.
-translate_formula <- function(formula, is_fitted = FALSE, features = NULL) {
-  found <- list2env(list(is_fitted = is_fitted, features = features))
+# A hypothesis may be put to a model that `is_fitted` already, with these `features`. An `event`
+# is as event_in_python() gives it.
+translate_formula <- function(formula, is_fitted = FALSE, features = NULL, event = NULL) {
+  found <- list2env(list(is_fitted = is_fitted, features = features, event = event))
   found$env <- environment(formula)
   response <- if (length(formula) == 3) spell_response(formula[[2]], found)
   found$for_new_rows <- NULL
@@ -31,8 +32,11 @@ spell_response <- function(node, found) {
   if (is_keyword(node, "Surv", found$env)) {
     columns <- surv_arguments(node, found$env)
     found$is_survival <- TRUE
+    if (!is.null(found$event)) columns[[length(columns)]] <- as.name(found$event$column)
     found$responses <- vapply(columns, column_name, "")
-    return(spell_call("Surv", columns, found))
+    parts <- vapply(columns, spell_column, "", found)
+    if (!is.null(found$event)) parts[length(parts)] <- found$event$text
+    return(paste0("Surv(", toString(parts), ")"))
   }
   is_counts <- called(node) == "cbind"
   found$responses <- vapply(if (is_counts) as.list(node)[-1] else list(node), column_name, "")
@@ -101,10 +105,10 @@ spell_call <- function(head, arguments, found) {
 spell_design_term <- function(node, found, depth) {
   found$design_terms <- c(node, found$design_terms) # a sum is read from its end
   head <- called(node)
-  if (head == "strata" && !is.null(names(node))) {
-    abort("formula", deparse1(node), " cannot be read. Give strata() only columns, without names.")
+  if (head %in% c("strata", "fixed") && !is.null(names(node))) {
+    abort("formula", deparse1(node), " cannot be read. Give it only columns, without names.")
   }
-  if (!head %in% c("offset", "strata")) {
+  if (!head %in% c("offset", "strata", "fixed")) {
     needed <- found$for_new_rows
     on.exit(found$for_new_rows <- needed)
   }
@@ -116,7 +120,7 @@ spell_design_term <- function(node, found, depth) {
 }
 
 is_design_term <- function(node, env) {
-  called(node) %in% c("offset", "cluster") || is_keyword(node, "strata", env) ||
+  called(node) %in% c("offset", "cluster") || is_keyword(node, c("strata", "fixed"), env) ||
     is_random_effect(node)
 }
 
@@ -168,5 +172,10 @@ quote_name <- function(name) {
   if (!grepl("[`\\\\'\"[:cntrl:]]", name)) {
     return(paste0("`", name, "`"))
   }
-  paste0("Q(\"", paste(sprintf("\\U%08x", utf8ToInt(name)), collapse = ""), "\")")
+  paste0("Q(", python_string(name), ")")
+}
+
+python_string <- function(text) {
+  if (!grepl("^[[:alnum:] _.-]*$", text)) text <- sprintf("\\U%08x", utf8ToInt(text))
+  paste0("\"", paste(text, collapse = ""), "\"")
 }

@@ -14,9 +14,10 @@
 #'   ratios. As in broom, `std.error` stays on the log scale.
 #' @param groups Whether to add a row for each group of entangled features.
 #' @param ... Passed to the `htest` print method, or for a model's `tidy()` to the function
-#'   that it runs.
-#' @return `summary()` gives a list of `text`, `html` and `latex`, which prints as the
-#'   text. `tidy()`, `glance()` and `as.data.frame()` give data frames. For a model,
+#'   that it runs. Tidiers ignore other packages' arguments, and warn of one that looks misspelt.
+#' @return `summary()` gives a list of `text`, `html`, `markdown` and `latex`, which prints as
+#'   the text, or [as a table][forest_inline] in a report.
+#'   `tidy()`, `glance()` and `as.data.frame()` give data frames. For a model,
 #'   `glance()` gives out-of-bag scores: for classes `oob_accuracy` and `oob_log_loss`, and
 #'   for survival `oob_concordance`.
 #' @examplesIf rfinfer_available()
@@ -93,11 +94,15 @@ test_row <- function(x, also = NULL) {
 #' @rdname rfinfer-methods
 #' @export
 glance.rfinfer <- function(x, ...) {
-  switch(class(x)[1],
+  row <- switch(class(x)[1],
     rfinfer_screen = list2DF(c(n_tests = nrow(x$table), x[c("method", "adjust", "seed")])),
     rfinfer_estimate = list2DF(table_fields(x)[c("kind", "level", "nobs", "seed")]),
-    rfinfer_importance = list2DF(list(n_terms = nrow(x), level = field(x, "level"))),
     rfinfer_forest = as.data.frame(x),
-    rfinfer_test = test_row(x, c("critical_value", "nobs", "seed"))
+    rfinfer_test = test_row(x, c("critical_value", "nobs", "seed")),
+    list2DF(c(n_terms = nrow(x), Filter(is_one_value, table_fields(x)[c("level", "nobs")])))
   )
+  row$df.residual <- stats::df.residual(x)
+  row
 }
+
+is_one_value <- function(value) is.atomic(value) && length(value) == 1

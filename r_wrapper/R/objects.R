@@ -2,30 +2,44 @@
 
 format_version <- 3L
 
+# A result is its payload's fields, among which are further `tables` and `results`. One that has a
+# `table` is a data frame, and any other a list.
 build_object <- function(value) {
-  fields <- switch(value$type,
-    test = test_fields(value),
-    screen = value[c("terms", "method", "adjust", "warnings", "view", "state")],
-    estimate = value[c(
-      "kind", "level", "family", "nobs", "warnings", "view", "scale", "response", "row_names"
-    )],
-    importance = value[c("level", "warnings", "view")],
-    forest = value[c("features", "family", "nobs", "oob_rmse", "oob_r2", "scores", "state")]
+  own <- setdiff(names(value), c("type", "table", "n_labels", "tables", "results"))
+  fields <- c(
+    if (value$type == "test") test_fields(value[own]) else value[own],
+    lapply(value[["tables"]], function(table) with_broom_names(read_table(table), 1)),
+    lapply(value[["results"]], build_object),
+    format_version = format_version
   )
-  if (!is.null(value$groups)) fields$groups <- with_broom_names(read_table(value$groups), 1)
-  fields <- c(fields, value[c("seed", "version", "summary")], format_version = format_version)
   class <- paste0("rfinfer_", value$type)
-  if (is.null(value$table)) {
+  if (is.null(value[["table"]])) {
     return(structure(fields, class = c(class, "rfinfer", if (value$type == "test") "htest")))
   }
-  new_table(with_broom_names(read_table(value$table), value$n_labels), fields, class)
+  table <- read_table(value$table)
+  new_table(with_broom_names(table, value$n_labels, value$type == "screen"), fields, class)
+}
+
+# The pickle from which Python answers further questions about a result.
+state_of_result <- function(x) {
+  if (!inherits(x, "rfinfer")) {
+    abort("option", "A ", class(x)[1], " is not a result of rfinfer. Pass the whole result.")
+  }
+  if (is_altered(x) || is.null(field(x, "state"))) {
+    abort(
+      "option", "This result has been changed, or was saved by an earlier release. ",
+      "Compute it again."
+    )
+  }
+  field(x, "state")
 }
 
 # The first `n_labels` columns may be named by the user. If names clash, theirs gains an underscore.
-with_broom_names <- function(table, n_labels) {
+with_broom_names <- function(table, n_labels, has_tests = TRUE) {
   broom <- c(
-    df = "parameter", effect_size = "estimate", pvalue = "p.value", pvalue_adjusted = "adj.p.value",
-    se = "std.error", lower = "conf.low", upper = "conf.high"
+    df = if (has_tests) "parameter", effect_size = "estimate", pvalue = "p.value",
+    pvalue_adjusted = "adj.p.value", pvalue_interaction = "p.interaction", se = "std.error",
+    lower = "conf.low", upper = "conf.high"
   )
   ours <- sub("_+$", "", names(table)[-seq_len(n_labels)])
   ours <- ifelse(ours %in% names(broom), broom[ours], ours)
@@ -56,6 +70,7 @@ test_fields <- function(value) {
       design = lapply(value$design, read_matrix),
       view = view
     ),
-    value[c("critical_value", "nobs", "warnings", "verdict", "redundancy", "entangled", "reading")]
+    value[c("critical_value", "nobs", "warnings", "verdict", "redundancy", "entangled", "reading")],
+    value[c("seed", "version", "summary", "state")]
   )
 }

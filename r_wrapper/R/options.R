@@ -8,7 +8,7 @@ other_spellings <- c(
   sampsize = "subsample", sample.fraction = "subsample", num.threads = "n_jobs",
   verbose = "progress", case.weights = "weights", sample.weights = "weights",
   cluster = "groups", clusters = "groups", id = "groups", random = "groups",
-  correlation = "time", new_data = "newdata", data = "newdata", conf.level = "level",
+  correlation = "time", data = "newdata", conf.level = "level",
   conf_level = "level", freq = "frequencies", counts = "frequencies"
 )
 
@@ -36,11 +36,24 @@ refuse_unknown <- function(names, action, known) {
   }
 }
 
+# Other packages pass tidiers all their arguments, so an unknown one is no error there.
+warn_if_misspelt <- function(names, known) {
+  for (name in setdiff(names, c(known, ""))) {
+    distances <- utils::adist(name, known)
+    if (min(distances) <= nchar(name) %/% 4) {
+      warn("'", name, "' is ignored. Did you mean ", known[which.min(distances)], "?")
+    }
+  }
+}
+
+# The options of forest() that one test may override.
+overridable_options <- c("family", "assume", "seed", "n_jobs", "progress")
+
 # Options for a fitted model's tests. Python checks those that pass.
 test_options <- function(...) {
   names <- dot_names(...)
   meant <- ifelse(names %in% names(other_spellings), other_spellings[names], names)
-  settled <- setdiff(names(formals(forest)), c("family", "assume", "seed", "n_jobs", "progress"))
+  settled <- setdiff(names(formals(forest)), overridable_options)
   for (place in which(meant %in% settled)) {
     abort(
       "option", names[place], " cannot change once a model is fitted. ",

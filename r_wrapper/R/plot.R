@@ -21,9 +21,10 @@
 #' result <- forest_test(len ~ supp + factor(dose), ToothGrowth, seed = 1)
 #' plot(result, main = "Tooth growth", col = c("orange", "navy"))
 #' if (requireNamespace("ggplot2")) ggplot2::autoplot(result) + ggplot2::theme_minimal()
+#' @aliases plot.rfinfer_test
 #' @export
-plot.rfinfer_test <- function(x, ..., main = NULL, sub = NULL, xlab = NULL, ylab = NULL,
-                              col = NULL, xlim = NULL, ylim = NULL) {
+plot.rfinfer <- function(x, ..., main = NULL, sub = NULL, xlab = NULL, ylab = NULL, col = NULL,
+                         xlim = NULL, ylim = NULL) {
   refuse_unknown(setdiff(dot_names(...), par_names()), "plot", names(formals(sys.function())))
   figure <- recoloured(figure_of(x), col)
   figure <- utils::modifyList(figure, given(
@@ -38,24 +39,12 @@ plot.rfinfer_test <- function(x, ..., main = NULL, sub = NULL, xlab = NULL, ylab
   invisible(x)
 }
 
-#' @rdname plot.rfinfer_test
-#' @export
-plot.rfinfer_screen <- plot.rfinfer_test
-
-#' @rdname plot.rfinfer_test
-#' @export
-plot.rfinfer_estimate <- plot.rfinfer_test
-
-#' @rdname plot.rfinfer_test
-#' @export
-plot.rfinfer_importance <- plot.rfinfer_test
-
-#' @rdname plot.rfinfer_test
+#' @rdname plot.rfinfer
 #' @export
 plot.rfinfer_forest <- function(x, ...) {
   options <- list(...)
   # Here family is the test's, and not the font's.
-  looks <- setdiff(c(names(formals(plot.rfinfer_test)), par_names()), "family")
+  looks <- setdiff(c(names(formals(plot.rfinfer)), par_names()), "family")
   is_look <- dot_names(...) %in% looks
   screen <- do.call(forest_significance, c(list(x), options[!is_look]))
   do.call(plot, c(list(screen), options[is_look]), quote = TRUE)

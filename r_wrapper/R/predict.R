@@ -1,14 +1,16 @@
 #' Predict from a forest
 #'
 #' Intervals cover the forest's expected prediction, not the true function or a new
-#' observation. For the true effect of a feature, see [forest_effect()].
+#' observation. For the true effect of a feature, see [forest_effect()]. Do not take effects
+#' from these predictions, as marginaleffects would: a forest shrinks each feature's part towards
+#' zero, by an amount that no standard error reflects.
 #'
 #' @param object A model from [forest()].
-#' @param newdata A data frame. The default is the rows that were fitted, which the
+#' @param newdata,new_data A data frame. The default is the rows that were fitted, which the
 #'   forest has seen: [fitted()] gives their out-of-bag predictions.
 #' @param ... Must be empty.
 #' @param type `"response"` or `"link"`. Unlike for [glm()], the default is the
-#'   response's scale. For classes, `"response"` (or `"probs"`) gives their probabilities
+#'   response's scale. For two classes or more, `"prob"` gives a column of probabilities for each,
 #'   and `"class"` the likeliest. For survival, `"response"` (or `"risk"`) gives a
 #'   relative hazard and `"link"` (or `"lp"`) its log.
 #' @param times With a `Surv()` response, the times at which to give the chance of survival.
@@ -28,8 +30,10 @@
 #' @export
 predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response", times = NULL,
                                    se.fit = FALSE, # nolint: object_name_linter.
-                                   interval = NULL, level = 0.95, variance = NULL) {
+                                   interval = NULL, level = 0.95, variance = NULL,
+                                   new_data = NULL) {
   refuse_unknown(dot_names(...), "predict", names(formals(sys.function())))
+  newdata <- either_spelling(newdata, new_data)
   type <- prediction_type("type", type, object$family, times)
   shape <- interval_shape(interval, !missing(level))
   checked_flag("se.fit", se.fit)
@@ -46,11 +50,33 @@ predict.rfinfer_forest <- function(object, newdata = NULL, ..., type = "response
     times <- as.double(times)
     return(chance_matrix(table[match(times, unique(times))], labels, times))
   }
-  if (!has_classes(object$family)) {
-    return(shaped_means(table, labels, shape, se.fit))
+  if (has_classes(object$family) || type %in% c("prob", "class")) {
+    return(shaped_classes(table, labels, type, reply))
   }
+  shaped_means(table, labels, shape, se.fit)
+}
+
+shaped_classes <- function(table, labels, type, reply) {
+  if (!has_classes(reply$family)) table <- both_classes(table, reply$classes, type)
   chances <- chance_matrix(table, labels, names(table))
-  if (type == "class") likeliest(chances, object$family) else chances
+  if (type == "class") likeliest(chances, reply$family) else chances
+}
+
+either_spelling <- function(newdata, new_data) {
+  if (!is.null(newdata) && !is.null(new_data)) {
+    abort("option", "newdata and new_data mean the same. Give one.")
+  }
+  if (is.null(newdata)) new_data else newdata
+}
+
+both_classes <- function(table, classes, type) {
+  if (length(classes) != 2) {
+    abort("option", "type = \"", type, "\" needs classes, and this response is a number.")
+  }
+  if (length(table) > 1) {
+    abort("option", "type = \"", type, "\" has no intervals or standard errors. Leave them out.")
+  }
+  stats::setNames(list(1 - table$prediction, table$prediction), classes)
 }
 
 shaped_means <- function(table, labels, shape, has_se) {
@@ -67,16 +93,16 @@ shaped_means <- function(table, labels, shape, has_se) {
 
 has_classes <- function(family) isTRUE(family %in% c("multinomial", "ordinal"))
 
-# Also takes the names that multinom(), polr() and coxph() use.
+# Also takes the names that multinom(), polr(), coxph() and tidymodels use.
 prediction_type <- function(name, type, family, times = NULL) {
   types <- if (has_classes(family)) {
-    c(response = "response", probs = "response", class = "class")
+    c(response = "response", probs = "prob", class = "class")
   } else if (!is.null(times)) {
     c(response = "response", survival = "response")
   } else if (identical(family, "cox")) {
     c(response = "response", risk = "response", link = "link", lp = "link")
   } else {
-    c(response = "response", link = "link")
+    c(response = "response", numeric = "response", link = "link", probs = "prob", class = "class")
   }
   types[[checked_choice(name, type, names(types))]]
 }

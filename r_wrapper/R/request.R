@@ -1,6 +1,6 @@
 # Send a request to Python, and raise its errors and warnings as R conditions.
 
-protocol <- 3
+protocol <- 4
 
 abort <- function(kind, ...) {
   classes <- c(if (nzchar(kind)) paste0("rfinfer_", kind, "_error"), "rfinfer_error")

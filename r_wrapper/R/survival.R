@@ -1,5 +1,7 @@
 # Survival responses. Surv() is read and never called, so the survival package is not needed.
 
+most_causes <- 11 # with the state of being missing
+
 # The code of a Surv() call's columns, in Python's order: any start, the time, and the event.
 surv_arguments <- function(node, env) {
   signature <- function(time, time2, event, type, origin) NULL
@@ -56,14 +58,49 @@ with_surv_columns <- function(formula, data) {
   list(formula = formula, data = data, spent = variables_of(list(code)), unit = unlist(units)[[1]])
 }
 
-# `responses` name Surv()'s columns, which are given `whole` and as the subset has `chosen` them.
-check_events <- function(responses, whole, chosen) {
-  name <- utils::tail(responses, 1)
+# An event such as cause == 1, as its `column` and Python's `text`, if that column has gaps or other
+# causes. From TRUE and FALSE alone, Python could neither keep those rows nor warn of those causes.
+event_in_python <- function(formula, data) {
+  env <- environment(formula)
+  is_surv <- length(formula) == 3 && is_keyword(formula[[2]], "Surv", env)
+  code <- if (is_surv) rev(surv_arguments(formula[[2]], env)[-1])[1][[1]]
+  column <- intersect(variables_of(list(code)), names(data))
+  if (!is.call(code) || length(column) != 1) {
+    return(NULL)
+  }
+  states <- event_states(data[[column]], value_if_any(eval(code, data[column], env)))
+  if (!length(states)) {
+    return(NULL)
+  }
+  states <- if (is.numeric(states)) sprintf("%.17g", states) else lapply(states, python_string)
+  text <- paste(quote_name(column), "==", states)
+  if (length(text) > 1) text <- paste0("I((", paste(text, collapse = ") | ("), "))")
+  list(column = column, text = text)
+}
+
+event_states <- function(source, is_event) {
+  is_plain <- inherits(source, c("factor", "character", "numeric", "integer"))
+  if (!is_plain || !identical(is.na(source), is.na(is_event))) {
+    return(NULL)
+  }
+  source <- if (is.numeric(source)) source else as_utf8(as.character(source))
+  states <- sort(unique(source[is_event %in% 1]))
+  is_by_state <- all(is_event == (source %in% states), na.rm = TRUE)
+  fewest <- if (anyNA(source)) 2 else 3
+  if (is_by_state && length(unique(source)) %in% fewest:most_causes) states
+}
+
+# Surv()'s columns are given `whole`, and as the subset has `chosen` them.
+check_events <- function(translated, whole, chosen) {
+  if (length(translated$responses) < 2 || !is.null(translated$event)) {
+    return()
+  }
+  name <- utils::tail(translated$responses, 1)
   if (is.factor(whole[[name]])) {
     refuse_censoring("mstate", paste0("With the factor ", name, " as its event, Surv()"))
   }
   codes <- function(x) if (is.numeric(x)) unique(as.double(x[!is.na(x)]))
-  if (length(responses) > 1 && 2 %in% codes(whole[[name]]) && identical(codes(chosen[[name]]), 1)) {
+  if (2 %in% codes(whole[[name]]) && identical(codes(chosen[[name]]), 1)) {
     abort(
       "data", "There are no events: in the whole column an event is ", name, " = 2, and the ",
       "subset has only ", name, " = 1. Widen the subset, or say which code is the event."

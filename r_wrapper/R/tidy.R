@@ -9,12 +9,12 @@ tidy.rfinfer <- function(x, ...) as.data.frame(x)
 #' @export
 tidy.rfinfer_forest <- function(x, ..., conf.int = TRUE, conf.level = 0.95, exponentiate = FALSE) {
   if (missing(conf.int) && missing(conf.level) && missing(exponentiate)) {
-    return(as.data.frame(forest_significance(x, ...)))
+    return(as.data.frame(with_own_options(function(...) forest_significance(x, ...), ...)))
   }
   checked_flag("conf.int", conf.int)
   checked_flag("exponentiate", exponentiate)
-  contrasts <- forest_contrast(x, ..., level = conf.level)
-  tidy.rfinfer_estimate(contrasts, conf.int, exponentiate = exponentiate)
+  contrasts <- with_own_options(function(...) forest_contrast(x, ..., level = conf.level), ...)
+  contrast_table(contrasts, conf.int, exponentiate, dot_names(...))
 }
 
 #' @rdname rfinfer-methods
@@ -32,16 +32,35 @@ tidy.rfinfer_importance <- function(x, conf.int = TRUE, conf.level = NULL, ..., 
 #' @export
 tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponentiate = FALSE,
                                   ...) {
+  warn_if_misspelt(dot_names(...), names(formals(sys.function())))
   refuse_other_level(x, "conf.level", conf.level)
+  contrast_table(x, conf.int, exponentiate, dot_names(...))
+}
+# nolint end
+
+contrast_table <- function(x, has_intervals, exponentiate, other_arguments) {
   table <- plain_table(x)
+  if ("parametric" %in% other_arguments) table <- with_components(table, x) # mice is asking
   if (checked_flag("exponentiate", exponentiate)) {
     log_of_base <- log(base_of_logs(x))
     logs <- own_columns(table, c("estimate", "conf.low", "conf.high"))
     table[logs] <- exp(log_of_base * table[logs])
   }
-  with_intervals(table, conf.int)
+  with_intervals(table, has_intervals)
 }
-# nolint end
+
+# Calls `fun` with those of the dots, still unevaluated, that are options of a test or a contrast.
+with_own_options <- function(fun, ...) {
+  own <- c(
+    names(formals(forest_contrast)), names(formals(forest_significance)), "at", overridable_options,
+    setdiff(names(formals(forest_test)), names(formals(forest)))
+  )
+  others <- setdiff(dot_names(...), c(own, ""))
+  warn_if_misspelt(others, c(own, names(formals(tidy.rfinfer_forest))))
+  ignoring <- function(...) fun(...)
+  formals(ignoring)[others] <- list(NULL)
+  ignoring(...)
+}
 
 with_groups <- function(x, is_wanted) {
   table <- as.data.frame(x)
@@ -66,7 +85,7 @@ own_columns <- function(table, names) {
   unlist(lapply(names, function(name) utils::tail(which(sub("_+$", "", names(table)) == name), 1)))
 }
 
-kind_of <- function(x) if (inherits(x, "rfinfer_importance")) "importance" else field(x, "kind")
+kind_of <- function(x) c(field(x, "kind"), sub("rfinfer_", "", class(x)[1]))[1]
 
 refuse_other_level <- function(x, name, level) {
   if (!is.null(level) && !isTRUE(all.equal(level, field(x, "level")))) {

@@ -5,7 +5,7 @@ prepare_inputs <- function(formula, data, design, rows = seq_len(NROW(data[[1]])
   check_response(formula, names(data))
   opened <- with_surv_columns(formula, data)
   data <- opened$data
-  translated <- translate_formula(opened$formula)
+  translated <- translate_formula(opened$formula, event = event_in_python(opened$formula, data))
   env <- environment(formula)
   values <- evaluate_transforms(translated$calls, data, env, NROW(data[[1]]), rows)
   values[names(design$values)] <- design$values
@@ -19,7 +19,7 @@ prepare_inputs <- function(formula, data, design, rows = seq_len(NROW(data[[1]])
   }
   whole <- c(data[wanted], values)
   columns <- lapply(whole, take_rows, rows)
-  if (isTRUE(translated$is_survival)) check_events(translated$responses, whole, columns)
+  if (isTRUE(translated$is_survival)) check_events(translated, whole, columns)
   is_factor_call <- grepl("^((as\\.)?factor|addNA)\\(", names(values))
   calls <- c(translated$calls[unique(translated$for_new_rows)], design$offset_call)
   list(

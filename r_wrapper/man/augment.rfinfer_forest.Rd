@@ -12,7 +12,8 @@
   type.predict = "response",
   se_fit = FALSE,
   interval = "none",
-  conf.level = 0.95
+  conf.level = 0.95,
+  new_data = NULL
 )
 }
 \arguments{
@@ -21,9 +22,9 @@
 \item{data}{The data that were fitted, with or without the rows that were left out.
 The default is the model frame. \code{.fitted} is then out of bag.}
 
-\item{newdata}{Rows to predict instead.}
+\item{newdata, new_data}{Rows to predict instead.}
 
-\item{...}{Must be empty.}
+\item{...}{Ignored.}
 
 \item{type.predict, se_fit, interval, conf.level}{As \code{type}, \code{se.fit}, \code{interval} and
 \code{level} in \code{\link[=predict.rfinfer_forest]{predict.rfinfer_forest()}}. They need \code{newdata}.}

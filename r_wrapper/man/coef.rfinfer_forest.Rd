@@ -2,31 +2,44 @@
 % Please edit documentation in R/coefficients.R
 \name{coef.rfinfer_forest}
 \alias{coef.rfinfer_forest}
+\alias{vcov.rfinfer_forest}
 \alias{confint.rfinfer_forest}
 \alias{coef.rfinfer_estimate}
 \alias{confint.rfinfer_estimate}
+\alias{vcov.rfinfer_estimate}
+\alias{df.residual.rfinfer}
 \title{Contrasts as coefficients}
 \usage{
-\method{coef}{rfinfer_forest}(object, ...)
+\method{coef}{rfinfer_forest}(object, ..., complete = TRUE)
+
+\method{vcov}{rfinfer_forest}(object, ..., complete = TRUE)
 
 \method{confint}{rfinfer_forest}(object, parm = NULL, level = 0.95, ...)
 
-\method{coef}{rfinfer_estimate}(object, ...)
+\method{coef}{rfinfer_estimate}(object, ..., complete = TRUE)
 
 \method{confint}{rfinfer_estimate}(object, parm = NULL, level = NULL, ...)
+
+\method{vcov}{rfinfer_estimate}(object, ..., complete = TRUE)
+
+\method{df.residual}{rfinfer}(object, ...)
 }
 \arguments{
 \item{object}{A model from \code{\link[=forest]{forest()}}, or a contrast.}
 
 \item{...}{For a model, options of \code{\link[=forest_contrast]{forest_contrast()}}, such as \code{scale} and \code{assume}.}
 
+\item{complete}{Accepted as for \code{\link[=lm]{lm()}}, and without effect.}
+
 \item{parm}{Which coefficients, by name or position. The default is all of them.}
 
 \item{level}{The confidence level. For a contrast, it must be the one that it was made with.}
 }
 \value{
-\code{coef()} gives a vector, and \code{confint()} a matrix of lower and upper limits. Names are
-as for \code{\link[=lm]{lm()}}. For unordered classes, they start with the class and a colon.
+\code{coef()} gives a vector, \code{confint()} a matrix of lower and upper limits, and \code{vcov()} the
+estimates' covariance. Names are as for \code{\link[=lm]{lm()}}. For unordered classes, they start with the
+class and a colon. A model's \code{df.residual()} counts its independent rows or clusters, less its
+strata and, without clusters, its coefficients. A contrast's is the median of its rows' own.
 }
 \description{
 A forest has no coefficients of its own. These are the numbers of \code{\link[=forest_contrast]{forest_contrast()}}: for
@@ -35,7 +48,8 @@ link's scale. There is no intercept, and an ordered factor is compared with its 
 }
 \details{
 Each call on a model estimates them afresh. To do that once, call \code{forest_contrast(model)}
-and pass its result.
+and pass its result. \code{modelsummary::modelsummary()}, \code{modelsummary::modelplot()} and
+\code{mice::pool()} take either.
 }
 \examples{
 \dontshow{if (rfinfer_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -11,6 +11,7 @@ forest_effect(
   ...,
   by = NULL,
   values = NULL,
+  scale = NULL,
   times = NULL,
   assume = NULL,
   level = 0.95
@@ -23,6 +24,7 @@ forest_contrast(
   by = NULL,
   values = NULL,
   reference = NULL,
+  pairs = FALSE,
   scale = NULL,
   times = NULL,
   assume = NULL,
@@ -41,6 +43,10 @@ differ. Each is a string, a bare name or a one-sided formula. Two are written \c
 list of them by name. The default is every value of a discrete feature, or
 points across the bulk of a number.}
 
+\item{scale}{For a contrast, \code{"link"}, the default, or \code{"difference"} or \code{"ratio"} to compare
+means or risks. A ratio is given as itself, and for survival is a hazard ratio. For an
+effect, \code{"link"} gives the curve on the scale on which interactions are tested.}
+
 \item{times}{With a \code{Surv()} response, the times at which to give the chance of survival or,
 with \code{scale = "difference"}, to compare it. If the follow-up is a \link{difftime}, give them as
 one too: bare numbers are days, and so is the result's \code{time}.}
@@ -51,8 +57,7 @@ one too: bare numbers are days, and so is the result's \code{time}.}
 
 \item{reference}{The level to compare with, by default the first.}
 
-\item{scale}{\code{"link"}, the default, or \code{"difference"} or \code{"ratio"} to compare means or
-risks. A ratio is given as itself. For survival, \code{"ratio"} gives hazard ratios.}
+\item{pairs}{Whether to compare every pair of levels, with an \code{adj.p.value} that holds for all.}
 }
 \value{
 An \code{rfinfer_estimate}, which is a \link[=rfinfer-tables]{data frame} of the feature

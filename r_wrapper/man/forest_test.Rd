@@ -188,7 +188,8 @@ change with time.
 The formula of \code{forest()} only lists the features, as in \code{y ~ .}.
 
 Either may add \code{offset(log(years))}, cluster rows with \code{(1 | g)} or \code{cluster(g)}, or
-cross two clusterings with \code{(1 | firm) + (1 | year)}.
+cross two clusterings with \code{(1 | firm) + (1 | year)}. \code{fixed(unit)} gives each level a free
+intercept, which is no feature.
 
 A \code{cbind(successes, failures)} response implies \code{binomial}. A survival response is
 \code{Surv(time, event)}, \code{Surv(start, stop, event)} or a column of such objects, and

@@ -13,19 +13,20 @@
   se.fit = FALSE,
   interval = NULL,
   level = 0.95,
-  variance = NULL
+  variance = NULL,
+  new_data = NULL
 )
 }
 \arguments{
 \item{object}{A model from \code{\link[=forest]{forest()}}.}
 
-\item{newdata}{A data frame. The default is the rows that were fitted, which the
+\item{newdata, new_data}{A data frame. The default is the rows that were fitted, which the
 forest has seen: \code{\link[=fitted]{fitted()}} gives their out-of-bag predictions.}
 
 \item{...}{Must be empty.}
 
 \item{type}{\code{"response"} or \code{"link"}. Unlike for \code{\link[=glm]{glm()}}, the default is the
-response's scale. For classes, \code{"response"} (or \code{"probs"}) gives their probabilities
+response's scale. For two classes or more, \code{"prob"} gives a column of probabilities for each,
 and \code{"class"} the likeliest. For survival, \code{"response"} (or \code{"risk"}) gives a
 relative hazard and \code{"link"} (or \code{"lp"}) its log.}
 
@@ -48,7 +49,9 @@ survival, are a matrix with a column for each class or time, and have no interva
 }
 \description{
 Intervals cover the forest's expected prediction, not the true function or a new
-observation. For the true effect of a feature, see \code{\link[=forest_effect]{forest_effect()}}.
+observation. For the true effect of a feature, see \code{\link[=forest_effect]{forest_effect()}}. Do not take effects
+from these predictions, as marginaleffects would: a forest shrinks each feature's part towards
+zero, by an amount that no standard error reflects.
 }
 \examples{
 \dontshow{if (rfinfer_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

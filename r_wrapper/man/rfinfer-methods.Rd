@@ -36,7 +36,7 @@
 }
 \arguments{
 \item{...}{Passed to the \code{htest} print method, or for a model's \code{tidy()} to the function
-that it runs.}
+that it runs. Tidiers ignore other packages' arguments, and warn of one that looks misspelt.}
 
 \item{x, object}{A test, a screen, an estimate, an importance or a model.}
 
@@ -49,8 +49,9 @@ ratios. As in broom, \code{std.error} stays on the log scale.}
 \item{groups}{Whether to add a row for each group of entangled features.}
 }
 \value{
-\code{summary()} gives a list of \code{text}, \code{html} and \code{latex}, which prints as the
-text. \code{tidy()}, \code{glance()} and \code{as.data.frame()} give data frames. For a model,
+\code{summary()} gives a list of \code{text}, \code{html}, \code{markdown} and \code{latex}, which prints as
+the text, or \link[=forest_inline]{as a table} in a report.
+\code{tidy()}, \code{glance()} and \code{as.data.frame()} give data frames. For a model,
 \code{glance()} gives out-of-bag scores: for classes \code{oob_accuracy} and \code{oob_log_loss}, and
 for survival \code{oob_concordance}.
 }

@@ -22,5 +22,4 @@ def coefficient_names(part: Part) -> list[str]:
 
 
 def _levels(feature: Feature, codes: np.ndarray) -> list[str]:
-    is_logical = any(isinstance(label, bool) for label in feature.labels)
-    return [feature.name + (text.upper() if is_logical else text) for text in feature.format(codes)]
+    return [feature.name + text for text in feature.format(codes)]

@@ -6,16 +6,16 @@ import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..api import forest, forest_test, rows_used
 from ..errors import RFInferError, RFInferWarning, remedies_in_r
 from ..r_objects import wire
-from ..r_objects.columns import read_column, read_table, write_table
+from ..r_objects.columns import read_column, read_table
 from .console import progress_shown, stop_workers
-from .payloads import out_of_bag_payload, payload
+from .payloads import matrix_payload, out_of_bag_payload, payload, prediction_payload
 
-PROTOCOL = 3
+PROTOCOL = 4
+_QUESTIONS = ("significance", "interactions", "effect", "contrast", "importance")
 
 
 def handle(message: bytes | bytearray) -> bytearray:
@@ -64,15 +64,18 @@ def _answer(request: dict[str, Any]) -> Any:
             saved = forest(formula, data, **_options(request["fit"]))
     match action:
         case "predict":
-            table = write_table(pd.DataFrame(saved.predict(data, **options)))
-            return {"table": table, "family": saved._data.family}
+            return prediction_payload(saved, saved.predict(data, **options))
         case "out_of_bag":
             return out_of_bag_payload(saved)
         case "test":
             return payload(saved.test(formula, **options))
         case "result":
             return payload(saved[options["term"]])
-        case "significance" | "interactions" | "effect" | "contrast" | "importance":
+        case "inline":
+            return saved.inline(*options.pop("labels"), **options)
+        case "vcov":
+            return matrix_payload(saved.vcov().to_numpy())
+        case _ if action in _QUESTIONS:
             return payload(getattr(saved, action)(**options))
     raise ValueError(f"Unknown action {action!r} in a message from R.")
 

@@ -1,13 +1,15 @@
 """Results as plain data, from which R builds its objects."""
 
 import pickle
+from collections.abc import Callable
 from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import OptionError
+from ..data import Dataset
+from ..errors import OptionError, shown
 from ..model import Forest
 from ..r_objects.columns import write_table
 from ..results import Estimate, Importance, Screen, TestResult
@@ -20,32 +22,35 @@ _OTHER_SCORES = {"multinomial": _CLASS_SCORES, "ordinal": _CLASS_SCORES, "cox": 
 
 
 def payload(value: Any) -> dict[str, Any]:
-    if isinstance(value, TestResult):
-        fields = _test(value)
-    elif isinstance(value, Screen):
-        fields = _screen(value)
-    elif isinstance(value, Estimate):
-        fields = _estimate(value)
-    elif isinstance(value, Importance):
-        fields = _importance(value)
-    elif isinstance(value, Forest):
-        fields = _forest(value)
-    else:
+    """What `build_object` in r_wrapper/R/objects.R makes an R object of."""
+    fields = next((own(value) for kind, own in _KINDS.items() if isinstance(value, kind)), None)
+    if fields is None:
         raise OptionError(
             f"A {type(value).__name__} has no R counterpart. "
             "Pass a result, a screen, an estimate or a model."
         )
     summary = value.summary()
-    views = {"text": summary.as_text(), "html": summary.as_html(), "latex": summary.as_latex()}
-    seed = getattr(value, "seed", None)
-    return {**fields, "seed": seed, "version": value.version, "summary": views}
+    forms = {
+        "text": summary.as_text(),
+        "html": summary.as_html(),
+        "latex": summary.as_latex(),
+        "markdown": summary.as_markdown(),
+        "quarto": summary._repr_markdown_(),
+    }
+    return {
+        **fields,
+        "seed": getattr(value, "seed", None),
+        "version": value.version,
+        "summary": forms,
+        "state": pickle.dumps(value, protocol=4),  # last, so that a model's holds its trees
+    }
 
 
 def _test(result: TestResult) -> dict[str, Any]:
     names = ("statistic", "df", "pvalue", "effect_size", "nobs", "method", "warnings")
     facts, design = result._report().facts, None
     if len(result.design.weights) <= _LARGEST_DESIGN:
-        design = {name: _matrix(getattr(result.design, name)) for name in "ZWD"}
+        design = {name: matrix_payload(getattr(result.design, name)) for name in "ZWD"}
     return {
         "type": "test",
         **{name: getattr(result, name) for name in (*names, "verdict", "redundancy", "entangled")},
@@ -69,10 +74,9 @@ def _screen(screen: Screen) -> dict[str, Any]:
         "warnings": screen.warnings,
         "table": write_table(screen.tidy()),
         "n_labels": 1,
-        "groups": write_table(screen.groups.assign(verdict=verdicts)),
+        "tables": {"groups": write_table(screen.groups.assign(verdict=verdicts))},
         "view": _view(screen._view()),
         "terms": [row.features for row in screen._rows],
-        "state": pickle.dumps(screen, protocol=4),  # far smaller than each row's payload
     }
 
 
@@ -86,7 +90,7 @@ def _estimate(estimate: Estimate) -> dict[str, Any]:
         "response": quantity.response,
         "row_names": tuple(name for part in estimate._parts for name in coefficient_names(part)),
         "table": write_table(table),
-        "n_labels": table.shape[1] - len(estimate._estimates),
+        "n_labels": list(table).index("estimate"),
         "view": _view(estimate._view()),
     }
 
@@ -98,8 +102,20 @@ def _importance(importance: Importance) -> dict[str, Any]:
         "warnings": importance.warnings,
         "table": write_table(importance.tidy()),
         "n_labels": 1,
-        "groups": write_table(importance.groups),
+        "tables": {"groups": write_table(importance.groups)},
         "view": _view(importance._view()),
+    }
+
+
+def prediction_payload(model: Forest, predictions: Any) -> dict[str, Any]:
+    data = model._data
+    labels = data.response_labels
+    if data.family == "binomial" and not labels:
+        labels = (0, 1) if data.trials is None else ("failure", "success")
+    return {
+        "table": write_table(pd.DataFrame(predictions)),
+        "family": data.family,
+        "classes": tuple(label if isinstance(label, str) else shown(label) for label in labels),
     }
 
 
@@ -122,8 +138,27 @@ def _forest(model: Forest) -> dict[str, Any]:
         "nobs": model.nobs,
         **scores("rmse", "r2"),
         "scores": scores(*_OTHER_SCORES.get(model._data.family, ())),
-        "state": pickle.dumps(model, protocol=4),  # after the scores, so that it holds the trees
+        "df.residual": _residual_df(model._data),
     }
+
+
+def _residual_df(data: Dataset) -> int:
+    """As for svyglm with clusters, and otherwise as for lm with a coefficient for each contrast."""
+    n_strata = 1 if data.strata is None else int(data.strata.max()) + 1
+    if data.clusters is not None:
+        fewest = data.clusters if data.crossed is None else data.crossed
+        return max(int(fewest.max()) + 1 - n_strata, 1)
+    n_contrasts = sum(max(len(feature.labels) - 1, 1) for feature in data.features)
+    return max(data.n_observations - n_strata - n_contrasts, 1)
+
+
+_KINDS: dict[type, Callable[[Any], dict[str, Any]]] = {
+    TestResult: _test,
+    Screen: _screen,
+    Estimate: _estimate,
+    Importance: _importance,
+    Forest: _forest,
+}
 
 
 def _view(part: Any) -> Any:
@@ -133,8 +168,8 @@ def _view(part: Any) -> Any:
     if isinstance(part, list):
         are_labels = all(isinstance(item, str) for item in part)
         return tuple(part) if are_labels else [_view(item) for item in part]
-    return _matrix(part) if isinstance(part, np.ndarray) and part.ndim == 2 else part
+    return matrix_payload(part) if isinstance(part, np.ndarray) and part.ndim == 2 else part
 
 
-def _matrix(matrix: np.ndarray) -> dict[str, Any]:
+def matrix_payload(matrix: np.ndarray) -> dict[str, Any]:
     return {"values": matrix.ravel(order="F"), "rows": len(matrix)}

@@ -11,15 +11,16 @@ bridge_register <- function(namespace_file) {
     if (words[1] == "export" && exists(words[2], code, inherits = FALSE)) {
       bridge_state$exports[[words[2]]] <- code[[words[2]]]
     } else if (words[1] == "S3method") {
-      bridge_method(words[2], words[3], code)
+      home <- if (is.call(directive[[2]])) as.character(directive[[2]][[2]])
+      bridge_method(words[2], words[3], code, home)
     }
   }
   bridge_state$exports$install_rfinfer <- NULL
 }
 
-bridge_method <- function(generic, class, code) {
-  homes <- c(tidy = "generics", glance = "generics", augment = "generics", autoplot = "ggplot2")
-  home <- if (generic %in% names(homes)) homes[[generic]] else "stats"
+bridge_method <- function(generic, class, code, home) {
+  is_brooms <- generic %in% c("tidy", "glance", "augment")
+  if (is.null(home)) home <- if (is_brooms) "generics" else "stats"
   method <- code[[paste(generic, class, sep = ".")]]
   register <- function(...) registerS3method(generic, class, method, envir = asNamespace(home))
   if (home == "generics" && has_package(home)) {

@@ -44,3 +44,16 @@ test_that("survival gives risks, curves and martingale residuals", {
   result <- run(Surv(time, status == 2) ~ significance(age), lung)
   expect_identical(result$data.name, "Surv(time, status == 2) ~ significance(age)")
 })
+
+test_that("two classes are predicted in tidymodels' ways too", {
+  data <- transform(simulate(), high = factor(y > 1.4, c(TRUE, FALSE), c("yes", "no")))
+  model <- fit(high ~ a + b, data, family = binomial)
+  chances <- predict(model, new_data = data, type = "prob")
+  expect_identical(colnames(chances), c("yes", "no"))
+  expect_equal(unname(chances), cbind(1 - predict(model, data), predict(model, data)))
+  expect_gt(mean(predict(model, data, type = "class") == data$high), 0.7)
+  expect_error(predict(model, type = "prob", se.fit = TRUE), "no intervals")
+  coded <- fit(as.numeric(y > 1.4) ~ a, data, family = binomial)
+  expect_identical(levels(predict(coded, type = "class")), c("0", "1"))
+  expect_error(predict(fit(y ~ a, data), type = "class"), "needs classes")
+})

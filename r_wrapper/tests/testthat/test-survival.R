@@ -62,3 +62,19 @@ test_that("times may be durations, and a bare number beside durations is doubted
   year <- as.difftime(364, units = "days")
   expect_equal(c(predict(fit(outcome ~ a, data), data[1:3, ], times = year)), c(expected))
 })
+
+test_that("an event that is one of several causes keeps its censored rows, and its doubt", {
+  data$code <- data$status * rep(1:3, 50)
+  data$cause <- c(NA, "wear", "it's \"odd\"", "rust")[data$code + 1]
+  data$level <- factor(data$code)
+  expected <- fitted(fit(Surv(time, event) ~ a, transform(data, event = code == 2)))
+  for (event in expression(cause == "it's \"odd\"", level == 2, as.numeric(code == 2))) {
+    model <- suppressWarnings(fit(eval(bquote(Surv(time, .(event)) ~ a)), data))
+    expect_equal(fitted(model), expected)
+  }
+  either <- suppressWarnings(fit(Surv(time, cause != "rust") ~ log(a), data))
+  expect_identical(nobs(either), 150L)
+  slope <- suppressWarnings(forest_contrast(either, a))
+  expect_match(summary(slope)$text, paste("Events: +", sum(data$code %in% 1:2)))
+  expect_identical(nobs(fit(Surv(time, !is.na(cause)) ~ a, data)), 150L)
+})

@@ -2,52 +2,14 @@
 % Please edit documentation in R/autoplot.R, R/plot.R
 \name{autoplot.rfinfer}
 \alias{autoplot.rfinfer}
+\alias{plot.rfinfer}
 \alias{plot.rfinfer_test}
-\alias{plot.rfinfer_screen}
-\alias{plot.rfinfer_estimate}
-\alias{plot.rfinfer_importance}
 \alias{plot.rfinfer_forest}
 \title{Plot a test, a screen, an estimate or an importance}
 \usage{
 autoplot.rfinfer(object, ...)
 
-\method{plot}{rfinfer_test}(
-  x,
-  ...,
-  main = NULL,
-  sub = NULL,
-  xlab = NULL,
-  ylab = NULL,
-  col = NULL,
-  xlim = NULL,
-  ylim = NULL
-)
-
-\method{plot}{rfinfer_screen}(
-  x,
-  ...,
-  main = NULL,
-  sub = NULL,
-  xlab = NULL,
-  ylab = NULL,
-  col = NULL,
-  xlim = NULL,
-  ylim = NULL
-)
-
-\method{plot}{rfinfer_estimate}(
-  x,
-  ...,
-  main = NULL,
-  sub = NULL,
-  xlab = NULL,
-  ylab = NULL,
-  col = NULL,
-  xlim = NULL,
-  ylim = NULL
-)
-
-\method{plot}{rfinfer_importance}(
+\method{plot}{rfinfer}(
   x,
   ...,
   main = NULL,

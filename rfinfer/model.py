@@ -150,6 +150,7 @@ class Forest(Reported):
         *,
         by: str | Sequence[str] | None = None,
         values: Any = None,
+        scale: str = "response",
         times: Any = None,
         assume: str | None = _AS_FITTED,
         level: float = 0.95,
@@ -165,6 +166,8 @@ class Forest(Reported):
         values : list or dict, optional
             The feature's values, or a dict that gives those of the feature or of `by`. The
             default is each value of a discrete feature, or points across a number's bulk.
+        scale : {"response", "link"}
+            "link" is the scale of the tests, on which curves are parallel if nothing interacts.
         times : number or list, optional
             With `Surv`, the times of the survival curves. The default spans the follow-up.
         assume : {"smooth", None}, optional
@@ -180,7 +183,7 @@ class Forest(Reported):
         [3900.0, 4500.0]
         """
         call = self._call(level, assume, caller_namespace())
-        return estimates.effect(call, feature, by, values, times)
+        return estimates.effect(call, feature, by, values, scale, times)
 
     def contrast(
         self,
@@ -189,6 +192,7 @@ class Forest(Reported):
         by: str | Sequence[str] | None = None,
         values: Any = None,
         reference: Any = None,
+        pairs: bool = False,
         scale: str = "link",
         times: Any = None,
         assume: str | None = _AS_FITTED,
@@ -207,6 +211,8 @@ class Forest(Reported):
         reference : optional
             The default is the first level. Given a reference or values of its own, a number
             is compared at those values, and not by its slope.
+        pairs : bool
+            Compare every pair of levels, and add a `pvalue_adjusted` that holds for them all.
         scale : {"link", "difference", "ratio"}
             The family's link, such as log odds, or else means or risks, averaged over the
             rows. With `Surv`, "ratio" gives hazard ratios.
@@ -218,7 +224,7 @@ class Forest(Reported):
             Of the intervals.
         """
         call = self._call(level, assume, caller_namespace())
-        return estimates.contrast(call, feature, by, values, reference, scale, times)
+        return estimates.contrast(call, feature, by, values, reference, pairs, scale, times)
 
     def importance(
         self, features: Any = None, level: float = 0.95, *, assume: str | None = _AS_FITTED

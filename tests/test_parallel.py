@@ -20,7 +20,7 @@ from tests.helpers import fit, run, simulate
 
 
 def analysis(**options):
-    model = fit("y ~ .", simulate(), n_trees=6500, **options)
+    model = fit("y ~ .", simulate(), n_trees=6500, subsample=30, **options)
     tables = [
         run("y ~ a + b", simulate(), "wald", n_trees=6500, **options).tidy(),
         model.interactions().tidy(),

@@ -1,13 +1,11 @@
 """The times at which survival is estimated."""
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..data import Dataset
-from ..errors import OptionError, shown
+from ..data import Dataset, follow_up_times
 
 _N_TIMES = 40
 _STILL_FOLLOWED = 0.9  # of the rows are in strata whose follow-up has not ended
@@ -28,16 +26,7 @@ def times_for(data: Dataset, given: Any) -> np.ndarray:
         even = np.searchsorted(events, np.linspace(events[0], events[-1], _N_TIMES // 2))
         ranked = np.linspace(0, len(events) - 1, _N_TIMES // 2).round().astype(int)
         return events if len(events) <= _N_TIMES else events[np.union1d(even, ranked)]
-    times = list(given) if pd.api.types.is_list_like(given) else [given]
-    are_numbers = all(
-        isinstance(t, Real) and not isinstance(t, bool | np.timedelta64) for t in times
-    )
-    if not (times and are_numbers and all(0 <= time < np.inf for time in times)):
-        raise OptionError(
-            f"times={shown(given)} is not allowed. Use finite numbers, none negative, in the "
-            "units of the response."
-        )
-    return np.array(times, dtype=float)
+    return np.array(follow_up_times(data, given))
 
 
 def end_of(data: Dataset) -> float:

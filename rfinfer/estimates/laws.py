@@ -1,5 +1,6 @@
 """From standard errors to limits and p-values, allowing for few events and few clusters."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from .variance import Errors
 
 _FARTHEST = 8.0  # a normal deviate, past which limits go on in a straight line
 _DRAWS = 10_000
+_SMALLEST_RANGE_PVALUE = 1e-9  # below which the range's integral loses its digits
+_MOST_RANGE_DF = 5_000  # beyond which its limit is as good, and far quicker
 
 
 class Limits(NamedTuple):
@@ -108,3 +111,18 @@ def simultaneous_level(correlation: np.ndarray | None, kept: np.ndarray, level: 
     draws = (rng.standard_normal((_DRAWS // 10, len(root)), np.float32) for _ in range(10))
     largest = np.concatenate([np.abs(part @ root).max(axis=1) for part in draws])
     return max(float(2 * ndtr(float(np.quantile(largest, level))) - 1), level)
+
+
+def tukey_adjusted(pvalues: np.ndarray, df: np.ndarray, n_levels: int, n_sets: int) -> np.ndarray:
+    """For all the pairs of some levels, in each of several sets, by the studentised range.
+
+    Each pair brings its own p-value and df, as in Games and Howell's test. Sets get Sidak's bound.
+    """
+    from scipy.stats import studentized_range, t
+
+    adjusted = np.minimum(pvalues * math.comb(n_levels, 2), 1)  # Bonferroni's bound
+    within = pvalues > _SMALLEST_RANGE_PVALUE
+    df = np.where(df[within] > _MOST_RANGE_DF, np.inf, df[within])
+    ranges = np.sqrt(2) * t.isf(pvalues[within] / 2, df)
+    adjusted[within] = np.clip(studentized_range.sf(ranges, n_levels, df), pvalues[within], 1)
+    return -np.expm1(n_sets * np.log1p(-np.minimum(adjusted, 1 - 1e-16)))

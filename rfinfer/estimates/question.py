@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,9 @@ BULK = (0.025, 0.975)
 _POINTS_ON_A_CURVE = 30
 _CURVES = (0.1, 0.5, 0.9)  # the quantiles of a number that get a curve each
 _MOST_ESTIMATES = 20_000
+_MOST_PAIRS = 1_000
+_MOST_TIMES_BY_ROWS = 10_000_000
+_MOST_ROWS_AVERAGED = 50_000  # about the largest sample that an adjustment learns from
 _SECONDS_PER_DAY = 86_400
 
 
@@ -45,7 +49,7 @@ def in_steps(data: Dataset, column: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Question:
-    """Coded values. A slope has no `values`, and an effect no `reference` or `scale`.
+    """Coded values. A slope has no `values`, and a contrast has `references`, one for each.
 
     Each point has an estimate for each of the `outcomes`, which code the classes or the times.
     """
@@ -54,38 +58,42 @@ class Question:
     by: tuple[int, ...]
     values: np.ndarray | None
     by_values: tuple[np.ndarray, ...]
-    reference: float | None
-    asked: frozenset[int]  # the columns whose values the user chose
-    scale: str | None
+    is_chosen: bool  # whether the user gave any values
+    scale: str
     is_on_link: bool
-    is_one_comparison: bool  # of links, so that no other level can leak into it
     outcome: Feature | None
     outcomes: np.ndarray
+    is_effect: bool = False
+    references: np.ndarray | None = None
+    has_pairs: bool = False
+    is_one_comparison: bool = False  # of links, so that no other level can leak into it
 
     @classmethod
     def of_effect(
-        cls, data: Dataset, columns: Sequence[int], values: Any, times: Any
+        cls, data: Dataset, columns: Sequence[int], values: Any, scale: Any, times: Any
     ) -> "Question":
         (column, *by), given = columns, _given(data, values, columns, columns[0])
-        outcome, outcomes = _outcomes(data, False, times)
+        is_on_link = choice("scale", scale, ("response", "link")) == "link"
+        outcome, outcomes = _outcomes(data, is_on_link, times, 'Use scale="response"')
         is_over_time = bool(outcome and not outcome.labels) and len(outcomes) > _MOST_LEVELS
         own = given.get(column, (_some if is_over_time else _spread)(data, column))
         is_curve = is_over_time or not is_discrete(data, column)
         by_values = _by_values(data, by, given, is_curve, outcome is not None)
-        asked = frozenset(given)
         return cls(
-            column, tuple(by), own, by_values, None, asked, None, False, False, outcome, outcomes
-        )
+            column, tuple(by), own, by_values, bool(given), scale, is_on_link, outcome, outcomes,
+            is_effect=True,
+        )  # fmt: skip
 
     @classmethod
     def of_contrast(
         cls,
         data: Dataset,
         columns: Sequence[int],
-        values: Any,
-        reference: Any,
         scale: Any,
         times: Any,
+        values: Any = None,
+        reference: Any = None,
+        pairs: bool = False,
     ) -> "Question":
         (column, *by), scale = columns, choice("scale", scale, ("link", "difference", "ratio"))
         given = _given(data, values, columns, by[0] if by else column)
@@ -95,35 +103,21 @@ class Question:
                 f'scale="ratio" needs a response that is never negative, but {data.response.name} '
                 f'falls to {data.y.min():g}. Use scale="difference".'
             )
-        outcome, outcomes = _outcomes(data, is_on_link, times)
-        own, base = _compared(data, column, given, reference)
+        outcome, outcomes = _outcomes(data, is_on_link, times, 'Add scale="difference"')
+        own, bases = (_paired if pairs else _compared)(data, column, given, reference)
         by_values = _by_values(data, by, given, False, len(outcomes) > _MOST_LEVELS)
         is_one = own is None or len(np.unique(data.values[:, column])) == 2
-        is_one = is_one and is_on_link and not by and scale != "difference"
-        asked = frozenset(given)
         return cls(
-            column,
-            tuple(by),
-            own,
-            by_values,
-            base,
-            asked,
-            scale,
-            is_on_link,
-            is_one,
-            outcome,
-            outcomes,
-        )
+            column, tuple(by), own, by_values, bool(given), scale, is_on_link, outcome, outcomes,
+            references=bases, has_pairs=pairs,
+            is_one_comparison=is_one and is_on_link and not by and scale != "difference",
+        )  # fmt: skip
 
     def __post_init__(self) -> None:
         count = math.prod(len(v) for v in (self.values, *self.by_values) if v is not None)
-        remedy = "Choose fewer with values=."
+        remedy = "Choose fewer with values=" + " or times=" * (self.times is not None) + "."
         limits.check(count, limits.GRID_POINTS, "estimates", remedy)
         limits.check(count * self.n_outcomes, _MOST_ESTIMATES, "estimates", remedy)
-
-    @property
-    def is_effect(self) -> bool:
-        return self.scale is None
 
     @property
     def is_slope(self) -> bool:
@@ -148,13 +142,26 @@ class Question:
         grids = np.meshgrid(*self.by_values[::-1], own, indexing="ij")
         return np.column_stack([grid.ravel() for grid in grids[::-1]])
 
+    @property
+    def bases(self) -> np.ndarray:
+        """What each point is compared with, or else the point itself."""
+        points = self.points
+        if self.references is not None:
+            points[:, 0] = np.resize(self.references, len(points))
+        return points
 
-def _outcomes(data: Dataset, is_on_link: bool, times: Any) -> tuple[Feature | None, np.ndarray]:
+
+def _outcomes(
+    data: Dataset, is_on_link: bool, times: Any, to_get_survival: str
+) -> tuple[Feature | None, np.ndarray]:
     is_over_time = data.family_type.reads == "spells"
     if is_over_time and not is_on_link:
-        return Feature("time", "number"), times_for(data, times)
+        found, remedy = times_for(data, times), "Ask for fewer times at once."
+        size = len(found) * min(data.n_rows, _MOST_ROWS_AVERAGED)
+        limits.check(size, _MOST_TIMES_BY_ROWS, "times x rows", remedy)
+        return Feature("time", "number"), found
     if times is not None:
-        remedy = 'Add scale="difference", or leave' if is_over_time else "Leave"
+        remedy = f"{to_get_survival}, or leave" if is_over_time else "Leave"
         raise OptionError(
             f"times={shown(times)} is for the chance of survival, with a Surv(time, event) "
             f"response. {remedy} times out."
@@ -167,8 +174,8 @@ def _outcomes(data: Dataset, is_on_link: bool, times: Any) -> tuple[Feature | No
 
 def _compared(
     data: Dataset, column: int, given: dict[int, np.ndarray], reference: Any
-) -> tuple[np.ndarray | None, float | None]:
-    """The values and their reference, or neither for a slope."""
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """The values and their references, or neither for a slope."""
     feature, usual = data.features[column], _spread(data, column)
     is_category = bool(feature.labels) or len(usual) == 2
     if not is_category and reference is None and column not in given:
@@ -187,7 +194,24 @@ def _compared(
             "values= leaves nothing to compare with the reference, "
             f"{feature.format(own[:1])[0]}. Give another value too."
         )
-    return own[own != base], float(base)
+    return own[own != base], np.full(np.sum(own != base), base)
+
+
+def _paired(
+    data: Dataset, column: int, given: dict[int, np.ndarray], reference: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each level against every earlier one."""
+    name, levels = data.features[column].name, given.get(column, _spread(data, column))
+    if reference is not None:
+        raise OptionError(
+            f"reference={shown(reference)} has no place among all the pairs. Leave one out."
+        )
+    if len(levels) < 2 or not (column in given or is_discrete(data, column)):
+        raise OptionError(f"Pairs need two or more levels of {name!r}. Give some with values=.")
+    remedy = f"Choose some levels of {name!r} with values=."
+    limits.check(math.comb(len(levels), 2), _MOST_PAIRS, "pairs", remedy)
+    earlier, later = np.array(list(combinations(levels, 2))).T
+    return later, earlier
 
 
 def _by_values(

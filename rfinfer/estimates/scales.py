@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..adjustment import Adjuster, Sample, Scoring
+from ..adjustment import Adjuster, Fit, Sample, Scoring
 from ..families import IDENTITY, LOG, Link
 from ..parallel import Runner
 from ..sampling import Sampling
@@ -17,14 +17,19 @@ from .variance import Collector, Errors
 
 
 class Estimated(NamedTuple):
-    """For each point and then each outcome. The law of a ratio is that of its log."""
+    """For each point and then each outcome. The law of a ratio is that of its log.
+
+    One that `is_unbounded` compares two empty cells, so the data bound it on neither side.
+    """
 
     law: Limits
     errors: Errors
+    is_unbounded: np.ndarray
+    fit: Fit
 
 
 def estimated(
-    adjuster: Adjuster, found: Smoothed, question: Question, points: np.ndarray, runner: Runner
+    adjuster: Adjuster, found: Smoothed, question: Question, wanted: np.ndarray, runner: Runner
 ) -> Estimated:
     samples = adjuster.samples
     scoring = Scoring(samples, found.fit, runner)
@@ -34,10 +39,10 @@ def estimated(
     is_ratio = question.scale == "ratio" and not question.is_on_link
     # Two means that rest on few events each have a skewed law of their own.
     has_arms = family.has_events and not (question.is_on_link or question.is_slope)
-    main = Collector(sampling, len(points) * question.n_outcomes)
+    main = Collector(sampling, wanted.sum() * question.n_outcomes)
     arms = Collector(sampling), Collector(sampling)
 
-    for own, base in averager.means(points):
+    for own, base in averager.means(wanted):
         if base is None:
             main.add(_on(scale, own))
             continue
@@ -63,10 +68,13 @@ def estimated(
         own_law, base_law = (limits_of(arm).mapped(compared) for arm in both)
         is_separated = both[0].is_separated | both[1].is_separated
         law = difference_of(own_law, base_law, errors, plain)
-        return Estimated(law, errors._replace(is_separated=is_separated))
+        is_unbounded = both[0].has_no_events[0] & both[1].has_no_events[0] & is_ratio
+        return Estimated(law, errors._replace(is_separated=is_separated), is_unbounded, scoring.fit)
     law = limits_of(errors).mapped(scale.inverse) if question.is_effect else limits_of(errors)
     unit, centre = 1 if is_ratio else samples.scale, samples.centre * question.is_effect
-    return Estimated(law.mapped(lambda z: (centre + unit * z, np.full(len(z), unit))), errors)
+    law = law.mapped(lambda z: (centre + unit * z, np.full(len(z), unit)))
+    compares_two = not (question.is_effect or question.is_slope)
+    return Estimated(law, errors, np.logical_and(*errors.has_no_events) & compares_two, scoring.fit)
 
 
 def _of_observations(sample: Sample) -> Sampling:

@@ -12,16 +12,22 @@ from ..grid import Ranks
 from ..options import choice, probability
 from ..parallel import Runner
 from ..sampling import with_replicates
+from .spells import with_spells_joined
 
 
 class Study:
-    """`scope` holds the lines of a summary that say how it differs from the model's table."""
+    """The `data` to fit, from those `given`. `scope` holds a summary's lines on the difference."""
 
     def __init__(
         self, data: Dataset, ranks: Ranks | None = None, scope: Mapping[str, str] | None = None
     ):
-        self.data, self.scope = data, dict(scope or {})
+        self.given, self.scope = data, dict(scope or {})
+        self.data = data = with_spells_joined(data)
+        if data is not self.given:
+            self.scope["Spells"] = f"joined into {data.n_rows:,} where nothing changes"
+            ranks = None
         self.ranks = ranks or Ranks(data.values, data.n_categories, data.frequencies)
+        self._by_setting: dict[str, Study] = {}
         self._adjusters: dict[str | None, Adjuster] = {}
 
     def adjuster(self, assume: str | None) -> Adjuster:
@@ -32,7 +38,7 @@ class Study:
         return self._adjusters[assume]
 
     def of(self, data: Dataset) -> "Study":
-        return self if data is self.data else Study(data)
+        return self if data is self.given else Study(data)
 
     def by_setting(self, asked: Sequence[int]) -> "Study":
         """In a replicated experiment the settings are the independent units, as in a test."""
@@ -40,7 +46,9 @@ class Study:
         with suppress(DataError):  # the fit will say which estimates are determined
             data, scope = with_replicates(self.data, self.ranks, asked, others)
             if scope:
-                return Study(data, self.ranks, scope)
+                found = self._by_setting.setdefault(str(scope), Study(data, self.ranks))
+                found.given, found.scope = self.given, self.scope | scope
+                return found
         return self
 
 

@@ -18,27 +18,26 @@ FAR = "no rows lie near them"
 DETERMINED = "the other features determine those values"
 _LATE = "follow-up has ended by then"
 _CARRIED = "one or two clusters carry them, and nothing shows how much such clusters vary by chance"
+_BOTH_EMPTY = "neither side has any events, or neither has anything else, so any ratio fits"
 _NO_MEAN = "a mean is not above zero, so it has no ratio"
 
 
 def has_rows_nearby(data: Dataset, question: Question) -> np.ndarray:
     """Whether rows lie at each point's levels and on both sides of its numbers, and so for its
     reference."""
-    points = question.points
-    found = _is_near(data, question.columns, points)
-    if question.reference is not None:
-        points[:, 0] = question.reference
-        bases, place = np.unique(points, axis=0, return_inverse=True)
-        found &= _is_near(data, question.columns, bases)[place.ravel()]
-    return found
+    both = np.nan_to_num(np.vstack([question.points, question.bases]), nan=np.inf)
+    distinct, place = np.unique(both, axis=0, return_inverse=True)
+    is_near = _is_near(data, question.columns, np.where(np.isinf(distinct), np.nan, distinct))
+    return np.logical_and(*is_near[place].reshape(2, -1))
 
 
 def reasons(data: Dataset, question: Question, found: Estimated, is_clustered: bool) -> np.ndarray:
     """Why each estimate must be left empty, or "" if it need not be."""
-    law, errors = found
+    law, errors = found.law, found.errors
     why = np.full(len(law.values), "", dtype=object)
     why[(errors.carriers < _FEWEST_CLUSTERS) & is_clustered] = _CARRIED
     why[~errors.is_determined] = DETERMINED
+    why[found.is_unbounded] = _BOTH_EMPTY
     if data.family_type.is_linear and question.scale == "ratio":
         why[np.abs(errors.values) + errors.errors > 100] = _NO_MEAN
     elif data.family_type.is_linear:

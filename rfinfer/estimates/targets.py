@@ -1,18 +1,20 @@
 """Average what the working model implies over the rows, with the feature set to each value."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..adjustment import Fit, Points, Samples, Term, columns_of
 from ..data import Dataset
 from ..grid.levels import row_labels
 from .question import Question, has_levels, in_steps
+from .spells import is_first_spell, stratifies
 
 _NUDGE = 1e-4  # of a feature's range: half the step that stands for a derivative
-_NEAREST = 0.1, 30  # the share and the least number of rows that stand for a value of `by`
+_NEARBY = 0.3  # in ranks: how far from a value of `by` the rows that stand for it may lie
+_FEWEST_NEARBY = 30  # rows, in effect
 
 
 class Target(NamedTuple):
@@ -48,14 +50,18 @@ class Averager:
         self._outcome = family.on_link_scale()
         if not question.is_on_link:
             self._outcome = family.on_own_scale(coefficients @ self._fitted, question.times)
-        self._weights = family.weights * _is_first_spell(data)[fit.sample.rows]
+        self._weights = family.weights * is_first_spell(data)[fit.sample.rows]
+
+        # A contrast stays among the rows at a value of `by`, and no row leaves its stratum.
+        self._stays = [c for c in question.by if not question.is_effect or stratifies(data, c)]
 
         def part(term: Term, is_own: bool) -> Term:
             return tuple(a for a in term if (columns_of((a,)) == {question.column}) == is_own)
 
         self._own = [part(term, True) for term in fit.terms]
         # The adjustment cancels from a difference of links.
-        self._used = [p for p, own in enumerate(self._own) if own or not question.is_on_link]
+        cancels = question.is_on_link and not question.is_effect
+        self._used = [p for p, own in enumerate(self._own) if own or not cancels]
         self._own = [self._own[place] for place in self._used]
         rests = [part(fit.terms[place], False) for place in self._used]
         rests += [fit.terms[place] for place in self._used if question.is_slope]
@@ -63,24 +69,39 @@ class Averager:
         self._rest_of = np.array([numbers.setdefault(rest, len(numbers)) for rest in rests])
         self._rests = list(numbers)
 
-    def means(self, points: np.ndarray) -> Iterator[tuple[Target, Target | None]]:
-        """For each point, the average there, and any that it is compared with.
+    def means(self, wanted: np.ndarray) -> Iterator[tuple[Target, Target | None]]:
+        """For each of the question's points that is `wanted`, its average and any to compare with.
 
         Points with the same `by` are adjacent. A slope's two averages lie `span` apart.
         """
         question = self._question
+        points, bases = question.points[wanted], question.bases[wanted]
         cells = row_labels(points[:, 1:]) if question.by else np.zeros(len(points))
-        for cell in np.split(points, np.flatnonzero(np.diff(cells)) + 1):
-            values = cell[:, 0] if question.reference is None else [*cell[:, 0], question.reference]
-            at = self._located(np.nan_to_num(values), cell[0, 1:])
-            rows, rests = self._rows_at(at)
+        for cell in np.split(np.arange(len(points)), np.flatnonzero(np.diff(cells)) + 1):
+            both = np.nan_to_num([points[cell, 0], bases[cell, 0]])
+            values, places = np.unique(both, return_inverse=True)
+            at = self._located(values, points[cell[0], 1:])
+            mean = partial(self._mean, *self._rows_at(at))
             if question.is_slope:
                 nudges = _NUDGE * np.array([bool(own) for own in self._own])
-                factors = [np.append(sign * nudges, np.ones(len(nudges))) for sign in (1, -1)]
-            else:
-                factors = list(at.evaluate(self._own).T)
-            base = None if question.is_effect else self._mean(factors.pop(), rows, rests)
-            yield from ((self._mean(own, rows, rests), base) for own in factors)
+                above, below = (np.append(own, np.ones(len(own))) for own in (nudges, -nudges))
+                yield mean(above), mean(below)
+                continue
+            factors, (own, theirs) = at.evaluate(self._own).T, places.reshape(2, -1)
+            if question.is_effect:
+                yield from ((self._from_origin(mean(factors[place])), None) for place in own)
+                continue
+            references = {place: mean(factors[place]) for place in set(theirs)}
+            for place, base in zip(own, theirs, strict=True):
+                yield references.get(place) or mean(factors[place]), references[base]
+
+    def _from_origin(self, mean: Target) -> Target:
+        """A link that has no intercept is measured from its average over the rows as they are."""
+        if not self._question.is_on_link or self._sample.response.has_intercept:
+            return mean
+        shares, links = self._weights / self._weights.sum(), self._coefficients @ self._fitted
+        origin = links @ shares
+        return mean.less(Target(origin, (self._fitted @ shares)[None], (links - origin) * shares))
 
     @property
     def span(self) -> float:
@@ -88,13 +109,14 @@ class Averager:
             return 1.0
         return 2 * _NUDGE * float(np.ptp(in_steps(self._data, self._question.column)))
 
-    def _mean(self, factors: np.ndarray, rows: np.ndarray, rests: np.ndarray) -> Target:
+    def _mean(
+        self, rows: np.ndarray, shares: np.ndarray, rests: np.ndarray, factors: np.ndarray
+    ) -> Target:
         from scipy.sparse import csr_array
 
         terms = np.resize(self._used, len(factors))
         shape = self._coefficients.shape[1], len(rests)
         to_terms: Any = csr_array((factors, (terms, self._rest_of)), shape)
-        shares = self._weights[rows] / self._weights[rows].sum()
         implied = self._outcome(self._coefficients @ to_terms @ rests, rows, shares)
         values = implied.values @ shares
         by_rest = (implied.slopes * shares).reshape(-1, len(rows)) @ rests.T
@@ -106,20 +128,18 @@ class Averager:
             influence += implied.influence
         return Target(values, gradients, influence)
 
-    def _rows_at(self, at: Points) -> tuple[np.ndarray, np.ndarray]:
-        """The rows to average over, and the rest of each term there, with `by` set as in `at`."""
-        points, by = self._sample.points, list(self._question.by)
-        rows = np.flatnonzero(self._weights)
-        if by and not self._question.is_effect:
-            gaps = np.abs(points.positions[by][:, rows] - at.positions[by, :1])
-            is_level = np.array([has_levels(self._data, column) for column in by])
-            distances = np.where(is_level[:, None], 1e3 * (gaps > 0), gaps).max(axis=0)
-            count = max(int(_NEAREST[0] * np.sum(distances < 1)), _NEAREST[1])
-            reach = np.sort(distances)[:count].max()
-            rows = rows[distances <= max(min(reach, 1), distances.min())]
+    def _rows_at(self, at: Points) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The rows to average over, their shares, and the rest of each term, with `by` as `at`."""
+        points, by, weights = self._sample.points, list(self._question.by), self._weights
+        is_level = {column: has_levels(self._data, column) for column in self._stays}
+        for column in sorted(self._stays, key=lambda column: not is_level[column]):
+            gaps = points.positions[column] - at.positions[column, 0]
+            near = weights * (gaps == 0 if is_level[column] else _nearness(gaps, weights))
+            weights = near if near.any() else weights
+        rows = np.flatnonzero(weights)
         moved = Points(points.positions[:, rows], points.values[:, rows])
         moved.positions[by], moved.values[by] = at.positions[by, :1], at.values[by, :1]
-        return rows, moved.evaluate(self._rests)
+        return rows, weights[rows] / weights.sum(), moved.evaluate(self._rests)
 
     def _located(self, values: np.ndarray, by_values: np.ndarray) -> Points:
         table = self._data.values[:1].repeat(len(values), axis=0)
@@ -127,9 +147,10 @@ class Averager:
         return self._samples.locate(table)
 
 
-def _is_first_spell(data: Dataset) -> np.ndarray:
-    """A person whose follow-up is cut into spells counts once, as they were at first."""
-    if data.spells is None or data.clusters is None:
-        return np.ones(data.n_rows, dtype=bool)
-    starts, stops = (pd.MultiIndex.from_arrays([data.clusters, ends]) for ends in data.spells.T)
-    return ~starts.isin(stops)
+def _nearness(gaps: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """As in loess, so that a curve of averages is smooth, and a trend does not bias its ends."""
+    distances = np.sort(np.abs(gaps[weights > 0]))
+    reach = max(_NEARBY, 1.5 * distances[:_FEWEST_NEARBY].max())
+    kernel = np.maximum(1 - np.abs(gaps / reach) ** 3, 0) ** 3
+    first, second = (kernel * weights @ gaps**power for power in (1, 2))
+    return kernel * np.maximum(1 - gaps * first / (second + 1e-300), 0)

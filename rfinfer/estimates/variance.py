@@ -6,6 +6,7 @@ import numpy as np
 
 from ..adjustment import Fit, Scoring
 from ..sampling import Sampling
+from .covariance import row_influence
 from .smoothing import Smoothed, solved
 from .targets import Target
 
@@ -13,6 +14,7 @@ _VALUES_AT_ONCE = 6_000_000
 MOST_CORRELATED = 1_000  # estimates
 _NEIGHBOURS_DF = 5  # few rows carry the end of a curve, but those beside them show its noise too
 _RESTS_ON = 0.1  # the share of a variance that a penalty may give, before the estimate rests on it
+_VANISHING = 0.5  # of the squares that residuals should have
 _UNSEEN = 1e-9  # of a term's squares
 
 
@@ -20,7 +22,8 @@ class Errors(NamedTuple):
     """For each estimate. `sizes` (2, estimate) say how far one event moves it up, and down.
 
     `is_determined` is false where the rows fit equally well whatever the value, and `is_separated`
-    is true where the likelihood has no maximum. `correlation` is None if the estimates are many.
+    is true where the likelihood has no maximum. `loadings` turn the terms' scores into errors.
+    The correlations, as the model has them and as the rows show them, are None for many estimates.
     """
 
     values: np.ndarray
@@ -30,7 +33,15 @@ class Errors(NamedTuple):
     sizes: np.ndarray
     is_determined: np.ndarray
     is_separated: np.ndarray
+    loadings: np.ndarray
+    model_correlation: np.ndarray | None
     correlation: np.ndarray | None
+
+    @property
+    def has_no_events(self) -> np.ndarray:
+        """(2, estimate): whether the rising count is empty, and whether the falling one is."""
+        is_under_a_half = 2 * self.errors**2 < self.sizes * self.sizes.sum(axis=0)
+        return is_under_a_half & self.is_separated
 
 
 class Collector:
@@ -52,7 +63,7 @@ class Collector:
         values, gradients, influence = map(np.concatenate, zip(*self._targets, strict=True))
         fit, n_links = scoring.fit, len(scoring.coefficients)
         loadings, dispersion = scoring.inverse(gradients), found.dispersion()
-        size = max(_VALUES_AT_ONCE // (fit.points.n_rows * n_links), 50)
+        size = int(np.clip(_VALUES_AT_ONCE // (fit.points.n_rows * n_links), 50, MOST_CORRELATED))
         parts = [slice(start, start + size) for start in range(0, len(values), size)]
         noises = [scoring.noise_of_estimates(gradients[part]) for part in parts]
         noise, df, carriers = (
@@ -73,6 +84,8 @@ class Collector:
             loadings**2 @ (penalties * kind) / nominal for kind in (is_free, is_bend)
         )
         is_unbounded = sizes.any(axis=0) & (by_ridge > _RESTS_ON)
+        if is_unbounded.any():  # the ridge also holds features that are nearly collinear
+            is_unbounded[is_unbounded] = _fits_perfectly(fit, loadings[is_unbounded])
         is_sparse = is_unbounded | (2 * sizes.max(axis=0) * sizes.sum(axis=0) > 4 * nominal)
         # The thin end of a curve is held up by the rows beside it.
         is_separated = is_unbounded | (is_sparse & (by_bends < _RESTS_ON))
@@ -83,20 +96,30 @@ class Collector:
         with np.errstate(over="ignore"):
             df = np.minimum(df * (whole / (noise + 1e-300)) ** 2, np.maximum(df, n_units - 1))
 
-        correlation = None
+        def correlation(seen: np.ndarray) -> np.ndarray:
+            """What is not `seen` of the variances is correlated as the model says."""
+            scale = np.sqrt(np.maximum(whole - np.diag(seen), 0) / nominal)
+            covariance = seen + loadings @ gradients.T * np.outer(scale, scale)
+            spreads = np.sqrt(np.diag(covariance)) + 1e-150
+            return covariance / np.outer(spreads, spreads)
+
+        by_model = by_rows = None
         if self._correlates:
-            covariance = np.zeros((len(values), len(values)))
-            if self._keeps:
-                covariance += self._sampling.variance(influence).covariance
-            # What the rows do not show of a variance is correlated as the model says.
-            scale = np.sqrt(np.maximum(whole - np.diag(covariance), 0) / nominal)
-            covariance += loadings @ gradients.T * np.outer(scale, scale)
-            correlation = covariance / np.outer(np.sqrt(whole), np.sqrt(whole))
+            seen = np.zeros((len(values), len(values)))
+            seen += self._sampling.variance(influence).covariance if self._keeps else 0
+            by_model = correlation(seen)
+            by_rows = correlation(seen + noises[0].covariance) if len(noises) == 1 else by_model
         is_determined = _is_determined(scoring, gradients, penalties * ~is_free)
-        sizes *= fitted / nominal
         return Errors(
-            values, np.sqrt(whole), df, carriers, sizes, is_determined, is_separated, correlation
-        )
+            values, np.sqrt(whole), df, carriers, sizes * fitted / nominal, is_determined,
+            is_separated, loadings, by_model, by_rows,
+        )  # fmt: skip
+
+
+def _fits_perfectly(fit: Fit, loadings: np.ndarray) -> np.ndarray:
+    """Whether the residuals vanish in the rows that carry each estimate."""
+    _, observed, expected = row_influence(fit, loadings, fit.sample)
+    return np.sum(observed**2, axis=1) < _VANISHING * np.sum(expected**2, axis=(0, 2))
 
 
 def _event_sizes(fit: Fit, loadings: np.ndarray) -> np.ndarray:

@@ -64,13 +64,14 @@ def paper_ensemble(data: Dataset, options: ForestOptions, seed: int) -> Ensemble
 def choose_paired_forest(data: Dataset, options: ForestOptions, seed: int) -> PairedForest | None:
     """The default forest, unless the options ask for the paper's ensemble.
 
-    Where that could not honour the design, the default forest takes `n_trees` and `subsample`.
+    It takes `n_trees`, and also `subsample` where the ensemble could not honour the design.
     """
-    given = {name for name, value in vars(options).items() if value is not None} - {"assume"}
+    given = {name for name, value in vars(options).items() if value is not None}
+    given -= {"assume", "n_trees"}
     data = halvable(data)
     most_rows = data.n_rows // 2 if data.frequencies is None else 0
     if _beyond_the_paper(data) and (options.subsample or 0) <= most_rows:
-        given -= {"n_trees", "subsample"}
+        given -= {"subsample"}
     return None if given else PairedForest(data, Recipe.make(data, options, seed))
 
 

@@ -1,15 +1,13 @@
 """Check what `predict` is asked for, and code the rows that it is asked about."""
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_list_like
 
 from .. import limits
-from ..data import Dataset, Table, load_new, new_baselines, new_offsets
+from ..data import Dataset, Table, follow_up_times, load_new, new_baselines, new_offsets
 from ..errors import OptionError, listed, shown, warn
 
 _MOST_CHANCES = 25_000_000  # of survival, in one table
@@ -58,18 +56,9 @@ def _checked_times(data: Dataset, times: Any) -> list[float]:
             f"times={shown(times)} needs a Surv(time, event) response, but this model's is "
             f"{data.response.name!r}. Leave times out."
         )
-    values = list(times) if is_list_like(times) and not isinstance(times, Mapping) else [times]
-    if not values or not all(map(_is_a_time, values)):
-        raise OptionError(
-            "times must be one or more finite numbers, none negative, in the units of the "
-            f"response. It is {shown(times)}."
-        )
-    return values
-
-
-def _is_a_time(value: Any) -> bool:
-    is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
-    return is_number and 0 <= value < np.inf
+    if data.competing:
+        warn(data.competing)
+    return follow_up_times(data, times)
 
 
 def _warn_of_late_times(data: Dataset, baselines: np.ndarray, times: list[float]) -> None:

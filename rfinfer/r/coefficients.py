@@ -9,7 +9,7 @@ from ..results.estimate_part import Part
 def coefficient_names(part: Part) -> list[str]:
     """As in `age`, `sexmale` and `sexmale:dose2`. A class or time comes first, as for multinom."""
     quantity, codes = part.quantity, part.points.T
-    feature, *by = quantity.features
+    feature, *by = quantity.axes[: len(quantity.features)]
     is_one_step = quantity.reference is not None and np.all(codes[0] - quantity.reference == 1)
     if quantity.is_slope or (is_one_step and feature.kind == "number"):
         columns = [[feature.name] * len(part.points)]

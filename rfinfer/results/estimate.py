@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import Dataset, describe_data
+from ..errors import LimitError
 from ..views.estimate import EstimateView, estimate_view
 from ..views.forest_plot import forest_view
 from ..views.quantity import Quantity
@@ -53,16 +54,22 @@ class Estimate(Reported):
         settings: dict[str, str],
         doubts: Sequence[str],
         notes: Sequence[str],
+        correlation: np.ndarray | None = None,
     ):
-        """There is one part, unless this `is_table` of every feature's contrasts."""
+        """There is one part, unless this `is_table` of every feature's contrasts.
+
+        The `correlation` is between the estimates that are not empty.
+        """
         super().__init__()
         self.kind, self.level, self.seed = parts[0].quantity.kind, level, seed
         self.nobs, self.warnings = data.n_observations, tuple(doubts)
         self._parts, self._is_table, self._assume = tuple(parts), is_table, assume
         self._data_facts, self._settings, self._notes = describe_data(data), settings, list(notes)
+        self._correlation = correlation
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
+        vars(self).setdefault("_correlation", None)
         if "_parts" not in (saved := vars(self)):
             quantity = Quantity(self.kind, *map(saved.pop, _OLD_QUANTITY))
             self._parts = (Part(quantity, *map(saved.pop, _OLD_PART)),)
@@ -74,6 +81,21 @@ class Estimate(Reported):
         A feature that has the name of one of the other columns gains an underscore.
         """
         return pd.concat([part.tidy(self._is_table) for part in self._parts], ignore_index=True)
+
+    def vcov(self) -> pd.DataFrame:
+        """The covariance of `tidy()`'s estimates, in its order. Empty estimates have NaN."""
+        errors = self._estimates["se"]
+        is_known = ~np.isnan(errors)
+        if self._correlation is None and is_known.sum() > 1:
+            raise LimitError(
+                "This result holds no covariance, since it has too many estimates, or an earlier "
+                "release made it. Estimate again, for one feature and at most 1,000 values."
+            )
+        correlation = np.full((len(errors), len(errors)), np.nan)
+        known = np.ix_(is_known, is_known)
+        correlation[known] = 1 if self._correlation is None else self._correlation
+        names = [name for part in self._parts for name in part.row_names()]
+        return pd.DataFrame(correlation * np.outer(errors, errors), names, names)
 
     def inline(self, *labels: Any, digits: int | None = None) -> str:
         """One row for running text, as in "HR 0.59 (95% CI 0.43 to 0.83; p = 0.002)".

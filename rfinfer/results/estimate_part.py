@@ -24,6 +24,21 @@ class Part(NamedTuple):
     rows: np.ndarray
     redundancy: float = 0.0
     averaging: str = "overlap"
+    df: np.ndarray | None = None  # of each estimate
+
+    def row_names(self) -> list[str]:
+        """As in "sex: male - female, dose = 2"."""
+        quantity, codes = self.quantity, self.points.T
+        columns = [
+            [f"{axis.name} = {text}" for text in axis.format(own)]
+            for axis, own in list(zip(quantity.axes, codes, strict=True))[
+                quantity.kind == "contrast" :
+            ]
+        ]
+        if quantity.kind == "contrast":
+            name = quantity.features[0].name
+            columns.insert(0, [f"{name}: {text}" for text in quantity.contrasts(codes[0])])
+        return [", ".join(texts) for texts in zip(*columns, strict=True)]
 
     def tidy(self, has_term: bool) -> pd.DataFrame:
         quantity, ours = self.quantity, {}

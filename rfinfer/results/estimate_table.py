@@ -79,6 +79,8 @@ def cells_of(
         cells["all at once"] = span(row["band_lower"], row["band_upper"], error)
     else:
         cells["p-value"] = format_pvalue(row["pvalue"])
+        if "pvalue_adjusted" in row:
+            cells["adjusted"] = format_pvalue(row["pvalue_adjusted"])
         if quantity.link_ratio:
             with np.errstate(over="ignore"):
                 ratio, low, high = np.exp([row["estimate"], row["lower"], row["upper"]])

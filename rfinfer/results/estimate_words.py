@@ -28,7 +28,10 @@ def lead(part: Part, level: float) -> dict[str, str]:
     }
     if quantity.kind == "contrast":
         is_one = len(part.points) == 1 and not np.isnan(part.estimates["estimate"][0])
-        facts["Result"] = _result(part, level) if is_one else _tally([part])
+        if quantity.pairs is not None:
+            facts["Result"] = _tally_of_pairs(part)
+        else:
+            facts["Result"] = _result(part, level) if is_one else _tally([part])
     return facts
 
 
@@ -140,6 +143,15 @@ def _tally(parts: Sequence[Part]) -> str:
     return (
         f"Intervals above {word}: {np.sum(lower > null)} of {known}. Below {word}: "
         f"{np.sum(upper < null)}. {_NO_ALLOWANCE.format(word)}"
+    )
+
+
+def _tally_of_pairs(part: Part) -> str:
+    adjusted = part.estimates["pvalue_adjusted"]
+    return (
+        f"Pairs that differ at the {ALPHA} level: {np.sum(adjusted <= ALPHA)} of "
+        f"{np.count_nonzero(~np.isnan(adjusted))}. The adjusted p-values (Tukey's) hold for all "
+        "the rows together, and each interval for its own row."
     )
 
 

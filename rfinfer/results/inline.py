@@ -65,7 +65,9 @@ def estimate_phrase(
             numbers = np.exp(numbers).tolist()
     elif quantity.is_ratio:
         name = _ABBREVIATIONS.get(quantity.ratio_label.lower(), "ratio")
-    phrase = interval_phrase(numbers, level, digits, found.get("pvalue"), 2 * bool(name))
+    phrase = interval_phrase(
+        numbers, level, digits, found.get("pvalue_adjusted", found.get("pvalue")), 2 * bool(name)
+    )
     return f"{_ABBREVIATIONS.get(name, name)} {phrase}".strip()
 
 

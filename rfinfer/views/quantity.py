@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data import Feature
+from ..errors import shown
 from ..families import FAMILIES, FamilyWords
 from ..saving import saved_as
 from .words import in_words
@@ -29,10 +30,16 @@ class Quantity:
     adjusted_for: tuple[str, ...]
     scale: str = "link"
     outcome: Feature | None = None
+    is_link_of_effect: bool = False  # older files give every effect the `scale` "link"
+    pairs: np.ndarray | None = None  # values and their references, which the first axis numbers
 
     @property
     def axes(self) -> tuple[Feature, ...]:
-        return self.features if self.outcome is None else (*self.features, self.outcome)
+        first, *rest = self.features if self.outcome is None else (*self.features, self.outcome)
+        if self.pairs is not None:
+            labels = tuple(self.contrasts(np.arange(len(self.pairs))))
+            first = Feature(first.name, "category", labels, tuple(range(len(labels))))
+        return first, *rest
 
     @property
     def words(self) -> FamilyWords:
@@ -41,13 +48,13 @@ class Quantity:
     @property
     def bounds(self) -> tuple[float, float]:
         """Of the estimates."""
-        if self.kind == "effect":
+        if self.kind == "effect" and not self.is_link_of_effect:
             return FAMILIES[self.family].scale_of_means().bounds
         return 0.0 if self.is_ratio else -np.inf, np.inf
 
     @property
     def is_slope(self) -> bool:
-        return self.kind == "contrast" and self.reference is None
+        return self.kind == "contrast" and self.reference is None and self.pairs is None
 
     @property
     def is_ratio(self) -> bool:
@@ -65,10 +72,14 @@ class Quantity:
         return "unit" if self.features[0].kind == "number" else "day"
 
     def contrasts(self, codes: np.ndarray) -> list[str]:
-        if self.reference is None:
+        if self.is_slope:
             return [f"per {self.step}"] * len(codes)
-        *labels, reference = self.features[0].format(np.append(codes, self.reference))
-        return [f"{label} {'/' if self.is_ratio else '-'} {reference}" for label in labels]
+        if self.pairs is None:
+            pairs = np.column_stack([codes, np.full(len(codes), self.reference)])
+        else:
+            pairs = self.pairs[codes.astype(np.intp)]
+        texts, sign = iter(self.features[0].format(pairs.ravel())), "/" if self.is_ratio else "-"
+        return [f"{value} {sign} {base}" for value, base in zip(texts, texts, strict=True)]
 
     @property
     def baseline(self) -> str:
@@ -76,22 +87,29 @@ class Quantity:
 
     @property
     def measure(self) -> str:
-        """The response on the estimates' scale. Only contrasts are on the link's."""
-        return f"log {self.unlogged}" if self.link_ratio else self.unlogged
+        """The response on the estimates' scale."""
+        if not self._is_log:
+            return self.unlogged
+        is_relative = self.is_link_of_effect and not FAMILIES[self.family].has_intercept
+        return f"log {self.unlogged}" + " (less its average)" * is_relative
+
+    @property
+    def _is_log(self) -> bool:
+        return bool(self.link_ratio or (self.is_link_of_effect and self.words.ratio))
 
     @property
     def unlogged(self) -> str:
         """The measure, or that of which it is the log."""
-        words, is_link = self.words, bool(self.link_ratio) or self._is_ratio_of_link
+        words, is_link = self.words, self._is_log or self._is_ratio_of_link
         template = words.unlogged if is_link else words.mean
-        event = self.response
-        if self.modelled_class is not None:
-            event += f" = {self.modelled_class}"
-        if self.modelled_class is not None and FAMILIES[self.family].reads == "amounts":
+        modelled = self.modelled_class
+        modelled = shown(modelled) if isinstance(modelled, bool | np.bool_) else modelled
+        event = self.response if modelled is None else f"{self.response} = {modelled}"
+        if modelled is not None and FAMILIES[self.family].reads == "amounts":
             template = "odds of {event}" if is_link else "probability of {event}"
         elif words.has_exposure and self.has_offset:
             template = "rate of {name}" if is_link else "{name} per unit of exposure"
-        return template.format(name=self.response, event=event, modelled=self.modelled_class)
+        return template.format(name=self.response, event=event, modelled=modelled)
 
     @property
     def _is_ratio_of_link(self) -> bool:
@@ -110,12 +128,14 @@ class Quantity:
             return self.ratio_label + per
         if self.kind == "contrast":
             return f"{'Change' if self.is_slope else 'Difference'} in {self.measure}{per}"
-        starts_with_a_name = self.measure.endswith("exposure")
+        starts_with_a_name = self.measure.startswith(self.response)
         return self.measure if starts_with_a_name else self.measure[0].upper() + self.measure[1:]
 
     def comparison(self, codes: np.ndarray) -> str:
         """Which values are compared with the reference, as in "sex: male minus female"."""
         feature = self.features[0]
+        if self.pairs is not None:
+            return f"{feature.name}: every pair"
         compared = feature.format(np.unique(codes))
         each = compared[0] if len(compared) == 1 else "each value"
         return f"{feature.name}: {each} {'over' if self.is_ratio else 'minus'} {self.baseline}"
@@ -124,7 +144,7 @@ class Quantity:
         """`codes` are the feature's values at the estimates."""
         name, *by = (feature.name for feature in self.features)
         subject = f"Average slope of {name}" if self.is_slope else f"Effect of {name}"
-        if self.reference is not None:
+        if self.kind == "contrast" and not self.is_slope:
             subject = self.comparison(codes)
         return subject + f", by {in_words(by)}" * bool(by)
 

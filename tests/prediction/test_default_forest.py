@@ -47,7 +47,7 @@ def test_bad_options_fail_at_once(frame):
 
 def test_the_papers_ensemble_serves_the_internal_variance_and_is_not_saved():
     data = simulate(30)
-    model, papers = default("y ~ a + b", data), default("y ~ a + b", data, n_trees=12_500)
+    model, papers = default("y ~ a + b", data), default("y ~ a + b", data, min_samples_leaf=1)
     size = len(pickle.dumps(model))
     tables = [m.predict(data[:3], interval=0.9, variance="internal") for m in (model, papers)]
     pd.testing.assert_frame_equal(*tables)

@@ -116,3 +116,22 @@ def test_the_papers_ensemble_refuses_a_design_that_it_would_ignore(frame, option
 def test_the_internal_variance_refuses_it_too(frame):
     with refused("internal.*cannot honour 'time'"):
         rfi.forest("y ~ a + b", frame, time="c").predict(interval=0.9, variance="internal")
+
+
+def test_ordered_classes_take_their_offset_on_the_log_odds(rng):
+    data = simulate(1500).assign(known=lambda d: rng.normal(size=1500) + 2 * d.a, zero=0.0)
+    data["y"] = np.digitize(data.known + 2 * data.b + rng.logistic(size=1500), [1, 3])
+    up_to = expit(np.array([[1], [3]]) - (data.known + 2 * data.b).to_numpy())
+    truth = np.diff(up_to, axis=0, prepend=0, append=1).T
+    model = rfi.forest("y ~ a + b + offset(known)", data, family="ordinal", seed=1, n_trees=60)
+    assert np.abs(model.predict().to_numpy() - truth).mean() < 0.04
+    plain, zero = (
+        rfi.forest(f"y ~ a + b{offset}", data[:200], family="ordinal", seed=1).predict()
+        for offset in ("", " + offset(zero)")
+    )
+    np.testing.assert_allclose(zero, plain)
+
+
+def test_fewer_trees_predict_nearly_as_well():
+    concrete = rfi.datasets.load_concrete()
+    assert rfi.forest("compressive_strength ~ .", concrete, seed=1, n_trees=200).oob_r2 > 0.91

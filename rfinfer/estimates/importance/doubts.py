@@ -5,6 +5,7 @@ import numpy as np
 from ...adjustment import Adjuster
 from ...errors import listed
 from ...grid.levels import row_labels
+from ..spells import doubts_about_people
 
 _NEARLY_ALL = 0.9
 
@@ -12,6 +13,7 @@ _NEARLY_ALL = 0.9
 def doubts_about(adjuster: Adjuster, leading: int) -> list[str]:
     """`leading` is the column of the most important feature."""
     shared = [*adjuster.doubts_about_order(leading), *adjuster.doubts]
+    shared += doubts_about_people(adjuster.data)
     return [*shared, *_about_labels(adjuster), *_about_crossed_levels(adjuster)]
 
 

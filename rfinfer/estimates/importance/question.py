@@ -12,6 +12,7 @@ from ...results import Importance
 from ..study import Call, Study
 from .doubts import doubts_about
 from .fits import Comparer
+from .interval import Share
 
 Columns = tuple[int, ...]
 
@@ -24,13 +25,18 @@ def importance(call: Call, features: Any) -> Importance:
     with one_blas_thread():
         groups = _entangled(study, everything, terms)
         tasks = list(dict.fromkeys(tuple(sorted(term)) for term in [*terms, *groups, everything]))
-        adjuster = study.adjuster(call.assume)
-        comparer = Comparer.of(adjuster, call.level)
-        found = call.runner.map(comparer.without, tasks, "Leaving out", holds_gil=True)
-        shares = dict(zip(tasks, found, strict=True))
-        leading = max(terms, key=lambda term: shares[tuple(sorted(term))].estimate)
+        studies = {task: study.by_setting(task) for task in tasks}
+        shares: dict[Columns, Share] = {}
+        scope: dict[str, str] = {}
+        for own in dict.fromkeys(studies.values()):
+            alike = [task for task in tasks if studies[task] is own]
+            comparer = Comparer.of(own.adjuster(call.assume), call.level)
+            found = call.runner.map(comparer.without, alike, "Leaving out", holds_gil=True)
+            shares, scope = shares | dict(zip(alike, found, strict=True)), scope | own.scope
+        leading = max((tuple(sorted(term)) for term in terms), key=lambda t: shares[t].estimate)
+        adjuster = studies[leading].adjuster(call.assume)
         doubts = doubts_about(adjuster, leading[0])
-        settings = adjuster.describe(adjuster.unrestricted.df)
+        settings = scope | adjuster.describe(adjuster.unrestricted.df)
     if (n_used := len(adjuster.samples.learning.rows)) < data.n_observations:
         settings["Sample"] = f"{n_used:,} of the rows, at random. The intervals allow for that."
 
@@ -46,7 +52,7 @@ def importance(call: Call, features: Any) -> Importance:
         rows(terms),
         groups=rows(groups),
         together=rows([everything])[0],
-        data=data,
+        data=study.given,
         level=call.level,
         seed=call.seed,
         assume=call.assume,

@@ -63,6 +63,12 @@ layer_of <- function(mark, data) {
       ggplot2::geom_segment, c(x = "xmin", xend = "xmax", y = "ymin", yend = "ymax"),
       colour = mark$colour, linetype = mark$linetype, linewidth = 0.3
     ),
+    link = layer(
+      ggplot2::geom_segment, c("x", "y", "xend", "yend", colour = "group", linetype = "group"),
+      linewidth = 0.35 * data$width
+    ),
+    node = layer(ggplot2::geom_point, c(x = "x", "y"), shape = 21, fill = data$fill, size = 2.5),
+    tag = layer(ggplot2::geom_label, c("x", "y", label = "label"), size = 2.3),
     blank = ggplot2::geom_blank(ggplot2::aes(y = .data$y), data),
     band = band_layer(data, mark$alpha),
     bar = layer(ggplot2::geom_rect, c(box, fill = "group")),
@@ -116,10 +122,9 @@ colour_scales <- function(figure, mapped) {
     ))
   }
   groups <- figure$groups
-  count <- length(groups$labels)
   values <- list(
     colour = groups$colours, fill = groups$colours,
-    linetype = rep_len(group_lines, count), shape = groups$symbols
+    linetype = groups$lines, shape = groups$symbols
   )
   n_columns <- max(1, 36 %/% (max(nchar(groups$labels)) + 5))
   values <- values[names(values) %in% mapped]
@@ -154,6 +159,7 @@ theme_for <- function(figure) {
   is_crowded <- is_crowded && is.null(figure$x$may_skip)
   row_text <- text(size = ggplot2::rel(max(0.55, min(1, 20 / diff(figure$y$limits)))))
   is_shaded <- !is.null(figure$shading)
+  is_bare <- any(is_shaded, figure$x$is_blank)
   list(
     ggplot2::theme(
       plot.title = text(size = ggplot2::rel(0.95)), plot.title.position = "plot",
@@ -167,6 +173,6 @@ theme_for <- function(figure) {
     if (is_crowded) ggplot2::theme(axis.text.x = text(angle = 90, hjust = 1, vjust = 0.5)),
     if (isTRUE(figure$y$is_rows)) ggplot2::theme(axis.ticks.y = blank, axis.text.y = row_text),
     # Grey must mean only that a cell is empty.
-    if (is_shaded) ggplot2::theme(panel.background = blank, panel.grid = blank)
+    if (is_bare) ggplot2::theme(panel.background = blank, panel.grid = blank)
   )
 }

@@ -56,6 +56,7 @@ read_column <- function(column) {
     date = structure(values / 86400, class = "Date"),
     datetime = .POSIXct(values, column$zone),
     duration = as.difftime(values, units = "secs"),
+    lists = unname(split(column$items, factor(rep(seq_along(values), values), seq_along(values)))),
     unusable = as.list(values)
   )
 }

@@ -54,6 +54,7 @@ draw_panels <- function(figure, x, y, area, n_columns, cex, line) {
     start_region(pmax(0, c(bottom, left, size[2] - top, size[1] - left - width + gap)))
     graphics::plot.window(x$limits, y$limits, logs, xaxs = "i", yaxs = "i")
     for (mark in figure$marks) draw_mark(mark, figure, panel, cex)
+    if (isTRUE(x$is_blank)) next
     if (panel + n_columns > count) draw_axis(1, x)
     if (column == 0) draw_axis(2, y)
     if (y$room_beside) draw_axis(4, y)
@@ -113,9 +114,9 @@ draw_legend <- function(figure, area, cex, line) {
     graphics::legend(
       mean(area[1:2]), area[4], groups$labels,
       title = groups$title, col = groups$colours, xjust = 0.5, ncol = n_columns, cex = cex,
-      lty = if ("line" %in% shapes) line_types(count), bty = "n", xpd = NA, plot = plot,
+      lty = if (any(c("line", "link") %in% shapes)) line_types(groups), bty = "n", xpd = NA,
       pch = if ("bar" %in% shapes) 15 else if ("point" %in% shapes) point_symbols(groups),
-      x.intersp = 0.6, seg.len = 1.6,
+      x.intersp = 0.6, seg.len = 1.6, plot = plot,
       text.width = max(graphics::strwidth(paste0(groups$labels, "  "), cex = cex))
     )$rect
   }

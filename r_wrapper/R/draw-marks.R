@@ -3,7 +3,7 @@
 draw_mark <- function(mark, figure, panel, cex) {
   data <- mark$data
   if (!mark$shape %in% c("level", "threshold")) data <- data[data$panel == panel, ]
-  count <- length(figure$groups$labels)
+  types <- line_types(figure$groups)
   symbols <- point_symbols(figure$groups)
   for (d in split(data, data$group)) {
     group <- d$group[1]
@@ -11,7 +11,7 @@ draw_mark <- function(mark, figure, panel, cex) {
     switch(mark$shape,
       line = graphics::lines(
         d$x, d$y,
-        col = colour, lty = line_types(count)[group], lwd = 1.6 * graphics::par("lwd")
+        col = colour, lty = types[group], lwd = 1.6 * graphics::par("lwd")
       ),
       point = graphics::points(d$x, d$y, col = colour, pch = symbols[group], cex = cex),
       interval = graphics::segments(d$x, d$ymin, d$x, d$ymax, col = colour),
@@ -20,6 +20,12 @@ draw_mark <- function(mark, figure, panel, cex) {
         d$xmin, d$ymin, d$xmax, d$ymax,
         col = mark$colour, lty = mark$linetype, lwd = 0.8
       ),
+      link = graphics::segments(
+        d$x, d$y, d$xend, d$yend,
+        col = colour, lty = types[group], lwd = d$width, lend = "butt"
+      ),
+      node = graphics::points(d$x, d$y, pch = 21, bg = d$fill, cex = 1.3 * cex),
+      tag = draw_tags(d, 0.7 * cex),
       band = draw_band(d, grDevices::adjustcolor(colour, mark$alpha)),
       bar = graphics::rect(d$xmin, d$ymin, d$xmax, d$ymax, col = colour, border = NA),
       tile = {
@@ -37,8 +43,9 @@ draw_mark <- function(mark, figure, panel, cex) {
 }
 
 # The user's par() wins, if it is not R's default.
-line_types <- function(count) {
-  rep_len(if (graphics::par("lty") == "solid") group_lines else graphics::par("lty"), count)
+line_types <- function(groups) {
+  chosen <- graphics::par("lty")
+  if (chosen == "solid") groups$lines else rep_len(chosen, length(groups$labels))
 }
 
 point_symbols <- function(groups) {
@@ -61,6 +68,13 @@ draw_text <- function(data, mark, cex) {
     data$x, data$y, data$label,
     adj = c(mark$hjust, 0.5), col = mark$colour, cex = fitted, font = mark$font
   )
+}
+
+draw_tags <- function(data, cex) {
+  x <- 0.6 * graphics::strwidth(data$label, cex = cex)
+  y <- graphics::strheight("0", cex = cex)
+  graphics::rect(data$x - x, data$y - y, data$x + x, data$y + y, col = "white", border = "grey80")
+  graphics::text(data$x, data$y, data$label, cex = cex)
 }
 
 shades <- function(shading, values) {

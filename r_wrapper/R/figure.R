@@ -26,6 +26,7 @@ figure_of <- function(x) {
   switch(class(x)[1],
     rfinfer_test = departure_figure(view),
     rfinfer_importance = importance_figure(view),
+    rfinfer_structure = structure_figure(view),
     rfinfer_estimate = if (view$kind == "forest") forest_figure(view) else estimate_figure(view)
   )
 }
@@ -34,6 +35,7 @@ new_figure <- function(title, caption, x, y, marks, panels = "", groups = NULL, 
   if (is.null(groups)) groups <- list(title = "", labels = "")
   if (is.null(groups$colours)) groups$colours <- rep_len(group_colours, length(groups$labels))
   if (is.null(groups$symbols)) groups$symbols <- rep_len(group_symbols, length(groups$labels))
+  if (is.null(groups$lines)) groups$lines <- rep_len(group_lines, length(groups$labels))
   marks <- Filter(function(mark) NROW(mark$data) > 0, marks)
   list(
     title = title, caption = caption, x = x, y = y, marks = marks, panels = panels,

@@ -147,6 +147,8 @@ summands <- function(node) {
   c(node, terms)
 }
 
+chained <- function(terms, operator) Reduce(function(a, b) call(operator, a, b), terms)
+
 # The function that a node calls, without its package, or "" if it is no call.
 called <- function(node) if (is.call(node)) sub("^[[:alnum:].]+::", "", deparse1(node[[1]])) else ""
 

@@ -87,7 +87,7 @@ update.rfinfer_forest <- function(object, formula., ...) { # nolint: object_name
 #' @export
 drop1.rfinfer_forest <- function(object, scope = NULL, ..., test = NULL) {
   if (inherits(scope, "formula")) {
-    whole <- Reduce(function(a, b) call("+", a, b), lapply(object$features, as.name))
+    whole <- chained(lapply(object$features, as.name), "+")
     terms <- stats::terms(stats::update.formula(call("~", whole), scope[c(1, length(scope))]))
     scope <- vapply(lapply(labels(terms), str2lang), column_name, "")
   }

@@ -18,7 +18,7 @@ expanded_formula <- function(study, features) {
     if (name %in% names(calls)) calls[[name]] else as.name(name)
   })
   formula <- study$given_formula
-  formula[[3]] <- Reduce(function(a, b) call("+", a, b), c(terms, study$translated$design_terms))
+  formula[[3]] <- chained(c(terms, study$translated$design_terms), "+")
   # The caller's variables are saved with a model only if a transform may need them.
   if (!length(calls)) environment(formula) <- globalenv()
   formula

@@ -10,7 +10,8 @@
 #'   `linear()` also takes arithmetic on a feature, as in `~ linear(log(a))`.
 #' @param features,pairs Which terms to test, as in `c("a:b", "a:c")`. The default
 #'   is all of them. In `list(c("x", "y"), "z")`, features `x` and `y` are tested as one.
-#'   `features` also takes bare names, or a one-sided formula.
+#'   `features` also takes bare names, or a one-sided formula. One feature as `pairs` means all
+#'   of its pairs.
 #' @param top Rank the pairs cheaply, and test only so many. The adjustment still
 #'   counts every pair.
 #' @param screen,term A screen, and one of its terms or groups.
@@ -24,7 +25,8 @@
 #' @return A test as from [forest_test()], or an `rfinfer_screen`, which is a
 #'   [data frame][rfinfer-tables] of `term`, `statistic`, `parameter`, `estimate`,
 #'   `p.value`, `adj.p.value`, `verdict` (by the adjusted p-value) and `redundancy`.
-#'   A significance screen's `$groups` has the tests of entangled features together.
+#'   A significance screen's `$groups` has the tests of entangled features together, and a screen of
+#'   pairs has the test of total additivity as `$additive`.
 #' @examplesIf rfinfer_available()
 #' model <- forest(Ozone ~ Temp + Wind + Solar.R, airquality, seed = 1)
 #' forest_hypothesis(model, ~ partial(Temp, Wind))
@@ -52,6 +54,9 @@ forest_significance <- function(model, features = NULL, ..., adjust = "holm") {
 #' @rdname forest_hypothesis
 #' @export
 forest_interactions <- function(model, pairs = NULL, ..., order = 2, top = NULL, adjust = "holm") {
+  state_of(model)
+  name <- if (is.name(substitute(pairs))) column_name(substitute(pairs))
+  if (isTRUE(name %in% model$features)) pairs <- name
   options <- c(list(pairs = pairs, order = order, top = top), test_options(...))
   screen("interactions", model, adjust, options)
 }

@@ -1,16 +1,17 @@
-#' Plot a test, a screen, an estimate or an importance
+#' Plot a result
 #'
 #' A test is drawn as what is left after its null: a curve, bars for categories, or a
 #' surface with the rows on top. A conditioning feature may get a panel per level. A
 #' screen is drawn as a list of its terms by verdict, or a matrix of pairs, and a model as its
 #' significance screen. Effects and contrasts are curves with bands and a rug, or
 #' points with intervals, with panels where colours would not do. Every feature's contrasts
-#' make a forest plot. Ratios lie on a log axis. The caption says how to read each.
+#' make a forest plot, and a structure a network. Ratios lie on a log axis. The caption says how to
+#' read each.
 #'
 #' `plot()` takes one figure of the page, however many panels it has, so it works
 #' with `par(mfrow)` and [layout()]. `autoplot()` needs ggplot2.
 #'
-#' @param x,object A test, a screen, an effect, a contrast, an importance or a model.
+#' @param x,object Any result, or a model.
 #' @param main,sub,xlab,ylab The title, caption and axis titles. `""` removes one.
 #' @param col The colours of the curves, points or bars, or those that shade a surface.
 #' @param xlim,ylim The axes' limits. Categories stand at 0, 1, 2 and so on.

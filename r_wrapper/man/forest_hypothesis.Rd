@@ -35,7 +35,8 @@ forest_result(screen, term)
 
 \item{features, pairs}{Which terms to test, as in \code{c("a:b", "a:c")}. The default
 is all of them. In \code{list(c("x", "y"), "z")}, features \code{x} and \code{y} are tested as one.
-\code{features} also takes bare names, or a one-sided formula.}
+\code{features} also takes bare names, or a one-sided formula. One feature as \code{pairs} means all
+of its pairs.}
 
 \item{adjust}{\code{"holm"}, \code{"bonferroni"}, \code{"fdr_bh"}, \code{"fdr_by"}, \code{"none"} or another
 method of statsmodels. \code{"BH"}, \code{"BY"} and \code{"hochberg"} work as in \code{\link[=p.adjust]{p.adjust()}}.}
@@ -51,7 +52,8 @@ counts every pair.}
 A test as from \code{\link[=forest_test]{forest_test()}}, or an \code{rfinfer_screen}, which is a
 \link[=rfinfer-tables]{data frame} of \code{term}, \code{statistic}, \code{parameter}, \code{estimate},
 \code{p.value}, \code{adj.p.value}, \code{verdict} (by the adjusted p-value) and \code{redundancy}.
-A significance screen's \verb{$groups} has the tests of entangled features together.
+A significance screen's \verb{$groups} has the tests of entangled features together, and a screen of
+pairs has the test of total additivity as \verb{$additive}.
 }
 \description{
 \code{forest_hypothesis()} tests any null hypothesis; features that it does not name

@@ -5,7 +5,7 @@
 \alias{plot.rfinfer}
 \alias{plot.rfinfer_test}
 \alias{plot.rfinfer_forest}
-\title{Plot a test, a screen, an estimate or an importance}
+\title{Plot a result}
 \usage{
 autoplot.rfinfer(object, ...)
 
@@ -27,7 +27,7 @@ autoplot.rfinfer(object, ...)
 \item{...}{Graphical parameters, as for \code{\link[=par]{par()}}. For a model, also the options of
 \code{\link[=forest_significance]{forest_significance()}}.}
 
-\item{x, object}{A test, a screen, an effect, a contrast, an importance or a model.}
+\item{x, object}{Any result, or a model.}
 
 \item{main, sub, xlab, ylab}{The title, caption and axis titles. \code{""} removes one.}
 
@@ -44,7 +44,8 @@ surface with the rows on top. A conditioning feature may get a panel per level. 
 screen is drawn as a list of its terms by verdict, or a matrix of pairs, and a model as its
 significance screen. Effects and contrasts are curves with bands and a rug, or
 points with intervals, with panels where colours would not do. Every feature's contrasts
-make a forest plot. Ratios lie on a log axis. The caption says how to read each.
+make a forest plot, and a structure a network. Ratios lie on a log axis. The caption says how to
+read each.
 }
 \details{
 \code{plot()} takes one figure of the page, however many panels it has, so it works

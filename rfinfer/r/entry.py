@@ -15,7 +15,7 @@ from .console import progress_shown, stop_workers
 from .payloads import matrix_payload, out_of_bag_payload, payload, prediction_payload
 
 PROTOCOL = 4
-_QUESTIONS = ("significance", "interactions", "effect", "contrast", "importance")
+_QUESTIONS = ("significance", "interactions", "effect", "contrast", "importance", "structure")
 
 
 def handle(message: bytes | bytearray) -> bytearray:

@@ -11,8 +11,8 @@ import pandas as pd
 from ..data import Dataset
 from ..errors import OptionError, shown
 from ..model import Forest
-from ..r_objects.columns import write_table
-from ..results import Estimate, Importance, Screen, TestResult
+from ..r_objects.columns import write_lists, write_table
+from ..results import Estimate, Importance, Screen, Structure, TestResult
 from .coefficients import coefficient_names
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
@@ -77,6 +77,7 @@ def _screen(screen: Screen) -> dict[str, Any]:
         "tables": {"groups": write_table(screen.groups.assign(verdict=verdicts))},
         "view": _view(screen._view()),
         "terms": [row.features for row in screen._rows],
+        "results": _results(screen, "additive"),
     }
 
 
@@ -105,6 +106,24 @@ def _importance(importance: Importance) -> dict[str, Any]:
         "tables": {"groups": write_table(importance.groups)},
         "view": _view(importance._view()),
     }
+
+
+def _structure(structure: Structure) -> dict[str, Any]:
+    table = structure.tidy()
+    return {
+        "type": "structure",
+        **{name: getattr(structure, name) for name in ("formula", "level", "nobs", "warnings")},
+        "table": write_table(table) | {"standins": write_lists(table.standins)},
+        "n_labels": 1,
+        "tables": {"shares": write_table(structure.shares)},
+        "results": _results(structure, "additive", "fit"),
+        "terms": [term.features for term in structure._terms],
+        "view": _view(structure._view()),
+    }
+
+
+def _results(result: Any, *names: str) -> dict[str, Any]:
+    return {name: payload(own) for name in names if (own := getattr(result, name)) is not None}
 
 
 def prediction_payload(model: Forest, predictions: Any) -> dict[str, Any]:
@@ -157,6 +176,7 @@ _KINDS: dict[type, Callable[[Any], dict[str, Any]]] = {
     Screen: _screen,
     Estimate: _estimate,
     Importance: _importance,
+    Structure: _structure,
     Forest: _forest,
 }
 

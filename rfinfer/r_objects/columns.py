@@ -77,6 +77,12 @@ def write_column(column: pd.Series) -> dict[str, Any]:
     return {"kind": kind, "values": codes, "levels": tuple(map(str, coded.categories))}
 
 
+def write_lists(column: pd.Series) -> dict[str, Any]:
+    """A column whose cells are lists of text, as their lengths and all their items."""
+    items = tuple(item for cell in column for item in cell)
+    return {"kind": "lists", "values": np.array([*map(len, column)], dtype=float), "items": items}
+
+
 def write_table(table: pd.DataFrame | Table) -> dict[str, Any]:
     return {str(name): write_column(table[name]) for name in table}
 

@@ -22,6 +22,20 @@ in_new_process <- function(code, env = character()) {
   system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE, stderr = TRUE, env = env)
 }
 
+# The pages of a PDF, and the text and colours on them.
+drawn <- function(code, width = 3.4) {
+  path <- tempfile()
+  grDevices::pdf(path, width, 3.4, compress = FALSE, useKerning = FALSE)
+  tryCatch(code, finally = grDevices::dev.off())
+  lines <- iconv(readLines(path), "latin1", "ASCII", sub = "?") # the header holds bytes, not text
+  escaped <- sub("^.*? Tm \\((.*)\\) Tj$", "\\1", grep(" Tj$", lines, value = TRUE))
+  list(
+    pages = sum(grepl("/Type /Page ", lines)),
+    text = gsub("\\\\([()])", "\\1", escaped),
+    has_pure_red = any(grepl("^1.000 0.000 0.000 (scn|SCN)", lines))
+  )
+}
+
 # What Python would be sent, which settles the answer without the cost of a fit.
 # nolint start: object_usage_linter.
 sent <- forest

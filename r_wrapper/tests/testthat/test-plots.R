@@ -12,19 +12,6 @@ shown <- list(
   panels = forest_effect(fit(y ~ a + site, data), a, by = site)
 )
 
-# The pages of a PDF, and the text and colours on them.
-drawn <- function(code, width = 3.4) {
-  path <- tempfile()
-  grDevices::pdf(path, width, 3.4, compress = FALSE, useKerning = FALSE)
-  tryCatch(code, finally = grDevices::dev.off())
-  lines <- iconv(readLines(path), "latin1", "ASCII", sub = "?") # the header holds bytes, not text
-  list(
-    pages = sum(grepl("/Type /Page ", lines)),
-    text = sub("^.*? Tm \\((.*)\\) Tj$", "\\1", grep(" Tj$", lines, value = TRUE)),
-    has_pure_red = any(grepl("^1.000 0.000 0.000 (scn|SCN)", lines))
-  )
-}
-
 test_that("base plots fit one column, honour their arguments and share a page", {
   for (x in shown) {
     page <- drawn(width = 6.8, {

@@ -4,6 +4,7 @@ from . import datasets
 from .api import forest, forest_test
 from .errors import RFInferError, RFInferWarning
 from .model import Forest
+from .pooling import pool
 from .results import Estimate, Importance, Screen, Structure, TestResult
 from .version import __version__
 
@@ -20,4 +21,5 @@ __all__ = [
     "datasets",
     "forest",
     "forest_test",
+    "pool",
 ]

@@ -82,6 +82,12 @@ class Estimate(Reported):
         """
         return pd.concat([part.tidy(self._is_table) for part in self._parts], ignore_index=True)
 
+    @property
+    def df(self) -> np.ndarray:
+        """The degrees of freedom of each row of `tidy()`. NaN if an earlier release saved it."""
+        known = [part.df for part in self._parts if part.df is not None]
+        return np.hstack(known) if known else np.full(len(self._estimates["se"]), np.nan)
+
     def vcov(self) -> pd.DataFrame:
         """The covariance of `tidy()`'s estimates, in its order. Empty estimates have NaN."""
         errors = self._estimates["se"]

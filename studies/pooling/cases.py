@@ -19,6 +19,7 @@ class Case(NamedTuple):
     formula: str = SIGNIFICANCE
     slope: float = 0.0
     is_binary: bool = False
+    n_levels: int = 0  # of `x`, if it is a category
 
     def draw(self, rng: np.random.Generator) -> pd.DataFrame:
         z, own, noise = rng.normal(size=(3, ROWS))
@@ -26,6 +27,8 @@ class Case(NamedTuple):
         mean = 0.7 * z + (0.7 if self.formula == ADDITIVITY else self.slope) * x
         y = rng.random(ROWS) < expit(mean) if self.is_binary else mean + noise
         table = pd.DataFrame({"y": y, "x": x, "z": z}, dtype=float)
+        if self.n_levels:
+            table["x"] = pd.Categorical(pd.qcut(x, self.n_levels, labels=False))
         # Gaps are likelier at high values of the response, or for the response at those of z.
         driver = table.z if self.gaps_in == "y" else table.y
         chances = 2 * self.share_missing * (0.25 + 0.5 * driver.rank(pct=True))
@@ -36,7 +39,8 @@ def imputed(table: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """One draw from the posterior of a normal linear model for the column that has gaps."""
     (name,) = table.columns[table.isna().any()]
     values, gaps = table[name].to_numpy(copy=True), table[name].isna().to_numpy()
-    others = np.column_stack([np.ones(len(table)), table.drop(columns=name)])
+    predictors = pd.get_dummies(table.drop(columns=name), drop_first=True, dtype=float)
+    others = np.column_stack([np.ones(len(table)), predictors])
     known = others[~gaps]
     fitted, (squares,), rank, _ = np.linalg.lstsq(known, values[~gaps], rcond=None)
     variance = squares / rng.chisquare(len(known) - rank)
@@ -50,6 +54,7 @@ NULLS = [
     Case("Tested feature, 50% missing", "x", 0.5),
     Case("Confounder, 40% missing", "z", 0.4),
     Case("Response, 40% missing", "y", 0.4),
+    Case("Ten categories; response, 40% missing", "y", 0.4, n_levels=10),
     Case("Yes or no; tested feature, 40% missing", "x", 0.4, is_binary=True),
     Case("Additivity; one feature, 40% missing", "x", 0.4, ADDITIVITY),
 ]

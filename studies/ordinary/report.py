@@ -54,5 +54,5 @@ if __name__ == "__main__":
     for table in TABLES.values():
         print(table(chosen).to_string(index=False), end="\n\n")
     refusals = results(chosen).dropna(subset="message")
-    for _, own in refusals.groupby(refusals.message.str[:60]):
+    for _, own in refusals.groupby(refusals.message.astype(str).str[:60]):
         print(own.table.tolist(), own.message.iloc[0])

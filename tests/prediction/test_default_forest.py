@@ -24,7 +24,7 @@ def test_nothing_is_grown_until_it_is_needed_and_then_only_once(frame, monkeypat
     for module, name in [(ensemble, "grow_trees"), (growing, "grow_binned")]:
         grow = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, n=name, g=grow: grown.append(n) or g(*a))
-    model, sized = default("y ~ a + b", frame), fit("y ~ a + b", frame)
+    model, sized = default("y ~ a + b", frame), fit("y ~ a + b", frame, subsample=30)
     model.significance(), sized.test("a + b")
     assert len(pickle.dumps(model)) < 20_000
     assert grown == []

@@ -1,6 +1,7 @@
 """Read which rows of a `Surv` response end in an event."""
 
 import re
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,7 +96,10 @@ def read_events(survival: Survival, rows: Rows, doubts: list[str]) -> Events:
 
 def _states(column: pd.Series) -> list[Any]:
     states = pd.Series(column.unique()).tolist()
-    return sorted(states, key=lambda state: (type(state).__name__, state))
+    states = [int(x) if isinstance(x, float) and x.is_integer() else x for x in states]
+    return sorted(
+        states, key=lambda state: (0, state) if isinstance(state, Real) else (1, str(state))
+    )
 
 
 def _about_competing_risks(name: str, others: list[Any]) -> str:

@@ -150,8 +150,8 @@ def test_an_event_that_is_spelt_two_ways_is_warned_of(trial):
 
 
 def test_only_one_cause_among_several_competes(trial):
-    trial["cause"] = trial.status * (1 + trial.meno)
-    assert "finegray" in dataset("Surv(time, cause == 1) ~ age", trial).competing
+    trial["cause"] = trial.status * (1.0 + trial.meno)
+    assert "Rows with 0, 2 in 'cause'" in dataset("Surv(time, cause == 1) ~ age", trial).competing
     assert not dataset("Surv(time, cause > 0) ~ age", trial).competing
 
 

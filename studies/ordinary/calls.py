@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+import rfinfer as rfi
 from studies.ordinary import usual
 
 NARROWEST, WIDEST, WIDEST_CURVE = 0.85, 1.4, 2.0  # our standard error over the usual one
@@ -40,11 +41,8 @@ def significance(model, table, rng):
 
 
 def contrast(model, table, rng):
-    ours, unit = model.contrast("a").tidy(), table.response.link_unit / table.features[0].unit
-    slopes, covariances = table.slopes()
-    errors = [np.sqrt(np.diag(own)) for own in covariances]
-    found = _compared(ours.estimate / unit, ours.se / unit, slopes, errors, table)
-    return found._replace(pvalues={"contrast": ours.pvalue.iloc[0]})
+    ours = model.contrast("a").tidy()
+    return _as_slopes(ours, table)._replace(pvalues={"contrast": ours.pvalue.iloc[0]})
 
 
 def scales(model, table, rng):
@@ -111,6 +109,27 @@ def prediction(model, table, rng):
     return Found(faults, {"distance": distance, "signal": signal, "noise": noise})
 
 
+def structure(model, table, rng):
+    """The truth is additive."""
+    found = model.structure()
+    return Found(
+        {"too sure": found.additive.pvalue < 0.001}, (found.formula, found.additive.pvalue)
+    )
+
+
+def pooling(model, table, rng):
+    """Imputations of a table with no gaps differ only in their seeds."""
+    other = rfi.forest(table.formula, table.data, seed=model.seed + 1, **table.options)
+    return _as_slopes(rfi.pool([model.contrast("a"), other.contrast("a")]).tidy(), table)
+
+
+def _as_slopes(ours, table):
+    unit = table.response.link_unit / table.features[0].unit
+    slopes, covariances = table.slopes()
+    errors = [np.sqrt(np.diag(own)) for own in covariances]
+    return _compared(ours.estimate / unit, ours.se / unit, slopes, errors, table)
+
+
 def _compared(estimate, se, theirs, errors, table, widest=WIDEST):
     """`errors` holds each of the usual standard errors that is valid. All are noisy."""
     slack = np.exp(2 / np.sqrt(table.df))
@@ -161,8 +180,11 @@ def _times(table):
 
 def other_calls(table):
     """With many baseline hazards, the usual model has no one curve of survival."""
-    return [name for name in OTHER_CALLS if name != "curve" or table.model.has_means]
+    applies = {"curve": table.model.has_means, "structure": len(table.features) > 1}
+    return [name for name in OTHER_CALLS if applies.get(name, True)]
 
 
 EVERY_TABLE = {"test": significance, "contrast": contrast}
-OTHER_CALLS = {"scales": scales, "curve": curve, "importance": importance, "prediction": prediction}
+OTHER_CALLS = {
+    call.__name__: call for call in (scales, curve, importance, prediction, structure, pooling)
+}

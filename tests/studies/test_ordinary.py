@@ -89,12 +89,14 @@ def test_a_rows_influence_on_the_cox_model_is_the_derivative_by_its_weight():
 
 @pytest.mark.parametrize("call", [*calls.EVERY_TABLE.values(), *calls.OTHER_CALLS.values()])
 def test_each_call_notices_a_wrong_answer(call):
-    """The model is fitted to a response in which `a` has a large effect that the table lacks."""
-    table = next(t for turn in range(99) if (t := drawn("gaussian", turn=turn)).is_null)
-    effect = 5 * table.data.y.std() * (table.data.a.rank() > len(table.data) / 2)
+    """Our response has a large effect of `a`, and an interaction, that the usual model's lacks."""
+    draws = (drawn("gaussian", turn=turn) for turn in range(99))
+    table = next(t for t in draws if t.is_null and len(t.features) > 1 and t.df > 100)
+    a, b = (table.data[name].rank(pct=True) > 0.5 for name in "ab")
+    effect = 5 * table.data.y.std() * a * (1 + b)
     wrong = replace(table, data=table.data.assign(y=table.data.y + effect))
     model = rfi.forest(wrong.formula, wrong.data, seed=1)
-    assert any(call(model, table, np.random.default_rng(0)).faults.values())
+    assert any(call(model, wrong, np.random.default_rng(0)).faults.values())
 
 
 def test_the_sweep_resumes_and_reports(tmp_path):

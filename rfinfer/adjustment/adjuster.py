@@ -124,12 +124,15 @@ class Adjuster:
             return like
         return Fit(self.samples.learning, adjustment, like or self.unrestricted)
 
-    def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:
-        """The fit's terms, and any more in the class that predict its residuals or the `shapes`.
+    def enlarged(
+        self, fit: Fit, membership: np.ndarray, shapes: np.ndarray, residuals: np.ndarray | None = None
+    ) -> Adjustment:
+        """The fit's terms, and any more in the class that predict the `shapes` or `residuals`.
 
-        Those are (shape, row), and weighted as the fit is. A smooth adjustment does not grow.
+        Those are weighted as the fit is. A smooth adjustment does not grow.
         """
-        return self._kind.enlarged(fit, membership, shapes)
+        residuals = fit.working.residuals if residuals is None else residuals
+        return self._kind.enlarged(fit, membership, shapes, residuals)
 
     def boosted(
         self, fit: Fit, membership: np.ndarray, targets: np.ndarray, bar: float

@@ -113,9 +113,9 @@ def _axis(ranks: Ranks, column: int, sampling: Sampling) -> Axis:
         return Axis(len(counts))
     commonest = ranks.distinct[column][np.argsort(-counts, kind="stable")]
     positions = tuple(ranks.locate(column, commonest).tolist())
-    return (
-        Axis(len(counts), levels=positions) if is_unordered else Axis(len(counts), codes=positions)
-    )
+    if not is_unordered:
+        return Axis(len(counts), codes=positions)
+    return Axis(len(counts), positions, (), _sightings(ranks, column, sampling) == len(counts))
 
 
 def _sightings(ranks: Ranks, column: int, sampling: Sampling) -> int:

@@ -125,13 +125,14 @@ def _promising_products(samples: Samples, start: Fit, room: int) -> list[Term]:
     weights = np.outer(weights, weights)
     promise = 1 + by_pair(weights * scores / masses) / by_pair(weights)
     np.fill_diagonal(promise, 0)
-    ranked = sorted(combinations(range(len(axes)), 2), key=lambda pair: -promise[pair])[:room]
+    columns = [column for column, axis in enumerate(axes) if not axis.names_clusters]
+    ranked = sorted(combinations(columns, 2), key=lambda pair: -promise[pair])[:room]
     merits: dict[Term, float] = {
         term: promise[pair] / _roughness(term)
         for pair in ranked
         for term in product(ladders[pair[0]], ladders[pair[1]])
     }
-    leading = np.sort(np.argsort(-promise.max(axis=1), kind="stable")[:6]).tolist()
+    leading = sorted(sorted(columns, key=lambda column: -promise[column].max())[:6])
     for triple in combinations(leading, 3):
         least = min(promise[pair] for pair in combinations(triple, 2))
         for term in product(*(ladders[column][:3] for column in triple)):

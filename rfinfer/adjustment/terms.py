@@ -31,11 +31,16 @@ Term = tuple[Atom, ...]  # a product; () is the constant
 @dataclass(frozen=True)
 class Axis:
     """A feature. `levels` are its categories, and `codes` its ordered values if they repeat
-    enough to stand for categories. Both are positions, commonest first."""
+    enough to stand for categories. Both are positions, commonest first.
+
+    If each level lies in one cluster, the feature `names_clusters`. What varies with it beyond its
+    main effect is the clusters' noise, so it is multiplied with nothing.
+    """
 
     n_distinct: int
     levels: tuple[float, ...] = ()
     codes: tuple[float, ...] = ()
+    names_clusters: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,17 +48,21 @@ def drift(look: Look, before: Fit, after: Fit) -> Drift:
 
 def enlarged(adjuster: Adjuster, looker: Looker, look: Look, fit: Fit) -> Fit:
     """With what clearly predicts the departure or the residuals, and then with faint tree nodes."""
-    shape = look.departure[0]
-    clear = adjuster.enlarged(fit, looker.membership, (shape * fit.working.root)[None])
-    fit = adjuster.fitted(clear, fit)
+    fit = adjuster.fitted(adjuster.enlarged(fit, looker.membership, *_targets(look, fit)), fit)
     if not _is_in_doubt(looker, look, fit):
         return fit
-    # Nodes that fit the residuals by luck take part of a real effect too. A branch cannot spare
-    # that, since most of its z-score goes to pay its prior.
-    targets = [shape * fit.working.root, fit.working.residuals[0]]
-    targets = targets[: 1 if look.found and look.found.modifiers else 2]
-    faint = adjuster.boosted(fit, looker.membership, np.array(targets), _PLAUSIBLE)
+    faint = adjuster.boosted(fit, looker.membership, np.vstack(_targets(look, fit))[:2], _PLAUSIBLE)
     return adjuster.fitted(faint, fit)
+
+
+def _targets(look: Look, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted departure, and the residuals once it is fitted.
+
+    Left in the residuals, a real effect would be shared out among terms that fit it by luck.
+    """
+    shape, residuals = look.departure[0] * fit.working.root, fit.working.residuals
+    left = fit.off(shape)
+    return shape[None], residuals - np.outer(residuals @ left / (left @ left + 1e-300), left)
 
 
 def _is_in_doubt(looker: Looker, look: Look, fit: Fit) -> bool:

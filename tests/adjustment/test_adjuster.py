@@ -68,7 +68,8 @@ def stages(adjuster, null, tested, shape):
     """The null's first fit, and each that a second look can give."""
     fit = adjuster.fitted(adjuster.within(null, tested))
     shapes = in_order(adjuster, shape)[None] * fit.working.root
-    grown = adjuster.enlarged(fit, null, shapes), adjuster.boosted(fit, null, shapes, 6)
+    grown = [adjuster.enlarged(fit, null, shapes, fit.working.residuals)]
+    grown.append(adjuster.boosted(fit, null, shapes, 6))
     return [fit, *(adjuster.fitted(larger, fit) for larger in grown)]
 
 

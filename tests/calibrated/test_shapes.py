@@ -23,7 +23,7 @@ def test_the_smoother_gives_appendix_as_wsse_of_the_forests_predictions(monkeypa
     residuals = sm.OLS(rng.normal(size=300), null).fit().resid
     weights = first[index[:, 0]] * second[index[:, 1]]
     departure = design.D @ (weights @ residuals / (weights.sum(axis=1) + 0.5))
-    scores = smoother.evaluate(positions) @ residuals
+    scores = smoother.evaluate(positions) @ residuals / 300
     assert scores @ scores == pytest.approx(departure @ design.W @ departure)
 
 

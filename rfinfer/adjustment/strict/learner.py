@@ -33,6 +33,7 @@ class Learner:
         n_links: int = 1,
     ):
         self.points, self.axes, self.clusters, self.n_rows = points, axes, clusters, n_rows
+        self._may_interact = np.array([not axis.names_clusters for axis in axes])
         self.largest_basis = int(min(0.4 * n_rows, 300 + 3 * points.n_rows**0.5) / n_links**0.5)
 
     def __getstate__(self) -> dict[str, object]:
@@ -48,7 +49,7 @@ class Learner:
         indices: Sequence[Index] = (),
     ) -> None:
         """Add what predicts `target`, which is weighted as the basis is."""
-        first_size = len(basis)
+        first_size, membership = len(basis), membership & self._may_interact
         # One target takes only a share of the room, so that others find some left.
         most = first_size + int(_SHARE * (self.largest_basis - first_size))
         surplus = _SURPLUS * (self.n_rows / self.points.n_rows) ** (1 / 5)
@@ -91,6 +92,7 @@ class Learner:
 
         Hundreds of steps that are each too small to detect can add up to a bias.
         """
+        membership = membership & self._may_interact
         room = min(self.n_rows // _ROWS_PER_BOOSTED, _MOST_BOOSTED)
         if room and membership.any():
             residuals = basis.off(target)

@@ -60,11 +60,13 @@ class Strict:
             adjustment = adjustment.joined(curves | own, prediction.indices)
         return adjustment
 
-    def enlarged(self, fit: Fit, membership: np.ndarray, shapes: np.ndarray) -> Adjustment:
-        """With what predicts these weighted shapes, and then the residuals."""
+    def enlarged(
+        self, fit: Fit, membership: np.ndarray, shapes: np.ndarray, residuals: np.ndarray
+    ) -> Adjustment:
+        """With what predicts these weighted shapes, and then these residuals."""
         basis, indices = Basis(fit), fit.adjustment.indices
         learned = self._learned(basis, shapes, shapes, membership, indices)
-        learned |= self._learned(basis, fit.working.residuals, fit.targets, membership, indices)
+        learned |= self._learned(basis, residuals, fit.targets, membership, indices)
         return fit.adjustment.joined(learned)
 
     def boosted(
@@ -161,7 +163,9 @@ class Strict:
             by_chance = fit.df * left / max(len(root) - fit.df, 1)
             if len(fit.terms) > 2 and target @ target - left > _PREDICTABLE * by_chance:
                 index = Index.of(fit.terms, fit.slopes(target), fit.points)
-                indices.append(replace(index, degree=_degree(left / (target @ target), len(root))))
+                is_flat = any(self.samples.axes[c].names_clusters for c in index.columns)
+                degree = 1 if is_flat else _degree(left / (target @ target), len(root))
+                indices.append(replace(index, degree=degree))
         return Adjustment(fit.adjustment.shrinkage, indices)
 
 

@@ -125,7 +125,11 @@ class Adjuster:
         return Fit(self.samples.learning, adjustment, like or self.unrestricted)
 
     def enlarged(
-        self, fit: Fit, membership: np.ndarray, shapes: np.ndarray, residuals: np.ndarray | None = None
+        self,
+        fit: Fit,
+        membership: np.ndarray,
+        shapes: np.ndarray,
+        residuals: np.ndarray | None = None,
     ) -> Adjustment:
         """The fit's terms, and any more in the class that predict the `shapes` or `residuals`.
 
@@ -175,8 +179,7 @@ class Adjuster:
         data, response = self.data, self.samples.all.response
         if self.samples.all.sampling.dispersion is None:
             return data.n_observations
-        held = response.weights @ (response.y if data.family == "poisson" else response.y**0)
-        return max(data.n_observations, float(held))
+        return max(data.n_observations, response.n_held)
 
     def _cells(self, membership: np.ndarray) -> list[Term]:
         """An indicator for each cell of a component that has few, which spans it exactly."""

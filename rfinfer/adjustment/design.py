@@ -46,13 +46,11 @@ def dispersion(data: Dataset, fit: Fit) -> tuple[float | None, str]:
 
     `fit` is unrestricted. None leaves the variance to the residuals.
     """
-    if (
-        data.family not in ("binomial", "poisson", "multinomial")
-        or not fit.sample.sampling.is_simple
-    ):
+    response = fit.sample.response
+    if not response.has_own_variance or not fit.sample.sampling.is_simple:
         return None, ""
     own = f"the {data.family} law's own"
-    if data.family != "poisson" and (data.trials is None or data.trials.max() == 1):
+    if not response.may_overdisperse:
         return 1.0, own
     if _is_tally(data):
         return 1.0, f"{own}, since so few cells cannot show overdispersion"

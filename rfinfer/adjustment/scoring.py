@@ -91,7 +91,7 @@ class Scoring:
         return self._noise(influence, loadings @ self.information @ loadings.T)[0]
 
     def noise_of_scores(
-        self, mixing: np.ndarray, observer: Observer, first: np.ndarray | None = None
+        self, mixing: np.ndarray, observer: Observer | None, first: np.ndarray | None = None
     ) -> tuple[Noise, Tally]:
         """That of ``mixing @ sums``, and the observer's sums.
 

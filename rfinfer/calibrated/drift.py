@@ -18,7 +18,8 @@ _CLEAR_FALL = 2.0  # standard errors
 _MOSTLY_KEPT = 0.8
 _GONE, _BEYOND_DOUBT = 1.3, 7.0  # standard errors
 _OVERLAP = 0.15  # the share of the tested shapes that the null imitates
-_PLAUSIBLE = 6.0  # a tree node's squared z-score
+_PLAUSIBLE, _SLIGHT = 6.0, 4.0  # a tree node's squared z-score
+_PASSES = 2
 
 
 class Drift(NamedTuple):
@@ -27,10 +28,6 @@ class Drift(NamedTuple):
     kept: float
     fall: float
     left: float
-
-    @property
-    def is_settled(self) -> bool:
-        return self.left > _BEYOND_DOUBT and self.kept > _MOSTLY_KEPT
 
 
 def drift(look: Look, before: Fit, after: Fit) -> Drift:
@@ -49,10 +46,17 @@ def drift(look: Look, before: Fit, after: Fit) -> Drift:
 def enlarged(adjuster: Adjuster, looker: Looker, look: Look, fit: Fit) -> Fit:
     """With what clearly predicts the departure or the residuals, and then with faint tree nodes."""
     fit = adjuster.fitted(adjuster.enlarged(fit, looker.membership, *_targets(look, fit)), fit)
+    return _boosted(adjuster, looker, look, fit, np.vstack(_targets(look, fit))[:2], _PLAUSIBLE)
+
+
+def _boosted(
+    adjuster: Adjuster, looker: Looker, look: Look, fit: Fit, targets: np.ndarray, bar: float
+) -> Fit:
+    """With tree nodes that pass only the `bar`, if they could change the verdict."""
     if not _is_in_doubt(looker, look, fit):
         return fit
-    faint = adjuster.boosted(fit, looker.membership, np.vstack(_targets(look, fit))[:2], _PLAUSIBLE)
-    return adjuster.fitted(faint, fit)
+    passes = np.tile(targets, (_PASSES, 1))
+    return adjuster.fitted(adjuster.boosted(fit, looker.membership, passes, bar), fit)
 
 
 def _targets(look: Look, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
@@ -78,6 +82,8 @@ def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look, richest: 
         richest = enlarged(strict, looker, look, strict.fitted(strict.within(*null), smooth))
     elif drift(look, richest, richest).left < _BEYOND_DOUBT:
         smooth = adjuster.fitted(adjuster.assuming("smooth").within(*null), richest)
+    targets = np.array([look.departure[0] * richest.working.root, richest.working.residuals[0]])
+    richest = _boosted(adjuster.assuming(None), looker, look, richest, targets, _SLIGHT)
     kept, fall, left = drift(look, smooth, richest)
     if kept > _MOSTLY_KEPT or fall < _CLEAR_FALL or left > _BEYOND_DOUBT:
         return []

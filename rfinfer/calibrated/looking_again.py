@@ -6,22 +6,23 @@ from .look import Look, Looker
 
 _WORTH_ANOTHER_LOOK = 0.1
 _MOST_ROUNDS = 5
-_REAL_FALL = 1.0  # standard errors
+_DECISIVE = 3.0  # a z-score
 
 
 def looks_until_settled(looker: Looker, adjuster: Adjuster, look: Look) -> tuple[Look, Fit]:
     """The last look, and the richest fit that was tried.
 
-    New terms stay only if the departure falls with them, as a confounder's does. A real effect
-    keeps its size, and more terms would only measure it less well.
+    New terms stay only if the departure falls with them, as a confounder's does, and fast enough
+    to put the verdict in doubt. A real effect keeps its size, and is only measured less well.
     """
+    from scipy.special import ndtri
+
     richer = look.fit
-    for _ in range(_MOST_ROUNDS):
+    for rounds_left in range(_MOST_ROUNDS, 0, -1):
         if look.pvalue > _WORTH_ANOTHER_LOOK or adjuster.assume is not None:
             break
-        richer = enlarged(adjuster, looker, look, look.fit)
-        change = drift(look, look.fit, richer)
-        if change.fall < _REAL_FALL or change.is_settled:
+        richer, z = enlarged(adjuster, looker, look, look.fit), -ndtri(look.pvalue / 2)
+        if drift(look, look.fit, richer).kept >= min(_DECISIVE / z, 1) ** (1 / rounds_left):
             break
         look = looker.look(richer)
     return look, richer

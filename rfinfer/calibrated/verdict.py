@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..adjustment import Adjuster, Fit
-from ..families import Multinomial
 from ..grid import Design, Grid
 from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
@@ -92,15 +91,8 @@ class Verdict:
 
     def _reading(self) -> tuple[np.ndarray, tuple[str, ...]]:
         """With several classes, the log odds of the two that the departure sets furthest apart."""
-        response = self.adjuster.samples.all.response
-        if not isinstance(response, Multinomial):
-            return np.ones(1), ()
-        contrasts = np.nan_to_num(response.contrasts)
-        counts = np.bincount(response.y.astype(np.intp), response.weights, len(contrasts))
-        pulls = np.sqrt(counts) * (contrasts @ self.look.departure[1])
-        first, second = sorted([int(pulls.argmax()), int(pulls.argmin())], reverse=True)
-        labels = self.adjuster.data.response_labels
-        return contrasts[first] - contrasts[second], (str(labels[first]), str(labels[second]))
+        reading, codes = self.adjuster.samples.all.response.furthest_classes(self.look.departure[1])
+        return reading, tuple(str(self.adjuster.data.response_labels[code]) for code in codes)
 
     def _doubts(self) -> tuple[str, ...]:
         doubts = []

@@ -112,6 +112,10 @@ class Sampling:
         return self.clusters is None and self.strata is None and not np.ptp(self.weights)
 
     @property
+    def is_stratified(self) -> bool:
+        return self.strata is not None
+
+    @property
     def signs_are_random(self) -> bool:
         """Whether a score's variance is a plain sum of its units' squares, or more."""
         return self.dispersion is None and self.strata is None

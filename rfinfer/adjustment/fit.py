@@ -20,12 +20,14 @@ class Adjustment:
 
     A term's shrinkage is the number of average rows that its prior is worth, and zero leaves it
     free. `indices` predict the tested features. The `smoothed` terms are shrunk to suit the
-    response, so they may leave some of what they span in another target.
+    response, so they may leave some of what they span in another target. It `is_rough` once the
+    learner has found that what is tested depends on the other features in more than lines.
     """
 
     shrinkage: dict[Term, float]
     indices: Sequence[Index] = field(default=())
     smoothed: frozenset[Term] = frozenset()
+    is_rough: bool = False
 
     @property
     def terms(self) -> list[Term]:
@@ -39,13 +41,18 @@ class Adjustment:
         allowed = {term: self.shrinkage[term] for term in in_null(self.terms, membership)}
         return Adjustment(allowed, (), self.smoothed)
 
-    def joined(self, terms: dict[Term, float], indices: Sequence[Index] = ()) -> "Adjustment":
+    def joined(
+        self, terms: dict[Term, float], indices: Sequence[Index] = (), is_rough: bool = False
+    ) -> "Adjustment":
         """With more terms. One that is here already is shrunk by the lesser amount."""
         if not terms and not indices:
             return self
         least = {term: min(own, self.shrinkage.get(term, own)) for term, own in terms.items()}
         return Adjustment(
-            self.shrinkage | least, (*self.indices, *indices), self.smoothed.difference(terms)
+            self.shrinkage | least,
+            (*self.indices, *indices),
+            self.smoothed.difference(terms),
+            self.is_rough or is_rough,
         )
 
 

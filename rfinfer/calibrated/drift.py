@@ -10,14 +10,12 @@ import numpy as np
 from ..adjustment import Adjuster, Fit
 from ..errors import Doubt
 from .look import Look, Looker
-from .redundancy import imitated
 
 DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features are adjusted for"
 NOT_SMOOTH = "The data cast doubt on the assumption of smoothness"
 _CLEAR_FALL = 2.0  # standard errors
 _MOSTLY_KEPT = 0.8
 _GONE, _BEYOND_DOUBT = 1.3, 7.0  # standard errors
-_OVERLAP = 0.15  # the share of the tested shapes that the null imitates
 _PLAUSIBLE, _SLIGHT = 6.0, 4.0  # a tree node's squared z-score
 _PASSES = 2
 
@@ -52,8 +50,11 @@ def enlarged(adjuster: Adjuster, looker: Looker, look: Look, fit: Fit) -> Fit:
 def _boosted(
     adjuster: Adjuster, looker: Looker, look: Look, fit: Fit, targets: np.ndarray, bar: float
 ) -> Fit:
-    """With tree nodes that pass only the `bar`, if they could change the verdict."""
-    if not _is_in_doubt(looker, look, fit):
+    """With tree nodes that pass only the `bar`, if they could change the verdict.
+
+    Faint steps come with clear ones. Where what is tested shows none, they would only fit noise.
+    """
+    if not fit.adjustment.is_rough or not _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT:
         return fit
     passes = np.tile(targets, (_PASSES, 1))
     return adjuster.fitted(adjuster.boosted(fit, looker.membership, passes, bar), fit)
@@ -67,11 +68,6 @@ def _targets(look: Look, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     shape, residuals = look.departure[0] * fit.working.root, fit.working.residuals
     left = fit.off(shape)
     return shape[None], residuals - np.outer(residuals @ left / (left @ left + 1e-300), left)
-
-
-def _is_in_doubt(looker: Looker, look: Look, fit: Fit) -> bool:
-    """Without overlap, nothing can confound."""
-    return _GONE < drift(look, fit, fit).left < _BEYOND_DOUBT and imitated(looker, fit) > _OVERLAP
 
 
 def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look, richest: Fit) -> list[str]:

@@ -57,7 +57,7 @@ class Strict:
             terms = [term for index in prediction.indices for term in self._curves(index, partners)]
             curves = dict.fromkeys(terms, max(prediction.shrinkage.values()))
             own = prediction.shrinkage if whole else {}
-            adjustment = adjustment.joined(curves | own, prediction.indices)
+            adjustment = adjustment.joined(curves | own, prediction.indices, prediction.is_rough)
         return adjustment
 
     def enlarged(
@@ -66,8 +66,8 @@ class Strict:
         """With what predicts these weighted shapes, and then these residuals."""
         basis, indices = Basis(fit), fit.adjustment.indices
         learned = self._learned(basis, shapes, shapes, membership, indices)
-        learned |= self._learned(basis, residuals, fit.targets, membership, indices)
-        return fit.adjustment.joined(learned)
+        rest = self._learned(basis, residuals, fit.targets, membership, indices)
+        return fit.adjustment.joined(learned | rest, is_rough=bool(learned))
 
     def boosted(
         self, fit: Fit, membership: np.ndarray, targets: np.ndarray, bar: float
@@ -166,7 +166,7 @@ class Strict:
                 is_flat = any(self.samples.axes[c].names_clusters for c in index.columns)
                 degree = 1 if is_flat else _degree(left / (target @ target), len(root))
                 indices.append(replace(index, degree=degree))
-        return Adjustment(fit.adjustment.shrinkage, indices)
+        return Adjustment(fit.adjustment.shrinkage, indices, is_rough=bool(learned))
 
 
 def _degree(unexplained: float, n_rows: int) -> int:

@@ -104,6 +104,7 @@ base_of_logs <- function(x) {
   }
   if (is.null(base)) {
     problem <- if (scale == "ratio") "a ratio already" else "not on a log scale of known base"
+    if (kind_of(x) != "contrast") problem <- "no contrast"
     abort("option", "This ", kind_of(x), " is ", problem, ". Leave exponentiate out.")
   }
   base

@@ -17,6 +17,28 @@ test_that("coefficients have glm's names and, where its model is true, its value
   expect_error(coef(replace(contrasts, "estimate", 0)), "has been changed")
 })
 
+test_that("the covariance and the degrees of freedom are near glm's", {
+  theirs <- glm(y ~ ., binomial, data)
+  ours <- vcov(model)
+  expect_identical(dimnames(ours), dimnames(vcov(theirs)[-1, -1]))
+  expect_equal(unname(sqrt(diag(ours))), contrasts$std.error)
+  expect_lt(max(abs(cov2cor(ours) - cov2cor(vcov(theirs))[-1, -1])), 0.1)
+  expect_equal(c(df.residual(model), glance(model)$df.residual), rep(df.residual(theirs), 2))
+  expect_equal(df.residual(fit(a ~ flag, data, groups = rep(1:40, 15))), 39)
+})
+
+test_that("all pairs are Tukey's, and a curve can be on the link's scale", {
+  plants <- forest_contrast(fit(weight ~ group, PlantGrowth), group, pairs = TRUE)
+  theirs <- TukeyHSD(aov(weight ~ group, PlantGrowth))$group
+  expect_identical(names(coef(plants)), paste0("group", sub("-", " - ", rownames(theirs))))
+  expect_equal(plants$estimate, unname(theirs[, "diff"]), tolerance = 0.01)
+  expect_identical(plants$adj.p.value < 0.05, unname(theirs[, "p adj"] < 0.05))
+  expect_true(all(plants$adj.p.value > plants$p.value))
+  expect_true(all(plants$contrast %in% drawn(plot(plants), width = 6)$text))
+  logits <- forest_effect(model, flag, scale = "link")
+  expect_equal(diff(logits$estimate), coef(contrasts)[["flagTRUE"]], tolerance = 0.03)
+})
+
 test_that("broom's arguments ask a model for its contrasts, and never exponentiate twice", {
   table <- tidy(model, conf.int = TRUE, exponentiate = TRUE)
   expect_identical(table$term, c("a", "flag", "kind", "kind", "dose"))

@@ -59,13 +59,14 @@ test_that("factors, text and tibbles give one answer", {
 
 test_that("awkward names arrive intact", {
   data <- simulate()[c("y", "a", "b")]
-  expected <- run(y ~ a + b, data)
+  expected <- fit(y ~ a + b, data)$oob_rmse
   for (name in c("body mass", "0_a", "a:b", "gr\u00f6\u00dfe", "it's", "a`b", "C", "partial")) {
     names(data)[2] <- name
-    expect_identical(names(run(y ~ ., data)$grid)[1], name)
+    expect_identical(names(run(y ~ ., data, method = "wald")$grid)[1], name)
     if (l10n_info()[["UTF-8"]]) {
-      expect_same(run(eval(bquote(y ~ .(as.name(name)) + b)), data), expected)
-      expect_same(run(eval(bquote(y ~ I(2 * .(as.name(name))) + b)), data), expected)
+      for (term in c(as.name(name), bquote(I(2 * .(as.name(name)))))) {
+        expect_equal(fit(eval(bquote(y ~ .(term) + b)), data)$oob_rmse, expected)
+      }
     }
   }
 })

@@ -46,7 +46,7 @@ test_that("a phrase has its row's numbers", {
 test_that("logical levels are R's", {
   expect_identical(contrasts$contrast[1], "TRUE - FALSE")
   flags <- fit(flag ~ a, data, family = binomial)
-  for (x in list(contrasts, forest_effect(model, flag), flags)) {
+  for (x in list(contrasts, forest_effect(model, flag), flags, forest_contrast(flags, a))) {
     expect_match(summary(x)$text, "TRUE")
     expect_false(any(grepl("True|False", unlist(x[c("summary", if (is.data.frame(x)) "view")]))))
   }

@@ -76,5 +76,15 @@ test_that("an event that is one of several causes keeps its censored rows, and i
   expect_identical(nobs(either), 150L)
   slope <- suppressWarnings(forest_contrast(either, a))
   expect_match(summary(slope)$text, paste("Events: +", sum(data$code %in% 1:2)))
+  causes <- fit(Surv(time, code == 2) ~ a, data)
+  expect_warning(predict(causes, times = 0.1), "competing.*finegray")
   expect_identical(nobs(fit(Surv(time, !is.na(cause)) ~ a, data)), 150L)
+})
+
+test_that("times that differ only by rounding are tied", {
+  data$k <- rep(1:3, 50)
+  data$near <- ifelse(data$a > 0.5, data$k * 0.1, data$k / 10)
+  expect_same(
+    run(Surv(near, status) ~ significance(a), data), run(Surv(k, status) ~ significance(a), data)
+  )
 })

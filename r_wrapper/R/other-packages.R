@@ -1,7 +1,7 @@
 # What modelsummary and mice ask of a model or a contrast.
 # nolint start: object_name_linter, object_length_linter.
 
-# modelsummary asks this before tidy(), whose `term` is the feature and so may repeat.
+# modelsummary asks this before tidy(). Its default would read a contrast as posterior draws.
 #' @exportS3Method parameters::model_parameters
 model_parameters.rfinfer_forest <- function(model, ci = 0.95, ...) {
   level <- if (is.null(ci)) 0.95 else ci
@@ -33,9 +33,8 @@ model_performance.rfinfer <- function(model, ...) {
 
 # nolint end
 
-# mice tells rows apart by term, contrast and component alone, and would average any that tie.
-with_components <- function(table, x) {
-  keys <- table[intersect(c("term", "contrast"), names(table))]
-  if (!length(keys) || anyDuplicated(keys)) table$component <- row_names(x)
-  table
+# These take `term` to name a row, while ours names the feature, which may have several rows.
+wants_coefficient_names <- function(other_arguments) {
+  callers <- vapply(sys.frames(), function(frame) environmentName(topenv(frame, NULL)), "")
+  length(other_arguments) > 0 && any(c("mice", "modelsummary") %in% callers)
 }

@@ -40,7 +40,7 @@ tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponen
 
 contrast_table <- function(x, has_intervals, exponentiate, other_arguments) {
   table <- plain_table(x)
-  if ("parametric" %in% other_arguments) table <- with_components(table, x) # mice is asking
+  if (wants_coefficient_names(other_arguments)) table$term <- row_names(x)
   if (checked_flag("exponentiate", exponentiate)) {
     log_of_base <- log(base_of_logs(x))
     logs <- own_columns(table, c("estimate", "conf.low", "conf.high"))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..api import forest, forest_test, rows_used
 from ..errors import RFInferError, RFInferWarning, remedies_in_r
+from ..pooling import pool
 from ..r_objects import wire
 from ..r_objects.columns import read_column, read_table
 from .console import progress_shown, stop_workers
@@ -55,6 +56,8 @@ def _answer(request: dict[str, Any]) -> Any:
     if action == "forest" and data is not None:
         fields = payload(forest(formula, data, **options))
         return {**fields, "is_used": rows_used(formula, data, options)}
+    if action == "pool":
+        return payload(pool([*map(pickle.loads, request["states"])]))
 
     if request.get("fit") is None:
         saved = pickle.loads(request["state"])

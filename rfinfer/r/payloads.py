@@ -83,14 +83,14 @@ def _screen(screen: Screen) -> dict[str, Any]:
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:
     table, quantity = estimate.tidy(), estimate._parts[0].quantity
-    df = np.hstack([np.nan if part.df is None else part.df for part in estimate._parts])
+    df = estimate.df[~np.isnan(estimate.df)]
     return {
         "type": "estimate",
         **{name: getattr(estimate, name) for name in ("kind", "level", "nobs", "warnings")},
         "family": quantity.family,
         "scale": quantity.scale,
         "response": quantity.response,
-        "df.residual": None if np.isnan(df).all() else float(np.nanmedian(df)),
+        "df.residual": float(np.median(df)) if len(df) else None,
         "row_names": tuple(name for part in estimate._parts for name in coefficient_names(part)),
         "table": write_table(table),
         "n_labels": list(table).index("estimate"),

@@ -4,25 +4,36 @@ This only chooses what to test, so it has no bearing on any p-value.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
 from ..adjustment import Adjuster, Fit, Points, Scoring, Term, columns_of, shapes
 from ..calibrated.products import best_products
 from ..calibrated.scores import Scores
+from ..calibrated.statistic import View
 from ..parallel import Runner
 from .form import Columns, Form
 
-_PRODUCTS = 30  # of each order
-_SURFACES = 8  # of each order, and as many again that the unrestricted fit has learned
+_PRODUCTS = 24  # of pairs, and fewer of each higher order
+_SURFACES = 5  # likewise
 _MOST_SETS = 500  # of three or more features, beyond which only those near a pair are tried
-_DEGREE, _LEVELS, _SURFACE_TERMS = 4, 12, 24
+_DEGREE, _LEVELS, _SURFACE_TERMS = 4, 12, 20
 _SURFACE_PRIOR = 0.4  # against the simple products
 _SIGNALS = 10.0 ** np.arange(1, 4.5, 0.5)  # squared z-scores, equally likely beforehand
 _SHRINKAGE = 1.0  # rows' worth, on a surface that the form holds
+
+
+class _Explanation(NamedTuple):
+    """One shape or several, (shape, row), with their prior among those of the same term."""
+
+    term: Columns
+    log_prior: float
+    at: Callable[[Points], np.ndarray]
 
 
 def log_prior(term: Columns, n_features: int, max_order: int) -> float:
@@ -36,56 +47,61 @@ class Evidence:
 
     def __init__(self, adjuster: Adjuster, max_order: int, runner: Runner):
         self.adjuster, self.max_order, self.runner = adjuster, max_order, runner
-        self.fit, self.against = cache(self._fit), cache(self._against)
+        self._known: dict[Form, dict[Columns, float]] = {}
 
-    def _against(self, form: Form, suggested: tuple[Columns, ...]) -> dict[Columns, float]:
+    def against(self, form: Form, suggested: Sequence[Columns] = ()) -> dict[Columns, float]:
         """That of the promising terms, and of any that are `suggested`, best first."""
-        fit, axes = self.fit(form), self.adjuster.samples.axes
+        known = self._known.get(form)
+        if known is None or not known.keys() >= {*self._open(form, suggested)}:
+            fit = self.fit(form)
+            known = self._known[form] = self._scored(fit, self._explanations(form, fit, suggested))
+        return known
+
+    def fit(self, form: Form) -> Fit:
+        """With a whole surface for each of its terms, so that no stand-in finds any of it left."""
+        parts = {p for t in form.terms for k in range(2, len(t) + 1) for p in combinations(t, k)}
+        surfaces = {term: _SHRINKAGE for part in sorted(parts) for term in self._surface(part)}
+        return self.adjuster.fitted(self.adjuster.within(form.membership, ()).joined(surfaces))
+
+    def _explanations(
+        self, form: Form, fit: Fit, suggested: Sequence[Columns]
+    ) -> list[_Explanation]:
+        """The best simple products, and surfaces in their features or in those often learned."""
         learned = (tuple(sorted(columns_of(term))) for term in self.adjuster.unrestricted.terms)
-        shortlist, products = [*suggested], []
-        shortlist += _commonest(self._open(form, learned), _SURFACES)
+        commonest = Counter(self._open(form, learned)).most_common(_SURFACES)
+        shortlist, found = [*suggested, *dict(commonest)], []
         for order in range(2, self.max_order + 1):
             sets = self._open(form, _sets_of(order, form, shortlist))
-            best = best_products(fit, axes, sets, _PRODUCTS)
-            shortlist += [*dict.fromkeys(shape.features for shape in best)][:_SURFACES]
-            # Their priors become those within their own set.
-            products += [s._replace(log_prior=s.log_prior + math.log(len(sets))) for s in best]
-        surfaces = {term: self._surface(term) for term in self._open(form, shortlist)}
-        if not surfaces:
+            best = best_products(fit, self.adjuster.samples.axes, sets, _PRODUCTS // (order - 1))
+            shortlist += [*dict.fromkeys(s.features for s in best)][: _SURFACES // (order - 1)]
+            for shape in best:  # whose prior is among all the sets
+                prior = shape.log_prior + math.log(len(sets) * (1 - _SURFACE_PRIOR))
+                found.append(_Explanation(shape.features, prior, shape.at))
+        for term in dict.fromkeys(self._open(form, shortlist)):
+            surface = partial(_surface_at, self._surface(term), fit.points)
+            found.append(_Explanation(term, math.log(_SURFACE_PRIOR), surface))
+        return found
+
+    def _scored(self, fit: Fit, explanations: Sequence[_Explanation]) -> dict[Columns, float]:
+        if not explanations:
             return {}
 
         def weighted(points: Points, root: np.ndarray, null: np.ndarray) -> np.ndarray:
-            parts = [shape.at(points) for shape in products]
-            parts += [_surface_at(points, fit, own) for own in surfaces.values()]
-            return np.vstack(parts, dtype=null.dtype) * root
+            return np.vstack([one.at(points) * root for one in explanations], dtype=null.dtype)
 
-        samples, in_sample = (
-            self.adjuster.samples,
-            weighted(fit.points, fit.working.root, fit.functions),
-        )
-        scoring = Scoring(samples, fit, self.runner, weighted, in_sample)
-        scores = Scores(scoring, samples.all.sampling, [len(in_sample)], [False])
-        blocks = [(s.features, 1, s.log_prior + math.log(1 - _SURFACE_PRIOR)) for s in products]
-        blocks += [(term, len(own), math.log(_SURFACE_PRIOR)) for term, own in surfaces.items()]
-        found: dict[Columns, float] = {}
-        start = 0
-        for term, size, prior in blocks:
-            part = slice(start, start := start + size * scores.n_links)
-            prior += log_prior(term, form.n_features, self.max_order)
-            value = np.logaddexp(found.get(term, -np.inf), prior + _log_bayes_factor(scores, part))
-            found[term] = float(value)
-        return dict(sorted(found.items(), key=lambda item: (-round(item[1], 3), item[0])))
+        samples, found = self.adjuster.samples, defaultdict(list)
+        blocks = [np.atleast_2d(one.at(fit.points)) * fit.working.root for one in explanations]
+        scoring = Scoring(samples, fit, self.runner, weighted, np.vstack(blocks))
+        scores = Scores(scoring, samples.all.sampling, [sum(map(len, blocks))], [False])
+        ends = scores.n_links * np.cumsum([0, *map(len, blocks)])
+        factors = _log_bayes_factors(scores, [*map(slice, ends[:-1], ends[1:])])
+        for (term, prior, _), factor in zip(explanations, factors, strict=True):
+            found[term].append(log_prior(term, len(samples.axes), self.max_order) + prior + factor)
+        totals = {term: float(np.logaddexp.reduce(parts)) for term, parts in found.items()}
+        return dict(sorted(totals.items(), key=lambda item: (-round(item[1], 3), item[0])))
 
     def _open(self, form: Form, terms: Iterable[Columns]) -> list[Columns]:
         return [term for term in terms if len(term) <= self.max_order and not form.holds(term)]
-
-    def _fit(self, form: Form) -> Fit:
-        """With a whole surface for each of its terms, so that no stand-in finds any of it left."""
-        adjuster, membership = self.adjuster, form.membership
-        parts = {p for t in form.terms for k in range(2, len(t) + 1) for p in combinations(t, k)}
-        surfaces = {term: _SHRINKAGE for part in sorted(parts) for term in self._surface(part)}
-        fit = adjuster.fitted(adjuster.within(membership, ()).joined(surfaces))
-        return adjuster.fitted(adjuster.enlarged(fit, membership, fit.functions[:0]), fit)
 
     def _surface(self, term: Columns) -> dict[Term, float]:
         """The smoothest products of the features' curves or levels, each with its roughness."""
@@ -98,27 +114,35 @@ class Evidence:
         return dict(sorted(roughness.items(), key=lambda item: item[1])[:_SURFACE_TERMS])
 
 
-def _surface_at(points: Points, fit: Fit, surface: dict[Term, float]) -> np.ndarray:
-    """Products of standardised atoms, which are smaller where they are rougher."""
+def _surface_at(surface: dict[Term, float], learning: Points, points: Points) -> np.ndarray:
+    """Products of centred atoms, which are smaller where they are rougher."""
     atoms = sorted({(atom,) for term in surface for atom in term})
-    seen = fit.points.evaluate(atoms)
+    seen = learning.evaluate(atoms)
     values = (points.evaluate(atoms).T - seen.mean(axis=1)) / np.sqrt(seen.std(axis=1) + 1e-12)
     places = [[atoms.index((atom,)) for atom in term] for term in surface]
     return values.T[places].prod(axis=1) / np.array([*surface.values()])[:, None]
 
 
-def _log_bayes_factor(scores: Scores, part: slice) -> float:
-    """Of normal coefficients on some shapes, whose scores have the design's variance on average."""
-    gram, sums = scores.gram[part, part], scores.sums[part]
-    if np.trace(gram) <= 1e-6 * scores.squares[part].sum():  # the form imitates them
-        return 0.0
-    dispersion = max(np.trace(scores.covariance[part, part]) / np.trace(gram), scores.row_variance)
-    strengths, directions = np.linalg.eigh(gram)
-    strengths = np.maximum(strengths, 1e-9 * strengths[-1])
-    squares = (sums @ directions) ** 2 / strengths / (dispersion + 1e-300)
-    signals = np.outer(_SIGNALS, strengths / strengths.sum())
-    logs = (signals / (1 + signals) @ squares - np.log1p(signals).sum(axis=1)) / 2
-    return float(np.logaddexp.reduce(logs) - math.log(len(logs)))
+def _log_bayes_factors(scores: Scores, parts: Sequence[slice]) -> Iterator[float]:
+    """Of normal coefficients on each part's shapes.
+
+    A part's dispersion under the design is noisy, and swollen by its own effect. That would blur
+    the comparison of like parts, so each is taken halfway to their median.
+    """
+    masses = np.array([np.trace(scores.gram[part, part]) for part in parts])
+    variances = np.array([np.trace(scores.covariance[part, part]) for part in parts])
+    dispersions = np.maximum(variances / np.maximum(masses, 1e-300), scores.row_variance + 1e-100)
+    dispersions = np.sqrt(dispersions * np.median(dispersions))
+    for part, dispersion in zip(parts, dispersions, strict=True):
+        if not scores.survives(View(part, None)):
+            yield -np.inf
+            continue
+        strengths, directions = np.linalg.eigh(scores.gram[part, part])
+        strengths = np.maximum(strengths, 1e-9 * strengths[-1])
+        squares = (scores.sums[part] @ directions) ** 2 / strengths / dispersion
+        signals = np.outer(_SIGNALS, strengths / strengths.sum())
+        logs = (signals / (1 + signals) @ squares - np.log1p(signals).sum(axis=1)) / 2
+        yield np.logaddexp.reduce(logs) - math.log(len(logs))
 
 
 def _sets_of(order: int, form: Form, promising: Sequence[Columns]) -> list[Columns]:
@@ -128,7 +152,3 @@ def _sets_of(order: int, form: Form, promising: Sequence[Columns]) -> list[Colum
         return list(combinations(features, order))
     stems = {stem for term in (*form.terms, *promising) for stem in combinations(term, order - 1)}
     return sorted({tuple(sorted((*stem, c))) for stem in stems for c in features if c not in stem})
-
-
-def _commonest(terms: Sequence[Columns], count: int) -> list[Columns]:
-    return sorted(dict.fromkeys(terms), key=lambda term: -terms.count(term))[:count]

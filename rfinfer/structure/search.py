@@ -1,5 +1,6 @@
 """Add terms while the form is rejected, and then drop those that it can do without."""
 
+import math
 from collections.abc import Callable
 
 from ..data import Dataset
@@ -11,6 +12,9 @@ _MOST_TERMS = 15
 _STANDS_OUT = 0.0  # evidence, at which a term is as likely as the form without it
 _MOST_GUESSES = 2  # terms added that do not stand out
 _BEYOND_DOUBT = 10.0  # evidence with which the test would surely reject the form
+_FAINT = 0.01  # a squared z-score for each row, which is the share of the noise explained
+_BETTER = 1.0  # more evidence
+_MOST_STANDINS = 5
 _NEARLY_AS_GOOD = 3.0  # less evidence: a twentieth of the odds, or 6 in a squared z-score
 
 
@@ -32,44 +36,54 @@ class Search:
         return self._pruned(self._grown(Form(len(self.data.features))))
 
     def will_do(self, form: Form) -> bool:
-        return form.is_saturated or self.test(form).pvalue > self.alpha or self.is_close(form)
+        """If it is not rejected, or is close and no one term would cut the noise appreciably."""
+        if form.is_saturated or self.test(form).pvalue > self.alpha:
+            return True
+        return 2 * self._best(form)[1] < _FAINT * self.data.n_observations and self.is_close(form)
 
     def standins(self, form: Form, term: Columns) -> list[Columns]:
-        """The terms that would explain nearly as much in its place, other than its extensions."""
-        rivals = self._rivals(form, term)
-        least = rivals[term] - _NEARLY_AS_GOOD
-        return [own for own in rivals if rivals[own] >= least and not set(term) <= set(own)]
+        """The terms that would explain nearly as much in its place, best first."""
+        own, rivals = self._weighed(form, term)
+        return [rival for rival in rivals if rivals[rival] > own - _NEARLY_AS_GOOD][:_MOST_STANDINS]
 
     def _grown(self, form: Form) -> Form:
         guesses = 0
         while not self.will_do(form) and len(form.terms) < _MOST_TERMS:
-            found = self.evidence.against(form, self._seen_by_the_test(form))
-            term, evidence = next(iter(found.items()), ((), 0.0))
+            term, evidence = self._best(form)
             guesses += evidence < _STANDS_OUT
-            if not term or guesses > _MOST_GUESSES:
+            if evidence == -math.inf or guesses > _MOST_GUESSES:
                 break
             form = form.plus(term)
         return form
 
     def _pruned(self, form: Form) -> Form:
-        """Weakest first. If the search gave up, no form will do, and guesses are dropped."""
-        gave_up = not self.will_do(form)
-        while True:
-            own = {term: self._rivals(form, term)[term] for term in sorted(form.terms)}
-            doubtful = sorted(
-                (term for term in own if own[term] < _BEYOND_DOUBT), key=own.__getitem__
-            )
-            spare = (
-                term
-                for term in doubtful
-                if (own[term] < _STANDS_OUT if gave_up else self.will_do(form.lowered(term)))
-            )
-            if (term := next(spare, None)) is None:
-                return form
-            form = form.lowered(term)
+        """Weakest first, drop each term, or else swap it for one that now explains more.
 
-    def _rivals(self, form: Form, term: Columns) -> dict[Columns, float]:
-        return self.evidence.against(form.lowered(term), (term,))
+        If the search gave up, no form will do, and only the terms that stand out are kept.
+        """
+        gave_up = not self.will_do(form)
+        queue = sorted(form.terms, key=lambda term: (self._weighed(form, term)[0], term))
+        while queue:
+            if (term := queue.pop(0)) not in form.terms:
+                continue
+            (own, rivals), lowered = self._weighed(form, term), form.lowered(term)
+            best = max(rivals, key=rivals.__getitem__, default=term)
+            if own < _STANDS_OUT if gave_up else own < _BEYOND_DOUBT and self.will_do(lowered):
+                form, queue = lowered, sorted(lowered.terms - form.terms) + queue
+            elif rivals.get(best, own) > own + _BETTER and (
+                gave_up or self.will_do(lowered.plus(best))
+            ):
+                form, queue = lowered.plus(best), sorted(lowered.terms - form.terms) + queue
+        return form
+
+    def _weighed(self, form: Form, term: Columns) -> tuple[float, dict[Columns, float]]:
+        """Its evidence given the other terms, and that of its rivals, which do not hold it."""
+        found = self.evidence.against(form.lowered(term), [term])
+        return found[term], {rival: found[rival] for rival in found if not {*term} <= {*rival}}
+
+    def _best(self, form: Form) -> tuple[Columns, float]:
+        found = self.evidence.against(form, self._seen_by_the_test(form))
+        return next(iter(found.items()), ((), -math.inf))
 
     def _seen_by_the_test(self, form: Form) -> tuple[Columns, ...]:
         """The features of the shape that gave the rejection, with and without its modifiers."""

@@ -8,7 +8,6 @@ from ..estimates.importance import Comparer, Share
 from .form import Columns, Form
 
 _NEGLIGIBLE = 0.01  # of the whole variance or deviance
-_FAINT = 0.1  # of what no form explains
 
 
 class Shares:
@@ -24,12 +23,10 @@ class Shares:
         return within.confined_to(form.minus(term).membership)[0]
 
     def is_close(self, form: Form) -> bool:
-        """Whether it surely leaves out little, and little beside the noise too."""
-        left = self.left_out(form)
-        return left.upper <= _NEGLIGIBLE and left.estimate <= _FAINT * self._noise
+        """Whether what it leaves out is surely negligible."""
+        return self._has_many_rows and self.left_out(form).upper <= _NEGLIGIBLE
 
     @cached_property
-    def _noise(self) -> float:
-        return (
-            1 - self._comparer.without(range(len(self._comparer.adjuster.data.features))).estimate
-        )
+    def _has_many_rows(self) -> bool:
+        """Enough that the interval about a share of zero would be so narrow."""
+        return self._comparer.without(()).upper <= _NEGLIGIBLE

@@ -308,7 +308,7 @@ class Forest(Reported):
         return prediction.predictor_for(self._data, self._paired, self._ensemble)
 
     @cached_property
-    def _scores(self) -> prediction.Scores:
+    def _scores(self) -> prediction.Accuracy:
         return prediction.out_of_bag_scores(self._predictor, self._runner)
 
     def _out_of_bag(self) -> pd.DataFrame:

@@ -13,7 +13,7 @@ _STEPS = 8
 _LARGEST_RATIO = 100.0  # of the variances between and within clusters
 
 
-class Evidence(NamedTuple):
+class GroupSpending(NamedTuple):
     """By group of terms. At the likeliest penalties, `sizes` times `scales` equal the `df`."""
 
     scales: np.ndarray  # of the groups' first penalties
@@ -27,7 +27,7 @@ def tuned_scales(
     penalties: np.ndarray,
     groups: np.ndarray,
     noise_of: Callable[[np.ndarray], np.ndarray],
-    update: Callable[[Evidence], np.ndarray],
+    update: Callable[[GroupSpending], np.ndarray],
     steps: int,
     tolerance: float = 0.0,
 ) -> np.ndarray:
@@ -46,7 +46,7 @@ def tuned_scales(
         noise = noise_of(np.sum(along**2, axis=1))
         sizes = np.mean((along @ whitener) ** 2 / noise[:, None], axis=0) * penalties
         df, sizes = (np.bincount(groups[is_tuned], by_term[is_tuned]) for by_term in (df, sizes))
-        scales, before = update(Evidence(scales, np.maximum(df, 0), sizes)), scales
+        scales, before = update(GroupSpending(scales, np.maximum(df, 0), sizes)), scales
         if np.abs(np.log(scales / before)).max() < tolerance:
             break
     return scales
@@ -72,7 +72,7 @@ def chosen_shrinkage(
     def noise_of(explained: np.ndarray) -> np.ndarray:
         return np.maximum(squares - explained, 1e-12 * squares + 1e-300) / spare_rows
 
-    def leaning_together(found: Evidence) -> np.ndarray:
+    def leaning_together(found: GroupSpending) -> np.ndarray:
         df = found.df + 1e-9
         usual = (np.bincount(kinds, found.sizes) / np.bincount(kinds, df))[kinds]
         return (df + pooling) / (found.sizes + pooling * usual + 1e-9)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..adjustment import Adjuster
 from ..data import Dataset
+from ..data.spells import doubts_about_people
 from ..errors import DataError, Doubt, listed, spelt
 from ..parallel import Runner
 from ..results.estimate_part import Part
@@ -17,7 +18,6 @@ from .curves import check_cells
 from .laws import simultaneous_level, tukey_adjusted
 from .question import Question, has_levels, is_discrete
 from .scales import Estimated, estimated
-from .spells import doubts_about_people
 from .study import Study
 from .working_model import fit_for, redundancy
 

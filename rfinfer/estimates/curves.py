@@ -24,30 +24,30 @@ _MOST_TERMS = 240  # in a block with one bend
 _MOST_CELLS = 1_200
 
 
-class Block(NamedTuple):
+class TermSet(NamedTuple):
     """Terms whose penalties are one number times their `roughness`. With none, they are free."""
 
     terms: list[Term]
     roughness: np.ndarray | None = None
 
-    def smoothest(self, most: int) -> "Block":
+    def smoothest(self, most: int) -> "TermSet":
         """At most so many terms, with equally rough ones kept or dropped together."""
         if self.roughness is None or len(self.terms) <= most:
             return self
         kept = np.flatnonzero(self.roughness < np.sort(self.roughness)[most])
-        return Block([self.terms[place] for place in kept], self.roughness[kept])
+        return TermSet([self.terms[place] for place in kept], self.roughness[kept])
 
-    def times(self, other: "Block") -> "Block":
+    def times(self, other: "TermSet") -> "TermSet":
         terms = [left + right for left, right in product(self.terms, other.terms)]
         if self.roughness is None and other.roughness is None:
-            return Block(terms)
+            return TermSet(terms)
         own, theirs = (
             np.ones(len(b.terms)) if b.roughness is None else b.roughness for b in (self, other)
         )
-        return Block(terms, np.outer(own, theirs).ravel())
+        return TermSet(terms, np.outer(own, theirs).ravel())
 
 
-CONSTANT = Block([()])
+CONSTANT = TermSet([()])
 
 
 class _Function(Index):
@@ -66,11 +66,11 @@ def atom_of(columns: set[int], function: Callable[[Points], np.ndarray]) -> Atom
     return Atom(_Function(columns, function), "curve", 1)
 
 
-def line(column: int) -> Block:
-    return Block([(Atom(column, "power", 1),)])
+def line(column: int) -> TermSet:
+    return TermSet([(Atom(column, "power", 1),)])
 
 
-def curve(samples: Samples, column: int) -> list[Block]:
+def curve(samples: Samples, column: int) -> list[TermSet]:
     """A free line and penalised bends. Far values get lines of their own, and spoil neither."""
     values = samples.all.points.values[column]
     low, high = np.quantile(values, BULK)
@@ -85,17 +85,17 @@ def curve(samples: Samples, column: int) -> list[Block]:
         lines.append(lambda points: np.minimum(points.values[column] - low, 0))
     if values.max() > high:
         lines.append(lambda points: np.maximum(points.values[column] - high, 0))
-    free = Block([(atom_of({column}, own),) for own in lines]) if lines[1:] else line(column)
+    free = TermSet([(atom_of({column}, own),) for own in lines]) if lines[1:] else line(column)
     return [free, _bends(samples, column, near)]
 
 
-def _bends(samples: Samples, column: int, axis: Callable[[Points], np.ndarray]) -> Block:
+def _bends(samples: Samples, column: int, axis: Callable[[Points], np.ndarray]) -> TermSet:
     """Natural cubic splines, from smooth to rough, that are orthogonal to lines at their knots."""
     from scipy.interpolate import CubicSpline
 
     knots = _knots(samples, column, axis(samples.all.points))
     if len(knots) < 3:
-        return Block([], np.empty(0))
+        return TermSet([], np.empty(0))
     beyond_lines = np.linalg.qr(np.vander(knots, 2), mode="complete")[0][:, 2:]
     curvature = CubicSpline(knots, beyond_lines, bc_type="natural")(knots, 2)
     sums, gaps = curvature[1:] + curvature[:-1], np.diff(knots)[:, None] ** ((1 + _LOCAL) / 2)
@@ -108,7 +108,7 @@ def _bends(samples: Samples, column: int, axis: Callable[[Points], np.ndarray]) 
         spline = CubicSpline(knots, own, bc_type="natural")
         return (atom_of({column}, lambda points: spline(axis(points))),)
 
-    return Block([*map(bend, heights)], (sizes[::-1] / sizes[-1]) ** _STEEPNESS)
+    return TermSet([*map(bend, heights)], (sizes[::-1] / sizes[-1]) ** _STEEPNESS)
 
 
 def has_a_knot_at_each_value(samples: Samples, column: int) -> bool:
@@ -132,16 +132,16 @@ def check_cells(ranks: Ranks, columns: Sequence[int]) -> None:
     limits.check(count, _MOST_CELLS, "combinations of levels", remedy)
 
 
-def cells(samples: Samples, columns: Sequence[int]) -> Block:
+def cells(samples: Samples, columns: Sequence[int]) -> TermSet:
     """An indicator for each combination of these features' values that occurs."""
     if not columns:
         return CONSTANT
     positions = samples.ranks.positions[:, columns]
     found = positions[np.unique(row_labels(positions), return_index=True)[1]]
-    return Block([tuple(map(Atom, columns, ["level"] * len(row), row)) for row in found.tolist()])
+    return TermSet([tuple(map(Atom, columns, ["level"] * len(row), row)) for row in found.tolist()])
 
 
-def crossed(blocks: Sequence[Block], n_links: int) -> Block:
+def crossed(blocks: Sequence[TermSet], n_links: int) -> TermSet:
     """The blocks' products, or the smoothest of them if they are many."""
     n_penalised = sum(block.roughness is not None for block in blocks)
     most = int(_MOST_TERMS / max(n_penalised, 1) ** 2 / math.sqrt(n_links))

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from ..adjustment import Atom, Fit, Points, Sample, Samples, Term, columns_of
-from .curves import Block, atom_of, crossed
+from .curves import TermSet, atom_of, crossed
 
 _DEGREE = 3
 _MOST_LEVELS = 12
@@ -22,8 +22,8 @@ _NEARBY = 0.08  # in ranks
 
 
 def varying(
-    samples: Samples, fit: Fit, effects: Sequence[list[Block]], asked: Sequence[int], noise: float
-) -> list[Block]:
+    samples: Samples, fit: Fit, effects: Sequence[list[TermSet]], asked: Sequence[int], noise: float
+) -> list[TermSet]:
     """Products of each of the `effects` with the modifiers that the residuals show."""
     from scipy.special import chdtrc
 
@@ -32,7 +32,7 @@ def varying(
         if not columns_of((Atom(index, "curve", 1),)) & set(asked):
             modifiers.append(_curves(index, _DEGREE))
     modifiers = [block for block in modifiers if block.terms]
-    found: list[Block] = []
+    found: list[TermSet] = []
     for blocks in effects if modifiers else []:
         probes = _probes(fit, blocks)
         values = fit.points.evaluate(probes, root=fit.working.root)
@@ -48,7 +48,7 @@ def varying(
     return found
 
 
-def made_local(blocks: list[Block], sample: Sample, column: int) -> list[Block]:
+def made_local(blocks: list[TermSet], sample: Sample, column: int) -> list[TermSet]:
     """With each product in a curve changed so as to add nothing to its slope among nearby rows.
 
     The curve then accumulates the local effects, as in Apley and Zhu's plots. Averaging over all
@@ -87,20 +87,20 @@ def made_local(blocks: list[Block], sample: Sample, column: int) -> list[Block]:
     return [block._replace(terms=[*map(changed, block.terms)]) for block in blocks]
 
 
-def _shapes(samples: Samples, column: int) -> Block:
+def _shapes(samples: Samples, column: int) -> TermSet:
     axis = samples.axes[column]
     if not axis.levels:
         return _curves(column, min(_DEGREE, axis.n_distinct - 1))
     terms: list[Term] = [(Atom(column, "level", level),) for level in axis.levels[:_MOST_LEVELS]]
-    return Block(terms, np.ones(len(terms)))
+    return TermSet(terms, np.ones(len(terms)))
 
 
-def _curves(axis: object, degree: int) -> Block:
+def _curves(axis: object, degree: int) -> TermSet:
     degrees = np.arange(1, degree + 1)
-    return Block([(Atom(axis, "curve", d),) for d in degrees.tolist()], degrees**3.0)
+    return TermSet([(Atom(axis, "curve", d),) for d in degrees.tolist()], degrees**3.0)
 
 
-def _probes(fit: Fit, blocks: list[Block]) -> list[Term]:
+def _probes(fit: Fit, blocks: list[TermSet]) -> list[Term]:
     """The smoothest terms, and of many levels the commonest."""
     terms = [term for block in blocks for term in block.smoothest(_PROBED_BENDS).terms]
     counts = np.count_nonzero(fit.points.evaluate(terms), axis=1)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..data import Dataset, Feature
+from ..data import Dataset, Feature, follow_up_times
+from ..data.spells import default_times
 from ..errors import OptionError, listed, shown
 from ..grid.given import read_values
 from ..options import choice
-from .follow_up import times_for
 
 _MOST_LEVELS = 5  # of a number, which then gets no curve
 _MOST_DISCRETE = 30
@@ -156,9 +156,9 @@ def _outcomes(
 ) -> tuple[Feature | None, np.ndarray]:
     is_over_time = data.family_type.reads == "spells"
     if is_over_time and not is_on_link:
-        found, remedy = times_for(data, times), "Ask for fewer times at once."
+        found = default_times(data) if times is None else np.array(follow_up_times(data, times))
         size = len(found) * min(data.n_rows, _MOST_ROWS_AVERAGED)
-        limits.check(size, _MOST_TIMES_BY_ROWS, "times x rows", remedy)
+        limits.check(size, _MOST_TIMES_BY_ROWS, "times x rows", "Ask for fewer times at once.")
         return Feature("time", "number"), found
     if times is not None:
         remedy = f"{to_get_survival}, or leave" if is_over_time else "Leave"

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..adjustment import Adjuster, Fit, Sample, Scoring
+from ..adjustment import Adjuster, Fit, Scoring
 from ..families import IDENTITY, LOG, Link
 from ..parallel import Runner
-from ..sampling import Sampling
 from .laws import Limits, difference_of, limits_of
 from .question import Question
 from .smoothing import Smoothed
+from .study import has_trials_as_units
 from .targets import Averager, Target
 from .variance import Collector, Errors
 
@@ -34,7 +34,9 @@ def estimated(
     samples = adjuster.samples
     scoring = Scoring(samples, found.fit, runner)
     averager = Averager(adjuster.data, samples, scoring.fit, scoring.coefficients, question)
-    family, sampling = samples.all.response, _of_observations(scoring.fit.sample)
+    family, sampling = samples.all.response, scoring.fit.sample.sampling
+    if has_trials_as_units(adjuster.data, sampling):
+        sampling = replace(sampling, counts=scoring.fit.sample.response.weights)
     scale = IDENTITY if question.is_on_link else family.scale_of_means()
     is_ratio = question.scale == "ratio" and not question.is_on_link
     # Two means that rest on few events each have a skewed law of their own.
@@ -75,13 +77,6 @@ def estimated(
     law = law.mapped(lambda z: (centre + unit * z, np.full(len(z), unit)))
     compares_two = not (question.is_effect or question.is_slope)
     return Estimated(law, errors, np.logical_and(*errors.has_no_events) & compares_two, scoring.fit)
-
-
-def _of_observations(sample: Sample) -> Sampling:
-    """With the family's own variance, each trial is an observation."""
-    if sample.sampling.dispersion is None:
-        return sample.sampling
-    return replace(sample.sampling, counts=sample.response.weights)
 
 
 def _on(scale: Link, mean: Target, shift: float = 0.0) -> Target:

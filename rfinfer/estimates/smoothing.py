@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment import Adjustment, Fit, Term
-from ..adjustment.evidence import Evidence, tuned_scales
+from ..adjustment.evidence import GroupSpending, tuned_scales
 from ..sampling import by_cluster
-from .curves import Block
+from ..sampling.leverage import inflation
+from .curves import TermSet
 
 _STEPS = 25
 _MOST_PROBED = 25  # terms, whose scores show the dispersion
@@ -22,7 +23,7 @@ class Smoothed:
     """A fit of the `adjustment` and `blocks`, whose penalties are `strengths` times roughness."""
 
     adjustment: Adjustment
-    blocks: list[Block]
+    blocks: list[TermSet]
     strengths: list[float]
     fit: Fit
 
@@ -30,7 +31,7 @@ class Smoothed:
     def own_terms(self) -> list[Term]:
         return [term for block in self.blocks for term in block.terms]
 
-    def joined(self, blocks: list[Block]) -> "Smoothed":
+    def joined(self, blocks: list[TermSet]) -> "Smoothed":
         """With more blocks, and every penalty chosen afresh."""
         blocks = [block for block in blocks if block.terms]
         strengths = [*self.strengths, *map(self._light_strength, blocks)]
@@ -51,13 +52,16 @@ class Smoothed:
         if sampling.dispersion is not None:
             return sampling.dispersion
         functions = fit.functions[self.places(self.own_terms)[:_MOST_PROBED]]
-        by_row = functions * fit.working.residuals[:, None]
-        ways = [None, *sampling.clusterings]
-        squares = max(float(np.sum(by_cluster(by_row, way) ** 2)) for way in ways)
+        centred, rest = fit.working.centred(functions[None])
+        by_row = centred * fit.working.residuals[:, None] + rest
+        expected = np.trace(fit.working.information(functions, functions))
+        unshrunk = by_row * inflation(fit.working.own_leverages / sampling.counts)
+        sums = [unshrunk, *(by_cluster(by_row, codes) for codes in sampling.clusterings)]
+        squares = max(float(np.sum(own**2)) for own in sums)
         spare = max(1 - fit.df / sampling.counts.sum(), 0.05)
-        return max(squares / len(by_row) / (np.sum(functions**2) + 1e-300) / spare, 1e-12)
+        return max(squares / (expected + 1e-300) / spare, 1e-12)
 
-    def _light_strength(self, block: Block) -> float:
+    def _light_strength(self, block: TermSet) -> float:
         """The smoothest term's prior is worth one row."""
         if block.roughness is None:
             return 0.0
@@ -99,7 +103,7 @@ class Smoothed:
         return strengths.tolist()
 
 
-def _never_quite_zero(found: Evidence) -> np.ndarray:
+def _never_quite_zero(found: GroupSpending) -> np.ndarray:
     kept_df = _KEPT_DF * np.tanh(found.df / _SEEN_DF)
     factors = (found.df + _INERTIA) / (found.scales * found.sizes + kept_df + _INERTIA)
     return np.maximum(found.scales * factors, _LEAST_SCALE)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..adjustment import Atom, Fit
-from .curves import Block
+from .curves import TermSet
 
 _OVERWHELMING = 5.0  # a z-score, beside the smooth curve
 _CUTS = np.linspace(0.03, 0.97, 189)
 _APART = 0.05  # in ranks. Two steps close together are a spike.
 
 
-def clear_step(fit: Fit, column: int, noise: float, others: list[Block]) -> list[Block]:
+def clear_step(fit: Fit, column: int, noise: float, others: list[TermSet]) -> list[TermSet]:
     """The clearest step that the fit leaves, apart from the `others`, or none."""
     positions, residuals = fit.points.positions[column], fit.working.residuals
     cuts = np.unique(np.quantile(positions, _CUTS, method="lower"))
@@ -26,4 +26,4 @@ def clear_step(fit: Fit, column: int, noise: float, others: list[Block]) -> list
     scores = np.mean(sums**2 / (variances + 1e-300), axis=0)
     if scores.max(initial=0) < _OVERWHELMING**2:
         return []
-    return [Block([(Atom(column, "step", float(cuts[scores.argmax()])),)])]
+    return [TermSet([(Atom(column, "step", float(cuts[scores.argmax()])),)])]

@@ -5,14 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..adjustment import Adjuster
 from ..data import Dataset
+from ..data.spells import with_spells_joined
 from ..errors import DataError
 from ..grid import Ranks
 from ..options import choice, probability
 from ..parallel import Runner
-from ..sampling import with_replicates
-from .spells import with_spells_joined
+from ..sampling import Sampling, with_replicates
 
 
 class Study:
@@ -50,6 +52,14 @@ class Study:
                 found.given, found.scope = self.given, self.scope | scope
                 return found
         return self
+
+
+def has_trials_as_units(data: Dataset, sampling: Sampling) -> bool:
+    """Whether each trial was sampled by itself, and the rows merely tally them in cells."""
+    if data.trials is None or sampling.dispersion is None:
+        return False
+    most_values = max(len(np.unique(values)) for values in data.values.T)
+    return len(data.features) == 1 or most_values <= data.n_rows / 2
 
 
 @dataclass(frozen=True)

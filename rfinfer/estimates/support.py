@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..data import Dataset, Feature
+from ..data.spells import end_of_follow_up
 from ..errors import listed
-from .follow_up import end_of
 from .question import BULK, Question, has_levels, in_steps
 from .scales import Estimated
 
@@ -44,7 +44,7 @@ def reasons(data: Dataset, question: Question, found: Estimated, is_clustered: b
         span = in_steps(data, question.column).std() if question.is_slope else 1
         why[law.errors * span > np.ptp(data.y)] = DETERMINED
     if question.times is not None:
-        why[np.resize(question.times > end_of(data), len(why))] = _LATE
+        why[np.resize(question.times > end_of_follow_up(data), len(why))] = _LATE
     return why
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..adjustment import Fit, Points, Samples, Term, columns_of
 from ..data import Dataset
+from ..data.spells import is_first_spell, stratifies
 from ..grid.levels import row_labels
 from .question import Question, has_levels, in_steps
-from .spells import is_first_spell, stratifies
 
 _NUDGE = 1e-4  # of a feature's range: half the step that stands for a derivative
 _NEARBY = 0.3  # in ranks: how far from a value of `by` the rows that stand for it may lie

@@ -8,7 +8,7 @@ import numpy as np
 from ..adjustment import Adjuster, Adjustment, Atom, columns_of
 from ..errors import DataError
 from . import curves
-from .curves import Block
+from .curves import TermSet
 from .modifiers import made_local, varying
 from .question import Question, has_levels
 from .smoothing import Smoothed, solved
@@ -32,7 +32,7 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
     found = Smoothed(adjustment, [], [], adjuster.unrestricted)
     found = found.joined(blocks + _confounding_by(adjustment, question, effects))
 
-    more: list[Block] = []
+    more: list[TermSet] = []
     if not question.is_one_comparison:
         moved = [own for columns, own in effects.items() if set(columns) & set(held)]
         more = varying(samples, found.fit, moved, question.columns, found.dispersion())
@@ -44,7 +44,7 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
         if new := {term: own for term, own in learned.shrinkage.items() if term not in known}:
             found = replace(found, adjustment=adjustment.joined(new)).joined([])
 
-    steps: list[Block] = []
+    steps: list[TermSet] = []
     for _ in range(_MOST_STEPS * (is_fine and not question.by)):
         if not (step := clear_step(found.fit, column, found.dispersion(), steps)):
             break
@@ -65,7 +65,7 @@ def redundancy(found: Smoothed, adjuster: Adjuster, column: int) -> float:
     return float(1 - np.min(left / (np.sum(own**2, axis=1) + 1e-300)))
 
 
-def _effects(adjuster: Adjuster, question: Question) -> dict[tuple[int, ...], list[Block]]:
+def _effects(adjuster: Adjuster, question: Question) -> dict[tuple[int, ...], list[TermSet]]:
     """The blocks of each main effect and interaction of the features that are asked about."""
     samples, parts = adjuster.samples, {}
     for column in question.columns:
@@ -83,8 +83,8 @@ def _effects(adjuster: Adjuster, question: Question) -> dict[tuple[int, ...], li
 
 
 def _needed(
-    adjuster: Adjuster, question: Question, effects: dict[tuple[int, ...], list[Block]]
-) -> list[Block]:
+    adjuster: Adjuster, question: Question, effects: dict[tuple[int, ...], list[TermSet]]
+) -> list[TermSet]:
     """All blocks but the free ones that finer cells span."""
     data, finest = adjuster.data, effects[tuple(question.columns)][0].terms[0]
     levelled = columns_of(tuple(atom for atom in finest if atom.kind == "level"))
@@ -107,15 +107,15 @@ def _needed(
 
 
 def _confounding_by(
-    adjustment: Adjustment, question: Question, effects: dict[tuple[int, ...], list[Block]]
-) -> list[Block]:
+    adjustment: Adjustment, question: Question, effects: dict[tuple[int, ...], list[TermSet]]
+) -> list[TermSet]:
     """The feature's prediction confounds each value of `by` in its own way."""
     if question.is_effect or not adjustment.indices:
         return []
-    predictions = Block([(Atom(index, "curve", 1),) for index in adjustment.indices])
+    predictions = TermSet([(Atom(index, "curve", 1),) for index in adjustment.indices])
     blocks = (block.smoothest(2) for by in question.by for block in effects[(by,)])
     return [
-        Block(terms, np.ones(len(terms)))
+        TermSet(terms, np.ones(len(terms)))
         for block in blocks
         if 0 < len(terms := block.times(predictions).terms) <= 60
     ]

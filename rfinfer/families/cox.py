@@ -48,8 +48,13 @@ class Hazards(Working):
 
     @property
     def own_leverages(self) -> np.ndarray:
-        """A row's mean share of its risk sets, which is a half in a matched pair."""
-        squares, shares = self.sets.over_spells(np.array([self.slopes[0], self.hazards[0]]))
+        """A row's mean share of the risk sets that hold others too: a half in a matched pair."""
+        sets, (first, mixed, last) = self.sets, self.slopes
+        compares = sets.totals(np.ones(len(self.risks)))[0] > 1.5
+        # Under Efron's rule, a tied row is only partly present at the later turns.
+        spared = np.pad(np.array([2 * mixed - last, self.hazards[1]]) * compares, [(0, 0), (1, 0)])
+        whole = sets.over_spells(np.array([first, self.hazards[0]]) * compares)
+        squares, shares = whole - spared[:, sets.exit] * sets.fails
         return np.clip(self.risks * squares / (shares + 1e-300), 0, 1)
 
     def _means(self, functions: np.ndarray) -> np.ndarray:

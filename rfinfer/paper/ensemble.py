@@ -108,12 +108,12 @@ class Ensemble:
         """Raise now what `keep` would raise later. A learner is tried on a few subsamples."""
         limits.check_tree_rows(self.plan.n_trees, self.plan.subsample)
         if self.plan.learner is not None:
-            _Grower(self.data, self.plan)(range(_TRIAL_LEARNERS))
+            _AnchorGrower(self.data, self.plan)(range(_TRIAL_LEARNERS))
 
     def keep(self, runner: Runner) -> "Ensemble":
         """Grow the trees and hold on to them, unless that is done."""
         if self._kept is None:
-            grower = _Grower(self.data, self.plan)
+            grower = _AnchorGrower(self.data, self.plan)
             self._kept = list(runner.map(grower, self.plan.batches, "Growing"))
         return self
 
@@ -121,15 +121,17 @@ class Ensemble:
         """Apply `function` to each batch, in order."""
         if self._kept is not None:
             return runner.map(function, self._kept, "Predicting")
-        task = partial(_grow_then, _Grower(self.data, self.plan), function)
+        task = partial(_grow_then, _AnchorGrower(self.data, self.plan), function)
         return runner.map(task, self.plan.batches, "Growing")
 
 
-def _grow_then(grower: "_Grower", function: Callable[[Batch], Outcome], trees: range) -> Outcome:
+def _grow_then(
+    grower: "_AnchorGrower", function: Callable[[Batch], Outcome], trees: range
+) -> Outcome:
     return function(grower(trees))
 
 
-class _Grower:
+class _AnchorGrower:
     def __init__(self, data: Dataset, plan: Plan):
         self.data, self.plan = data, plan
         rng = np.random.default_rng([plan.seed, 0])

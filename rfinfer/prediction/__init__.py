@@ -2,12 +2,12 @@
 
 from .predictors import Predictor, can_predict, choose_paired_forest, paper_ensemble, predictor_for
 from .request import checked_request, rows_to_predict
-from .scores import Scores
+from .scores import Accuracy
 from .tables import out_of_bag_scores, out_of_bag_table, prediction_table
 
 __all__ = [
+    "Accuracy",
     "Predictor",
-    "Scores",
     "can_predict",
     "checked_request",
     "choose_paired_forest",

@@ -35,7 +35,7 @@ class Grown(NamedTuple):
 
 
 def grow(data: Dataset, recipe: Recipe, runner: Runner) -> Grown:
-    grower, batches = _Grower(data, recipe), recipe.batches
+    grower, batches = _PairGrower(data, recipe), recipe.batches
     n_pilot = -(-_PILOT_PAIRS // recipe.pairs_per_batch)
     pilot = list(runner.map(partial(grower, _SMALLEST_SPLIT), batches[:n_pilot], "Tuning"))
     shrinkage, scale = grower.tune(pilot)
@@ -45,7 +45,7 @@ def grow(data: Dataset, recipe: Recipe, runner: Runner) -> Grown:
     return Grown(grower.coding, scale, grower.subsampling.n_units, shrinkage, done)
 
 
-class _Grower:
+class _PairGrower:
     def __init__(self, data: Dataset, recipe: Recipe):
         labels = data.likelihood().labels()
         self.data, self.labels, self.recipe = data, labels, recipe

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .. import limits
 from ..data import Dataset, Table, follow_up_times, load_new, new_baselines, new_offsets
+from ..data.spells import last_times
 from ..errors import OptionError, listed, shown, warn
 
 _MOST_CHANCES = 25_000_000  # of survival, in one table
@@ -62,8 +62,7 @@ def _checked_times(data: Dataset, times: Any) -> list[float]:
 
 
 def _warn_of_late_times(data: Dataset, baselines: np.ndarray, times: list[float]) -> None:
-    assert data.spells is not None
-    ends = pd.Series(data.spells[:, 1]).groupby(data.baseline_codes).max()
+    ends = last_times(data)
     last, where = ends.loc[baselines].min(), " in one stratum" * (len(ends) > 1)
     if late := [time for time in times if time > last]:
         warn(

@@ -17,7 +17,7 @@ _SHOWN = {
 }
 
 
-class Scores(NamedTuple):
+class Accuracy(NamedTuple):
     """A figure that does not apply to the response is NaN."""
 
     rmse: float = np.nan
@@ -33,7 +33,7 @@ class Scores(NamedTuple):
         return ", ".join(shown) or "unknown, as no rows can be compared"
 
 
-def scores_of_means(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scores:
+def scores_of_means(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Accuracy:
     """Score the `fitted` values of `rows`, less any NaN: rows that every tree saw."""
     weights = data.likelihood().weights
     span = np.ptp(data.y)  # dividing by it first keeps tiny squares from underflowing
@@ -43,7 +43,7 @@ def scores_of_means(data: Dataset, rows: np.ndarray, fitted: np.ndarray) -> Scor
     rows, fitted = rows[~np.isnan(fitted)], fitted[~np.isnan(fitted)]
     y, weights = data.y[rows], weights[rows]
     error = np.average(((y - fitted) / span) ** 2, weights=weights)
-    scores = Scores(float(span * np.sqrt(error)), float(1 - error / variance))
+    scores = Accuracy(float(span * np.sqrt(error)), float(1 - error / variance))
     if data.trials is None and (
         data.family_type.counts_events or not np.isin(data.y, (0, 1)).all()
     ):

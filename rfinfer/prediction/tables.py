@@ -9,7 +9,7 @@ from ..errors import warn
 from ..parallel import Runner
 from .predictors import Predictor
 from .request import NewRows, Request
-from .scores import Scores
+from .scores import Accuracy
 from .trials import by_row
 
 
@@ -43,7 +43,7 @@ def _with_intervals(
     return pd.DataFrame({"prediction": mean, "se": error, "lower": lower, "upper": upper})
 
 
-def out_of_bag_scores(predictor: Predictor, runner: Runner) -> Scores:
+def out_of_bag_scores(predictor: Predictor, runner: Runner) -> Accuracy:
     data = predictor.data
     n_scored = min(data.n_rows, predictor.most_scored_rows)
     rows = np.sort(np.random.default_rng(0).choice(data.n_rows, n_scored, replace=False))

@@ -6,6 +6,8 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
+from rfinfer.estimates.question import Question
+from rfinfer.estimates.working_model import fit_for
 from tests.helpers import fit, refused, warned
 
 
@@ -131,3 +133,33 @@ def test_replicated_settings_are_the_units_of_contrasts_and_importance():
         )
         assert "Replicates" in str(found)
         pd.testing.assert_frame_equal(found.tidy(), declared.tidy(), atol=0.02)
+
+
+def test_a_level_for_each_cluster_is_not_taken_for_importance():
+    rng, site = np.random.default_rng(0), np.arange(900) // 30
+    table = pd.DataFrame({"site": site, "label": site.astype(str), "y": rng.normal(size=900)})
+    found = fit("y ~ C(label)", table, groups="site").importance().tidy()
+    assert found.estimate[0] < 0.01  # and 29 / 900 uncorrected
+
+
+def test_rows_of_many_trials_are_what_a_risk_is_averaged_over(table):
+    risks = 1 / (1 + np.exp(-table.x))
+    table = table.assign(s=np.random.default_rng(1).binomial(1000, risks))
+    found = fit("cbind(s, 1000 - s) ~ a + x", table).effect("a").tidy()
+    np.testing.assert_allclose(found.se, risks.sem(), rtol=0.1)
+
+
+def test_a_curve_in_matched_pairs_is_smoothed_by_the_noise_within_them(table):
+    table = table.assign(pair=np.arange(300) // 2)
+    model = fit("Surv(time) ~ x + strata(pair)", table)
+    found = model.contrast("x", values=[-1, 0, 1]).tidy()
+    np.testing.assert_allclose(found.estimate, [0.4, 0.8], atol=0.3)
+    smoothed = fit_for(
+        model._study.adjuster(None), Question.of_contrast(model._data, [0], "link", None)
+    )
+    assert smoothed.dispersion() == pytest.approx(1, abs=0.2)
+
+
+def test_too_many_times_are_refused_at_once(table):
+    with refused("times x rows.*Ask for fewer times"):
+        fit("Surv(time) ~ a", table).effect("a", times=np.linspace(0, 1, 40_000))

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.discrete.conditional_models import ConditionalLogit
+from statsmodels.duration.hazard_regression import PHReg
 
 from tests.helpers import fit
 
@@ -18,3 +19,14 @@ def test_matched_sets_have_the_error_of_conditional_logistic_regression(size):
     usual = ConditionalLogit(table.case, table[["a", "x"]], groups=table["set"]).fit(disp=0)
     assert ours.estimate[0] == pytest.approx(usual.params.a, abs=usual.bse.a / 3)
     assert ours.se[0] == pytest.approx(usual.bse.a, rel=0.1)
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_small_strata_that_are_followed_to_the_end_have_coxs_error(size):
+    rng = np.random.default_rng(size)
+    a, x = rng.integers(2, size=600), rng.normal(size=600)
+    time = rng.exponential(np.exp(-0.4 * a - 0.3 * x))
+    table = pd.DataFrame({"a": a, "x": x, "time": time, "set": np.arange(600) // size})
+    ours = fit("Surv(time) ~ a + x + strata(set)", table).contrast("a").tidy()
+    usual = PHReg(time, table[["a", "x"]], strata=table["set"].to_numpy()).fit()
+    assert ours.se[0] == pytest.approx(usual.bse[0], rel=0.1)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...adjustment import Adjuster
+from ...data.spells import doubts_about_people
 from ...errors import listed
 from ...grid.levels import row_labels
-from ..spells import doubts_about_people
 
 _NEARLY_ALL = 0.9
 

@@ -7,6 +7,7 @@ from ...families import Working
 from ...sampling import Sampling, hat_root, tally_of_scores
 
 _POOLED = 0.02  # a row that fits itself shows no noise, so it borrows the others'
+_FITS_ITSELF = 0.9  # the leverage of a cluster's mean
 _RIDGE = 1e-9
 
 
@@ -19,17 +20,23 @@ def row_optimism(fit: Fit) -> np.ndarray:
     leverages = np.minimum(np.einsum("ij,ij->j", basis, basis), 1)
     if sampling.dispersion is not None:
         return leverages * sampling.dispersion * len(residuals)
+    squares = np.sum(residuals**2, axis=0)
+    pooled = leverages @ squares / (leverages @ (1 - leverages) + _RIDGE)
+    as_rows = leverages * (squares + _POOLED * pooled) / (1 - leverages + _POOLED)
     if not sampling.clusterings:
-        squares = np.sum(residuals**2, axis=0)
-        pooled = leverages @ squares / (leverages @ (1 - leverages) + _RIDGE)
-        return leverages * (squares + _POOLED * pooled) / (1 - leverages + _POOLED)
+        return as_rows
 
     def by_row(clusters: np.ndarray) -> np.ndarray:
-        one_way, totals = Sampling.of_codes(sampling.counts, clusters), 0.0
+        one_way, root = Sampling.of_codes(sampling.counts, clusters), fit.working.root
+        totals = np.zeros(one_way.n_units)
         for own in residuals:
-            working = Working(0, fit.working.root, own[None])
+            working = Working(0, root, own[None])
             scores = tally_of_scores(one_way, working, basis[None], basis)[1]
             totals = totals + np.einsum("ij,ij->j", scores, scores)
+        # A cluster with a level of its own shows no noise there, but has at least its rows'.
+        masses, along = one_way.totals(root**2), one_way.totals(basis * root)
+        fits_itself = np.sum(along**2, axis=0) > _FITS_ITSELF * masses
+        totals = np.maximum(totals, one_way.totals(as_rows) * fits_itself)
         return leverages * (totals / (one_way.totals(leverages) + 1e-300))[one_way.units]
 
     first, *crossed = sampling.clusterings

@@ -7,6 +7,7 @@ import numpy as np
 from ...adjustment import Adjustment, Fit
 from ...data import Dataset
 from ...sampling import Sampling
+from ..study import has_trials_as_units
 from .interval import Drop
 from .optimism import row_optimism
 
@@ -20,8 +21,8 @@ class Scorer:
         self._choice = 1.0 if assume is None else _SHRUNK
         self._response, self._sampling = constant.sample.response, constant.sample.sampling
         self._rows, self._parts = np.arange(constant.points.n_rows), np.ones(constant.points.n_rows)
-        if data.trials is not None and self._sampling.dispersion is not None:
-            self._part_successes_from_failures(self._sampling.dispersion)
+        if has_trials_as_units(data, self._sampling):
+            self._part_successes_from_failures(self._sampling.dispersion or 1.0)
         self._baseline = np.add(*self._deviances(constant))
 
     def between(self, full: Fit, reduced: Fit, learned: Adjustment) -> Drop:

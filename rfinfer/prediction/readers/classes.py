@@ -11,7 +11,7 @@ from ...families import FAMILIES, OfClasses
 from ...sampling.subsampling import some
 from ...saving import saved_as
 from ..request import NewRows, Request
-from ..scores import Scores
+from ..scores import Accuracy
 
 _POWERS = (0.25, 4.0)
 _PULL_TO_ONE = 2.0  # the log-likelihood that a power of e must gain
@@ -63,11 +63,11 @@ class ClassReader(NamedTuple):
     def predictions(self, mean: np.ndarray, new: NewRows, request: Request) -> pd.DataFrame:
         return pd.DataFrame(self.chances(mean, new.offset).T, columns=list(self.labels))
 
-    def scores(self, data: Dataset, rows: np.ndarray, mean: np.ndarray) -> Scores:
+    def scores(self, data: Dataset, rows: np.ndarray, mean: np.ndarray) -> Accuracy:
         chances, observed = self.chances(mean, data.offsets[rows]), data.y[rows].astype(np.intp)
         weights = data.likelihood().weights[rows]
         surprise = -np.log(chances[observed, np.arange(len(rows))])
-        return Scores(
+        return Accuracy(
             log_loss=float(np.average(surprise, weights=weights)),
             accuracy=float(np.average(chances.argmax(axis=0) == observed, weights=weights)),
         )

@@ -11,7 +11,7 @@ from ...families import Cox, cumulative_hazards
 from ...saving import saved_as
 from ..concordance import concordance
 from ..request import NewRows, Request
-from ..scores import Scores
+from ..scores import Accuracy
 
 _POWERS = (0.05, 4.0)
 _PULL_TO_ONE = 2.0  # the log-likelihood that a power one away from 1 must gain
@@ -66,10 +66,10 @@ class HazardReader(NamedTuple):
         baselines = cumulative_hazards(self.strata, self.times, self.steps, present, times)
         return pd.DataFrame(np.exp(-risk * baselines[:, place]).T, columns=request.times)
 
-    def scores(self, data: Dataset, rows: np.ndarray, rate: np.ndarray) -> Scores:
+    def scores(self, data: Dataset, rows: np.ndarray, rate: np.ndarray) -> Accuracy:
         cox = _cox(data.subset(rows))
         risk = self.risk(rate, cox.offset)
-        return Scores(concordance=concordance(cox.risk_sets, cox.weights, risk))
+        return Accuracy(concordance=concordance(cox.risk_sets, cox.weights, risk))
 
     def beside_observed(self, data: Dataset, rate: np.ndarray) -> pd.DataFrame:
         """Events and expected events, which differ by the martingale residual, and the risk."""

@@ -9,7 +9,7 @@ import pandas as pd
 from ...data import Dataset
 from ...saving import saved_as
 from ..request import NewRows, Request
-from ..scores import Scores, scores_of_means
+from ..scores import Accuracy, scores_of_means
 
 
 @saved_as("predicted means")
@@ -23,7 +23,7 @@ class MeanReader(NamedTuple):
     def predictions(self, mean: np.ndarray, new: NewRows, request: Request) -> pd.Series:
         return pd.Series(mean, name="prediction")
 
-    def scores(self, data: Dataset, rows: np.ndarray, mean: np.ndarray) -> Scores:
+    def scores(self, data: Dataset, rows: np.ndarray, mean: np.ndarray) -> Accuracy:
         return scores_of_means(data, rows, mean)
 
     def beside_observed(self, data: Dataset, mean: np.ndarray) -> pd.DataFrame:

@@ -1,14 +1,16 @@
-"""Follow-up that is cut into spells must count as it would uncut."""
+"""Whose follow-up the rows are, and how long it lasts."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..data import Dataset
-from ..grid.levels import row_labels
+from .dataset import Dataset
 
 _MANY = 0.1  # of the rows
+_N_TIMES = 40
+_STILL_FOLLOWED = 0.9  # of the rows are in strata whose follow-up has not ended
+_LAST_AT_RISK = 10  # rows
 
 
 def with_spells_joined(data: Dataset) -> Dataset:
@@ -22,9 +24,10 @@ def with_spells_joined(data: Dataset) -> Dataset:
     if not np.isin(starts, stops).any():
         return data
     design = [own for own in (data.weights, data.strata) if own is not None]
-    same = row_labels(
-        np.column_stack([data.values, data.offsets, data.copies, data.baseline_codes, *design])
+    unchanged = np.column_stack(
+        [data.values, data.offsets, data.copies, data.baseline_codes, *design]
     )
+    same = np.unique(unchanged, axis=0, return_inverse=True)[1].ravel()
 
     def keys(rows: np.ndarray, times: np.ndarray) -> pd.MultiIndex:
         """Rows that are alike and meet at one time are paired off in turn."""
@@ -71,3 +74,29 @@ def stratifies(data: Dataset, column: int) -> bool:
     baselines = data.baseline_codes
     first_rows = np.unique(baselines, return_index=True)[1]
     return bool((data.values[first_rows, column][baselines] == data.values[:, column]).all())
+
+
+def last_times(data: Dataset) -> pd.Series:
+    """When follow-up ends in each baseline's stratum."""
+    assert data.spells is not None
+    return pd.Series(data.spells[:, 1]).groupby(data.baseline_codes).max()
+
+
+def end_of_follow_up(data: Dataset) -> float:
+    """The time after which the data say nothing of survival."""
+    by_row = last_times(data).loc[data.baseline_codes]
+    return float(by_row.quantile(1 - _STILL_FOLLOWED, interpolation="lower"))
+
+
+def default_times(data: Dataset) -> np.ndarray:
+    """Times of events, from early on until few rows are left."""
+    assert data.spells is not None
+    stops, few = data.spells[:, 1], min(_LAST_AT_RISK, data.n_observations // 4)
+    order = np.argsort(-stops)
+    last = stops[order[np.searchsorted(data.copies[order].cumsum(), few)]]
+    events = np.unique(stops[data.y > 0])
+    events = events[: max(np.searchsorted(events, min(last, end_of_follow_up(data)), "right"), 1)]
+    # Half go by the events and half by the clock, so that neither end is coarse.
+    even = np.searchsorted(events, np.linspace(events[0], events[-1], _N_TIMES // 2))
+    ranked = np.linspace(0, len(events) - 1, _N_TIMES // 2).round().astype(int)
+    return events if len(events) <= _N_TIMES else events[np.union1d(even, ranked)]

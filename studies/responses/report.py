@@ -43,26 +43,20 @@ def _peer_name(peer):
     return PEER_NAMES.get(model := peer.removesuffix(" product"), model)
 
 
-def level():
-    rate, rows = _rates(run.TABLE, "responses"), []
-    for problem in (problem for problem in PROBLEMS if problem.is_null):
-        ours, peer = rate(problem, "calibrated"), problem.peer
-        usual = [_shown(rate(problem, peer)), _peer_name(peer)] if peer else ["-", "-"]
-        rows.append([problem.name, _shown(ours, ours > HIGHEST_LEVEL), *usual])
-    return pd.DataFrame(rows, columns=["True null", "rfinfer", "Usual", "Usual test"])
-
-
 def pooled_level():
     counts = harness.read_counts(run.TABLE).query("method == 'calibrated'").set_index("cell")
     kinds = {problem.name: problem.kind for problem in PROBLEMS if problem.is_null}
-    rows = []
+    rate, rows = _rates(run.TABLE, "responses"), []
     for kind, own in counts.loc[list(kinds)].groupby(kinds, sort=False):
         total, worst = own.data_sets.sum(), own.rate.max()
         pooled = [_shown(own[name].sum() / total, digits=4) for name in harness.LEVELS]
         worst = _shown(worst, worst > HIGHEST_LEVEL)
-        rows.append([kind.removesuffix(" null"), len(own), f"{total:,}", *pooled, worst])
+        usual = [rate(p, p.peer) for p in PROBLEMS if p.name in own.index and p.peer]
+        spread = f"{_shown(min(usual))} to {_shown(max(usual))}"
+        rows.append([kind.removesuffix(" null"), len(own), f"{total:,}", *pooled, worst, spread])
     levels = [f"At {alpha}" for alpha in harness.LEVELS.values()]
-    return pd.DataFrame(rows, columns=["Kind", "Nulls", "Data sets", *levels, "Worst at 0.05"])
+    columns = ["Kind", "Nulls", "Data sets", *levels, "Worst at 0.05", "Usual tests at 0.05"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def power():
@@ -93,7 +87,6 @@ def everyday_designs():
 
 TABLES = {
     "responses pooled": pooled_level,
-    "responses level": level,
     "responses power": power,
     "everyday peers": everyday_designs,
 }

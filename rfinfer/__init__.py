@@ -5,7 +5,7 @@ from .api import forest, forest_test
 from .errors import RFInferError, RFInferWarning
 from .model import Forest
 from .pooling import pool
-from .results import Estimate, Importance, Screen, Structure, TestResult
+from .results import Estimate, Importance, Screen, Structure, Subgroups, TestResult
 from .version import __version__
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "RFInferWarning",
     "Screen",
     "Structure",
+    "Subgroups",
     "TestResult",
     "__version__",
     "datasets",

@@ -27,11 +27,12 @@ from .options import (
 )
 from .paper.ensemble import Ensemble
 from .parallel import Runner
-from .results import Estimate, Importance, Screen, Structure, TestResult
+from .results import Estimate, Importance, Screen, Structure, Subgroups, TestResult
 from .results.report import Report, as_warnings
 from .results.reported import Reported
 from .session import Session
 from .structure import structure
+from .subgroups import subgroups
 
 _AS_FITTED: Any = "as fitted"  # None cannot say this, since it asks for the strict adjustment
 
@@ -225,6 +226,24 @@ class Forest(Reported):
         """
         call = self._call(level, assume, caller_namespace())
         return estimates.contrast(call, feature, by, values, reference, pairs, scale, times)
+
+    def subgroups(
+        self,
+        arm: str,
+        by: str | Sequence[str] | None = None,
+        scale: str = "link",
+        *,
+        reference: Any = None,
+        assume: str | None = _AS_FITTED,
+        level: float = 0.95,
+    ) -> Subgroups:
+        """The effect of `arm` in each subgroup, and whether it varies with each modifier alone.
+
+        `by` names the modifiers, by default all the other features. Numbers are shown in thirds,
+        and tested as numbers. The other options are as for `contrast`.
+        """
+        call = self._call(level, assume, caller_namespace())
+        return subgroups(self._session, call, arm, by, scale, reference)
 
     def importance(
         self, features: Any = None, level: float = 0.95, *, assume: str | None = _AS_FITTED

@@ -28,7 +28,7 @@ class _Asked(NamedTuple):
 
 
 def effect(call: Call, feature: Any, by: Any, values: Any, scale: Any, times: Any) -> Estimate:
-    study, columns = _narrowed(call, feature, by)
+    study, columns = narrowed(call, feature, by)
     return _single(call, study, Question.of_effect(study.data, columns, values, scale, times))
 
 
@@ -52,14 +52,14 @@ def contrast(
             if given is not None:
                 raise OptionError(f"{name}={shown(given)} needs a feature. Name one first.")
         return _every_contrast(call, scale, times)
-    study, columns = _narrowed(call, feature, by)
+    study, columns = narrowed(call, feature, by)
     question = Question.of_contrast(
         study.data, columns, scale, times, values, reference, bool(pairs)
     )
     return _single(call, study, question)
 
 
-def _narrowed(call: Call, feature: Any, by: Any) -> tuple[Study, list[int]]:
+def narrowed(call: Call, feature: Any, by: Any) -> tuple[Study, list[int]]:
     """The columns that are named, in a table where each can move alone and none is missing."""
     others = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
     if len(others) > 2:
@@ -117,7 +117,7 @@ def _correlation(call: Call, answers: Sequence[Answer]) -> np.ndarray | None:
 
 def _asked(call: Call, name: str, scale: Any, times: Any) -> _Asked:
     try:
-        (study, columns), fault = _narrowed(call, name, None), ""
+        (study, columns), fault = narrowed(call, name, None), ""
     except (DataError, SharedColumnError) as error:
         study, columns, fault = call.study, [call.study.data.column_of(name)], str(error)
     question = Question.of_contrast(study.data, columns, scale, times)

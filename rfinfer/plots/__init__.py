@@ -12,5 +12,13 @@ from .estimate import plot_estimate
 from .importance import plot_importance
 from .screen import plot_screen
 from .structure import plot_structure
+from .subgroups import plot_subgroups
 
-__all__ = ["plot_departure", "plot_estimate", "plot_importance", "plot_screen", "plot_structure"]
+__all__ = [
+    "plot_departure",
+    "plot_estimate",
+    "plot_importance",
+    "plot_screen",
+    "plot_structure",
+    "plot_subgroups",
+]

@@ -5,5 +5,6 @@ from .importance import Importance
 from .result import TestResult
 from .screen import Screen
 from .structure import Structure
+from .subgroups import Subgroups
 
-__all__ = ["Estimate", "Importance", "Screen", "Structure", "TestResult"]
+__all__ = ["Estimate", "Importance", "Screen", "Structure", "Subgroups", "TestResult"]

@@ -79,7 +79,7 @@ def _as_word(report: Report) -> str:
     if layout.header:
         rows.insert(0, "<w:trPr><w:tblHeader/></w:trPr>" + row(layout.header, len(layout.header)))
     return "".join([
-        *(_paragraph(*fact) for fact in layout.lead),
+        *(_paragraph(*fact, is_lead=True) for fact in layout.lead),
         "<w:tbl>" + _WORD_TABLE.format(_STYLED_HEADER if layout.header else "0000"),
         "<w:tblGrid>", *(f'<w:gridCol w:w="{share}"/>' for share in shares), "</w:tblGrid>",
         *(f"<w:tr>{cells}</w:tr>" for cells in rows),
@@ -88,12 +88,19 @@ def _as_word(report: Report) -> str:
     ])  # fmt: skip
 
 
-def _paragraph(label: str, text: str, points: int = _TABLE_POINTS, is_right: bool = False) -> str:
+def _paragraph(
+    label: str,
+    text: str,
+    points: int = _TABLE_POINTS,
+    is_right: bool = False,
+    is_lead: bool = False,
+) -> str:
     size, side = f'<w:sz w:val="{2 * points}"/>', "right" if is_right else "left"
     runs = "".join(
         f'<w:r><w:rPr>{b}{size}</w:rPr><w:t xml:space="preserve">{html.escape(words)}</w:t></w:r>'
         for b, words in [("<w:b/>", label + " " * bool(label and text)), ("", text)]
         if words
     )
-    style = f'<w:pStyle w:val="Compact"/><w:jc w:val="{side}"/><w:rPr>{size}</w:rPr>'
+    style = '<w:pStyle w:val="Compact"/>' + "<w:keepNext/>" * is_lead
+    style += f'<w:jc w:val="{side}"/><w:rPr>{size}</w:rPr>'
     return f"<w:p><w:pPr>{style}</w:pPr>{runs}</w:p>"

@@ -22,7 +22,7 @@ from tests.r.conftest import r_environment  # noqa: F401
 
 pytestmark = pytest.mark.quarto
 
-FORMATS = ("html", "docx", "pdf")
+FORMATS = (".html", ".docx", ".pdf")
 WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 MARKUP = [
     *("<b>x</b>", "$x$ or $y$", "a|b", "*e* _f_", "[l](u)", "(0,5]", "@tbl-test", "`c`", "#h // x"),
@@ -64,47 +64,36 @@ def read(path):
     return plain(body), [list(map(plain, re.findall("(?s)<t[dh].*?</t[dh]>", row))) for row in rows]
 
 
-def assert_has_rows(path, wanted):
+def assert_holds(path, wanted, phrases):
     text, rows = read(path)
+    assert [phrase for phrase in phrases if letters(phrase) not in text] == []
     for row in wanted:
         cells = list(map(letters, row))
         assert "".join(cells) in text if rows is None else cells in rows, row
 
 
-@pytest.fixture(
-    scope="module", params=["python", pytest.param("r", marks=pytest.mark.r("rmarkdown"))]
+@pytest.mark.parametrize(
+    "language", ["python", pytest.param("r", marks=pytest.mark.r("rmarkdown"))]
 )
-def report(request, tmp_path_factory):
-    """The rendered source, and the model that it fits."""
-    folder = tmp_path_factory.mktemp(request.param)
-    table = simulate(120).drop(columns="c")
-    table.assign(kind=table.kind.replace({"red": "$r$ | *e*"})).to_csv(
-        folder / "table.csv", index=False
-    )
-    source = Path(shutil.copy(Path(__file__).with_name(f"report-{request.param}.qmd"), folder))
-    render(source, request.getfixturevalue("r_environment") if request.param == "r" else os.environ)
-    return source, fit("y ~ .", pd.read_csv(folder / "table.csv"))
+def test_every_result_is_a_table_with_its_numbers_and_notes(language, request, tmp_path):
+    table = simulate(120).drop(columns="c").replace({"red": "$r$ | *e*"})
+    table.to_csv(tmp_path / "table.csv", index=False)
+    source = Path(shutil.copy(Path(__file__).with_name(f"report-{language}.qmd"), tmp_path))
+    render(source, request.getfixturevalue("r_environment") if language == "r" else os.environ)
 
-
-@pytest.mark.parametrize("suffix", FORMATS)
-def test_every_result_is_a_table_with_its_numbers_and_notes(report, suffix):
-    source, model = report
-    path = source.with_suffix(f".{suffix}")
+    model = fit("y ~ .", pd.read_csv(tmp_path / "table.csv"))
     test, contrasts = model.test("partial(a, b)"), model.contrast()
-    for result in (contrasts, model.significance(), model.importance()):
-        assert_has_rows(path, result._report().table)
     facts = test._report().facts | model._report().facts
-    assert_has_rows(path, [(name, facts[name]) for name in ("p-value", "Out-of-bag error")])
-    text, _ = read(path)
-    for words in [
+    rows = [(name, facts[name]) for name in ("Null hypothesis", "p-value", "Out-of-bag error")]
+    for result in (contrasts, model.significance(), model.importance()):
+        rows += result._report().table
+    phrases = [
         f"See Table 1 and Table 2: {test.inline()}, and {contrasts.inline('a')}.",
-        "Table 1: The test",
-        "Table 2: The contrasts",
-        facts["Null hypothesis"],
-        "Scale: response",
-        "These are associations.",
-    ]:
-        assert letters(words) in text
+        *("Table 1: The test", "Table 2: The contrasts"),
+        *("Scale: response", "These are associations."),
+    ]
+    for suffix in FORMATS:
+        assert_holds(source.with_suffix(suffix), rows, phrases)
 
 
 def test_labels_stay_text_and_a_long_table_stays_on_its_page(tmp_path):
@@ -113,9 +102,8 @@ def test_labels_stay_text_and_a_long_table_stays_on_its_page(tmp_path):
     source = tmp_path / "labels.qmd"
     source.write_text(f"::: {{#tbl-long}}\n\n{summary._repr_markdown_()}\n\nCaption\n:::\n")
     render(source, os.environ)
-    for path in (source.with_suffix(f".{suffix}") for suffix in FORMATS):
-        assert_has_rows(path, rows)
-        assert letters("".join(MARKUP)) in read(path)[0]
+    for suffix in FORMATS:
+        assert_holds(source.with_suffix(suffix), rows, ["".join(MARKUP)])
     (page,) = PdfReader(source.with_suffix(".pdf")).pages
     heights = set()
 

@@ -1,4 +1,4 @@
-"""Four questions about the bundled data sets."""
+"""Five questions about the bundled data sets."""
 
 import warnings
 
@@ -28,6 +28,9 @@ show(
     "Does hormone therapy lower the hazard of recurrence or death in breast cancer?",
     survival.contrast("hormon", scale="ratio"),
 )
+
+thrush = rfi.forest("change ~ .", rfi.datasets.simulate_wood_thrush(), seed=1)
+show("Which features interact, in simulated counts of the Wood Thrush?", thrush.structure())
 
 show(
     "What does the paper's own Wald test say about the penguins?",

@@ -26,9 +26,9 @@ def outside_the_checkout(tmp_path_factory):
 
 def test_the_demo_runs_from_a_wheel(outside_the_checkout):
     printed = outside_the_checkout((ROOT / "examples/demo.py").read_text())
-    assert printed.count("rfinfer version:") == 4
+    assert printed.count("rfinfer version:") == 5
     assert printed.count("p-value:") == 2
-    assert all(term in printed for term in ("superplasticizer", "hormon"))
+    assert all(term in printed for term in ("superplasticizer", "hormon", "md:ad"))
 
 
 @pytest.mark.r

@@ -12,7 +12,7 @@ from .escaping import latex, markdown, markdown_paragraph
 from .report import HINTS, Report
 
 SETTINGS = "Data and settings"
-_NUMBER = re.compile(r"[-<>]?\d|-?$|not tested")
+_NUMBER = re.compile(r"(?!.* [-/] )[-<>]?\d|-?$|not tested")  # but no contrast, such as 2 - 1
 
 # Notebooks and Quarto would read $...$ as mathematics, even inside HTML.
 _NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore"'

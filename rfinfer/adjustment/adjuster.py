@@ -21,7 +21,7 @@ from .strict import Strict
 from .terms import Atom, Term, shapes
 
 _MOST_PREDICTED = 4
-_OBSERVATIONS_PER_CELL, _MOST_CELLS = 20, 200
+_OBSERVATIONS_PER_CELL, _EVENTS_PER_CELL, _MOST_CELLS = 20, 5, 200
 _MOST_PARAMETERS = 0.8  # a row
 
 
@@ -109,7 +109,7 @@ class Adjuster:
         n_free -= sum(
             len(self.samples.axes[c].levels) > 2 for c in np.flatnonzero(membership.any(0))
         )
-        if n_free > _MOST_PARAMETERS * self._n_observations:
+        if n_free > _MOST_PARAMETERS * (self._n_observations - self.samples.all.intercepts.count):
             widest = max(self.data.features, key=lambda feature: feature.n_categories)
             merge = f", or merge the {widest.n_categories} categories of {widest.name!r}"
             raise DataError(
@@ -184,9 +184,13 @@ class Adjuster:
     def _cells(self, membership: np.ndarray) -> list[Term]:
         """An indicator for each cell of a component that has few, which spans it exactly."""
         most = min(self._n_observations / _OBSERVATIONS_PER_CELL, _MOST_CELLS)
+        most = min(most, self.samples.all.response.n_events / _EVENTS_PER_CELL)
         terms: list[Term] = []
         for columns in (np.flatnonzero(row).tolist() for row in membership):
-            sizes = [self.samples.axes[column].n_distinct for column in columns]
+            axes = [self.samples.axes[column] for column in columns]
+            sizes = [axis.n_distinct for axis in axes]
+            if any(not axis.levels and 2 * axis.n_distinct > axis.sightings > 2 for axis in axes):
+                continue  # a number's values would only name the rows, or the clusters
             if not columns or max(sizes) > most or np.prod(sizes, dtype=float) > 2 * most:
                 continue
             positions = self.ranks.positions[:, columns]

@@ -30,7 +30,7 @@ def in_blocks(data: Dataset, samples: Samples, start: Fit, whiten: bool) -> tupl
     blocks, reach = neighbourhoods(data, samples.learning.rows, fit.working.residuals[0])
     sampling, matrix = samples.all.sampling.in_blocks(blocks, reach > 0), None
     if whiten and reach and len(sampling.clusterings) == 1 and fit.working.is_plain:
-        residuals = samples.all.response.at(fit.links(samples.all.points)).residuals[0]
+        residuals = samples.all.at(fit.links(samples.all.points)).residuals[0]
         matrix = whitener(data.coordinates, reach, residuals)
     return samples.revised(matrix, sampling=sampling), reach
 

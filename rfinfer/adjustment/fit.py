@@ -59,8 +59,9 @@ class Adjustment:
 class Fit:
     """Maximises the penalised likelihood. `coefficients` is (link, term).
 
-    `functions` (term, row) are the terms times the `working` root weights. `roughness` is a
-    further penalty matrix over the terms. A fit that this one is `like` saves work.
+    `functions` (term, row) are the terms times the `working` root weights, and taken `within`
+    the levels of any fixed effects. `roughness` is a further penalty matrix over the terms. A fit
+    that this one is `like` saves work.
     """
 
     def __init__(
@@ -77,7 +78,8 @@ class Fit:
 
         self.coefficients = np.zeros((response.n_links, len(self.terms)))
         self.coefficients[:, 0] = response.start()
-        self.working = response.at(self.coefficients[:, :1].repeat(self.points.n_rows, axis=1))
+        self.working = sample.at(self.coefficients[:, :1].repeat(self.points.n_rows, axis=1))
+        self.within = sample.intercepts.absorber(self.working.root)
         # Only a linear response keeps its weights, and so its weighted terms, from fit to fit.
         is_shared = like and response.is_linear and sample.is_weighted_as(like.sample)
         shared = like if is_shared else None
@@ -93,7 +95,7 @@ class Fit:
         if response.is_linear:
             self.information = self.gram
             self.coefficients += self._gradient() @ self.whitener.T @ self.whitener
-            self.working = response.at(self.coefficients @ self.functions / self.working.root)
+            self.working = sample.at(self.coefficients @ self.functions / self.working.root)
             return
         warm = self.coefficients if like is None else like.coefficients[:, theirs] * (theirs >= 0)
         self._maximise(self.functions / self.working.root, [self.coefficients, warm])
@@ -105,8 +107,12 @@ class Fit:
         free = Adjustment(dict.fromkeys(self.terms, 0.0), self.adjustment.indices)
         return Fit(sample, free, self, self.penalty - np.diag(self._floor))
 
+    def weighted(self, terms: Sequence[Term]) -> np.ndarray:
+        """Any terms, as the fit's own `functions` are."""
+        return self.within(self.points.evaluate(terms, root=self.working.root))
+
     def links(self, points: Points) -> np.ndarray:
-        """(link, row), without the offset."""
+        """(link, row), without the offset or any fixed effects."""
         return np.hstack([self.coefficients @ part.evaluate(self.terms) for part in points.parts()])
 
     @property
@@ -119,7 +125,8 @@ class Fit:
         return (values @ self.functions.T) @ self.whitener.T @ self.whitener
 
     def off(self, values: np.ndarray) -> np.ndarray:
-        """What the terms leave of weighted `values`."""
+        """What the terms and any intercepts leave of weighted `values`."""
+        values = self.within(values)
         return values - self.slopes(values) @ self.functions
 
     @cached_property
@@ -151,9 +158,9 @@ class Fit:
     def _functions(self, shared: "Fit | None", places: np.ndarray) -> np.ndarray:
         """Terms that have a place in the `shared` fit are copied from it."""
         if shared is None:
-            return self.points.evaluate(self.terms, root=self.working.root)
+            return self.weighted(self.terms)
         functions, new = shared.functions.take(places, axis=0), np.flatnonzero(places < 0)
-        functions[new] = self.points.evaluate([self.terms[k] for k in new], root=self.working.root)
+        functions[new] = self.weighted([self.terms[k] for k in new])
         return functions
 
     def _gram(self, shared: "Fit | None", places: np.ndarray) -> np.ndarray:
@@ -172,14 +179,15 @@ class Fit:
         """Newton's method from the better start, halving any step that goes too far."""
 
         def tried(coefficients: np.ndarray) -> tuple[float, np.ndarray, Working]:
-            working = self.sample.response.at(coefficients @ values)
+            working = self.sample.at(coefficients @ values)
             loss = working.deviance + np.vdot(coefficients @ self.penalty, coefficients)
             return loss, coefficients, working
 
         best = min(map(tried, starts), key=lambda trial: trial[0])
         for _ in range(_MOST_STEPS):
             loss, self.coefficients, self.working = best
-            np.multiply(values, self.working.root, out=self.functions)
+            self.within = self.sample.intercepts.absorber(self.working.root)
+            self.functions = self.within(np.multiply(values, self.working.root, out=self.functions))
             self.information = self.working.information(self.functions, self.functions)
             gradient = self._gradient()
             step = solved(self.information, self.penalty, gradient.ravel()).reshape(gradient.shape)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..families import Gaussian
 from .fit import Adjustment, Fit
+from .intercepts import Intercepts
 from .samples import Samples
 from .smooth import tuned
 from .terms import Term, shapes
@@ -27,7 +28,8 @@ def precisions(samples: Samples, residuals: np.ndarray) -> np.ndarray | None:
     if commonest > _MOST_TIED or sizes.mean() < 1e-6:
         return None
     sizes, ones = sizes / sizes.mean(), np.ones(len(sizes))
-    sample = replace(learning, response=Gaussian(sizes, ones, 0 * ones, ones))
+    none = Intercepts(np.empty((len(sizes), 0)))
+    sample = replace(learning, response=Gaussian(sizes, ones, 0 * ones, ones), intercepts=none)
     curves: dict[Term, float] = {
         (atom,): 100.0 * (atom.value**3 if atom.kind == "curve" else 1)
         for column, axis in enumerate(samples.axes)

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..data import Dataset
-from ..families import Family
+from ..families import Family, Working
 from ..grid import Ranks
 from ..grid.levels import row_labels
 from ..grid.ranks import SAMPLE_ROWS
 from ..sampling import Sampling
+from .intercepts import Intercepts
 from .terms import Axis, Points
 
 _MOST_CODES = 1_000
 _ROWS_PER_CODE = 3
+_ROWS_PER_INTERCEPT = 200  # in a block, which fits afresh those that its clusters share
+_RUN = 10  # rows of one unit that are sampled together
 _VALUES_PER_BLOCK = 4_000_000
 
 
@@ -25,11 +28,17 @@ class Sample:
     points: Points
     response: Family
     sampling: Sampling
+    intercepts: Intercepts
 
     def take(self, rows: np.ndarray) -> "Sample":
-        return Sample(
-            rows, self.points.take(rows), self.response.take(rows), self.sampling.take(rows)
-        )
+        parts = self.points, self.response, self.sampling, self.intercepts
+        return Sample(rows, *(part.take(rows) for part in parts))  # type: ignore[arg-type]
+
+    def at(self, links: np.ndarray) -> Working:
+        return self.response.at(self.with_intercepts(links))
+
+    def with_intercepts(self, links: np.ndarray) -> np.ndarray:
+        return self.intercepts.added_to(self.response, links)
 
     def is_weighted_as(self, other: "Sample") -> bool:
         """Whether they differ at most in the response's values."""
@@ -44,7 +53,7 @@ class Sample:
         """With each row standing for itself alone."""
         response, ones = self.response, np.ones(len(self.rows))
         response = replace(response, weights=response.weights / response.counts, counts=ones)
-        return Sample(self.rows, self.points, response, self.sampling.singly())
+        return replace(self, response=response, sampling=self.sampling.singly())
 
 
 class Samples:
@@ -67,7 +76,9 @@ class Samples:
             self.centre, self.scale = replace(data, y=y).y_mean_and_sd if np.ptp(y) else (y[0], 1.0)
             response = replace(response, y=(y - self.centre) / self.scale, offset=0 * y)
         points = self._points(ranks.positions, data.values)
-        self.all = Sample(np.arange(data.n_rows), points, response, sampling)
+        self.all = Sample(
+            np.arange(data.n_rows), points, response, sampling, Intercepts(data.fixed_codes)
+        )
         self.learning = self._to_learn_from()
 
     def revised(self, whitener: Any = None, **changes: Any) -> "Samples":
@@ -82,7 +93,12 @@ class Samples:
         if self.ranks.n_rows <= SAMPLE_ROWS and self.ranks.frequencies is None:
             return self.all
         size = SAMPLE_ROWS * max(len(self.all.rows) / SAMPLE_ROWS, 1) ** (1 / 4)
-        return self.all.take(self.ranks.some_rows(int(size))).singly()
+        rows, codes = self.ranks.some_rows(int(size)), self.all.intercepts.codes
+        if codes.size and len(rows) < len(codes):  # a unit's lone row would say nothing
+            order = np.lexsort((np.random.default_rng(0).random(len(codes)), codes[:, 0]))
+            runs = np.arange(len(order)) // _RUN
+            rows = np.sort(order[np.isin(runs, runs[rows[::_RUN]])])
+        return self.all.take(rows).singly()
 
     def blocks(self, width: int) -> list[np.ndarray]:
         """All rows in parts that `width` values a row fit into, with clusters kept whole.
@@ -90,7 +106,10 @@ class Samples:
         Each part is spread over the table, so that a family can fit its own parameters there.
         """
         response = self.all.response
-        count = -(-len(self.all.rows) // max(_VALUES_PER_BLOCK // width, response.fewest_rows))
+        fewest = max(
+            response.fewest_rows, _ROWS_PER_INTERCEPT * self.all.sampling.n_shared_intercepts
+        )
+        count = -(-len(self.all.rows) // max(_VALUES_PER_BLOCK // width, fewest))
         parts = self.all.sampling.kept_together(response.sets()) % count
         order = parts.argsort(kind="stable")
         return np.split(order, np.flatnonzero(np.diff(parts[order])) + 1)
@@ -104,18 +123,13 @@ class Samples:
 
 
 def _axis(ranks: Ranks, column: int, sampling: Sampling) -> Axis:
-    counts = ranks.counts[column]
-    is_unordered = ranks.n_categories[column] > 0
-    if not is_unordered and not (
-        6 < len(counts) <= _MOST_CODES
-        and len(counts) * _ROWS_PER_CODE <= _sightings(ranks, column, sampling)
-    ):
-        return Axis(len(counts))
+    counts, sightings = ranks.counts[column], _sightings(ranks, column, sampling)
+    axis, is_unordered = Axis(len(counts), sightings), ranks.n_categories[column] > 0
+    if not is_unordered and not 6 < len(counts) <= min(_MOST_CODES, sightings / _ROWS_PER_CODE):
+        return axis
     commonest = ranks.distinct[column][np.argsort(-counts, kind="stable")]
     positions = tuple(ranks.locate(column, commonest).tolist())
-    if not is_unordered:
-        return Axis(len(counts), codes=positions)
-    return Axis(len(counts), positions, (), _sightings(ranks, column, sampling) == len(counts))
+    return replace(axis, levels=positions) if is_unordered else replace(axis, codes=positions)
 
 
 def _sightings(ranks: Ranks, column: int, sampling: Sampling) -> int:

@@ -13,6 +13,8 @@ from .fit import Fit, inverse_root, solved
 from .samples import Sample, Samples
 from .terms import Points
 
+_MOST_STEPS, _LONGEST_STEP = 6, 3.0
+
 # Further functions at some points, from those, their root weights and the weighted terms there.
 Shapes = Callable[[Points, np.ndarray, np.ndarray], np.ndarray]
 # More sums from a block's fit, its influence, its units' scores and their sampling.
@@ -51,25 +53,44 @@ class Scoring:
         if fit.sample is everything and samples.whitener is None:
             at_rows = self._evaluate(fit.points, fit.working.root, fit.functions, in_sample)
             self._kept, self._blocks = (
-                _Block(fit.working, fit.functions, at_rows),
+                _Block(fit.working, fit.functions, fit.within(at_rows)),
                 [everything.rows],
             )
-            total = self._crosses(self._kept) | {"terms": fit.information}
         else:
             n_shapes = 0 if in_sample is None else len(in_sample)
             self._blocks = samples.blocks(len(fit.terms) + n_shapes * len(fit.coefficients) ** 2)
-            total = added(runner.map(self._all_crosses, self._blocks, "Fitting"))
 
-        self.information, cross = total["terms"], total["cross"]
-        self._whitener = fit.whitener if self._kept else inverse_root(total["plain"] + fit.penalty)
-        gradient = total["pulls"] - (self.coefficients @ fit.penalty).ravel()
-        solution = self.inverse(np.column_stack([gradient, cross]).T).T
-        step, self.slopes = solution[:, 0], solution[:, 1:].T
-        self.coefficients = self.coefficients + step.reshape(self.coefficients.shape)
+        # One Newton step carries the fit to all rows, unless a rare cell was empty in its sample.
+        for _ in range(_MOST_STEPS):
+            total = self._sums()
+            self.information, cross = total["terms"], total["cross"]
+            self._whitener = (
+                fit.whitener if self._kept else inverse_root(total["plain"] + fit.penalty)
+            )
+            gradient = total["pulls"] - (self.coefficients @ fit.penalty).ravel()
+            solution = self.inverse(np.column_stack([gradient, cross]).T).T
+            step, self.slopes = solution[:, 0], solution[:, 1:].T
+            change = step.reshape(self.coefficients.shape)
+            share = self._trusted_share(change)
+            self.coefficients = self.coefficients + share * change
+            if share == 1:
+                break
         left = cross.T - self.slopes @ self.information  # zero, but for the penalty
         self.sums = total["sums"] - self.slopes @ total["pulls"] - left @ step
         self.gram = total["shapes"] - self.slopes @ cross - left @ self.slopes.T
         self.squares = np.diag(total["shapes"])
+
+    def _sums(self) -> Tally:
+        if self._kept:
+            return self._crosses(self._kept) | {"terms": self.fit.information}
+        return added(self._runner.map(self._all_crosses, self._blocks, "Fitting"))
+
+    def _trusted_share(self, change: np.ndarray) -> float:
+        """Of a step in the coefficients, since a curved link is linear only nearby."""
+        if self._kept or self.fit.sample.response.is_linear:
+            return 1.0
+        moves = np.abs(change @ self.fit.functions / self.fit.working.root)
+        return _LONGEST_STEP / max(float(moves.max()), _LONGEST_STEP)
 
     def inverse(self, gradients: np.ndarray) -> np.ndarray:
         """`gradients` (estimate, parameter) times the inverse of the penalised information."""
@@ -176,10 +197,11 @@ class Scoring:
         sample: Sample = self._samples.all.take(rows)
         points = sample.points.in_single_precision() if is_single else sample.points.scratch()
         terms = points.evaluate(self.fit.terms)
-        working = sample.response.at((self.coefficients.astype(terms.dtype) @ terms).astype(float))
+        working = sample.at((self.coefficients.astype(terms.dtype) @ terms).astype(float))
         root = working.root.astype(terms.dtype)
         terms *= root
-        return _Block(working, terms, self._evaluate(points, root, terms))
+        terms = (within := sample.intercepts.absorber(working.root))(terms)
+        return _Block(working, terms, within(self._evaluate(points, root, terms)))
 
     def _all_crosses(self, rows: np.ndarray) -> Tally:
         working, terms, _ = block = self._block(rows)

@@ -66,14 +66,14 @@ def tuned(adjustment: Adjustment, fit: Fit, pooling: float, share: float = 1.0) 
         for term, own in adjustment.shrinkage.items()
     ]
     kinds = np.unique([len(columns) for columns in numbers], return_inverse=True)[1]
-    functions = fit.points.scratch().evaluate(terms, root=fit.working.root)
+    functions = fit.within(fit.points.scratch().evaluate(terms, root=fit.working.root))
     targets, clusters = fit.targets, fit.sample.sampling.clusters
     if clusters is not None:  # or curves would be spent on each cluster's own level
         functions, targets = decorrelated([functions, targets], fit.working, clusters)
-    moments = functions @ functions.T, targets @ functions.T, np.sum(targets**2, axis=1)
-    chosen = chosen_shrinkage(
-        *moments, fit.points.n_rows, shrinkage, np.array(groups), kinds, pooling
-    )
+    n_rows = fit.points.n_rows
+    spare = max(1 - fit.sample.intercepts.count / n_rows, 0.1)  # fixed effects hide some noise
+    moments = functions @ functions.T, targets @ functions.T, np.sum(targets**2, axis=1) / spare
+    chosen = chosen_shrinkage(*moments, n_rows, shrinkage, np.array(groups), kinds, pooling)
     return Adjustment(dict(zip(terms, (share * chosen).tolist(), strict=True)))
 
 

@@ -33,14 +33,18 @@ class Axis:
     """A feature. `levels` are its categories, and `codes` its ordered values if they repeat
     enough to stand for categories. Both are positions, commonest first.
 
-    If each level lies in one cluster, the feature `names_clusters`. What varies with it beyond its
-    main effect is the clusters' noise, so it is multiplied with nothing.
+    `sightings` counts its rows, but a value only once in each cluster.
     """
 
     n_distinct: int
+    sightings: int
     levels: tuple[float, ...] = ()
     codes: tuple[float, ...] = ()
-    names_clusters: bool = False
+
+    @property
+    def names_clusters(self) -> bool:
+        """What varies with such a label, beyond its main effect, is the clusters' own noise."""
+        return len(self.levels) == self.sightings
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,7 @@ class CalibratedMethod:
             fit.working.root**2,
         )
         if len(some.rows) < len(information):
-            information = some.response.at(fit.links(some.points)).root ** 2
+            information = some.at(fit.links(some.points)).root ** 2
         design, weighting, smoothers = self.forest.smoothers(
             hypothesis, grid, options.grid_weights, some.points.positions, information,
             some.response.n_links,

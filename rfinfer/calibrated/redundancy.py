@@ -39,8 +39,8 @@ def imitated(looker: Looker, fit: Fit) -> float:
 def _coarse_shapes(looker: Looker, fit: Fit) -> np.ndarray:
     """Weighted, and less the null's own lines."""
     root = fit.working.root
-    lines = fit.points.evaluate([(), *((Atom(c, "power", 1),) for c in looker.lines)], root=root)
-    shapes = looker.blind[: len(looker.smoothers[0])] * root
+    lines = fit.weighted([(), *((Atom(c, "power", 1),) for c in looker.lines)])
+    shapes = fit.within(looker.blind[: len(looker.smoothers[0])] * root)
     return shapes - shapes @ lines.T @ np.linalg.pinv(lines @ lines.T, hermitian=True) @ lines
 
 

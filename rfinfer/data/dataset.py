@@ -118,6 +118,11 @@ class Dataset:
     def family_type(self) -> type[Family]:
         return FAMILIES[self.family]
 
+    @property
+    def fixed_codes(self) -> np.ndarray:
+        """(row, term), with no columns if there are no fixed effects."""
+        return np.empty((self.n_rows, 0), np.intp) if self.fixed is None else self.fixed
+
     def likelihood(self) -> Family:
         """The family, holding these rows' response."""
         weights = np.ones(self.n_rows)

@@ -152,8 +152,6 @@ def load(
         competing=competing,
         **clustering._asdict(),
     )
-    if fixed is not None:
-        raise FormulaError("fixed() cannot be fitted yet. Make its column a feature, with C().")
     for term in offset_terms:
         if found := doubts_about_offset(dataset, term.variable, read_offset([term], rows)[order]):
             # Against a wrong offset, ordinary responses look extreme.

@@ -124,8 +124,9 @@ def unanswered(study: Study, question: Question) -> Part:
         modelled_class=modelled,
         family=data.family,
         has_offset=data.offset is not None,
-        adjusted_for=tuple(
-            v.name for v in data.variables if v.name not in [f.name for f in features]
+        adjusted_for=(
+            *(v.name for v in data.variables if v.name not in [f.name for f in features]),
+            *(f"fixed effects of {name}" for name in data.fixed_columns),
         ),
         scale=question.scale,
         outcome=question.outcome,

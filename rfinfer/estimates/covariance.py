@@ -28,9 +28,9 @@ def row_influence(fit: Fit, loadings: np.ndarray, sample: Sample) -> RowInfluenc
     n_links, n_terms = fit.coefficients.shape
     mixing = np.vstack([fit.coefficients, loadings.reshape(-1, n_terms)])
     values = np.hstack([mixing @ part.evaluate(fit.terms) for part in sample.points.parts()])
-    working = sample.response.at(values[:n_links])
+    working = sample.at(values[:n_links])
     moves = values[n_links:].reshape(len(loadings), n_links, -1).swapaxes(0, 1) * working.root
-    moves, rest = working.centred(moves)
+    moves, rest = working.centred(sample.intercepts.absorber(working.root)(moves))
     return RowInfluence(
         sample.rows, np.einsum("lki,li->ki", moves, working.residuals) + rest, moves
     )

@@ -40,7 +40,7 @@ def varying(
         others = [fit.points.evaluate(block.terms) for block in simplest]
         promise = [_promise(fit, values, other) for other in others]
         for place in np.argsort(promise, kind="stable")[::-1][:_MOST_TRIED]:
-            products = (values[:, None] * others[place]).reshape(-1, fit.points.n_rows)
+            products = fit.within((values[:, None] * others[place]).reshape(-1, fit.points.n_rows))
             squares, df = _score(fit, products, noise)
             if df and chdtrc(df, squares) < _FALSE_ALARMS / len(modifiers):
                 n_links = len(fit.coefficients)

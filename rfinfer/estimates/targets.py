@@ -46,7 +46,8 @@ class Averager:
         self._data, self._samples, self._question = data, samples, question
         self._sample, self._coefficients = fit.sample, coefficients
         self._fitted = fit.functions / fit.working.root
-        family = fit.sample.response
+        family, links = fit.sample.response, coefficients @ fit.points.evaluate(fit.terms)
+        self._intercepts = fit.sample.with_intercepts(links) - links
         self._outcome = family.on_link_scale()
         if not question.is_on_link:
             self._outcome = family.on_own_scale(coefficients @ self._fitted, question.times)
@@ -117,7 +118,8 @@ class Averager:
         terms = np.resize(self._used, len(factors))
         shape = self._coefficients.shape[1], len(rests)
         to_terms: Any = csr_array((factors, (terms, self._rest_of)), shape)
-        implied = self._outcome(self._coefficients @ to_terms @ rests, rows, shares)
+        links = self._coefficients @ to_terms @ rests + self._intercepts[:, rows]
+        implied = self._outcome(links, rows, shares)
         values = implied.values @ shares
         by_rest = (implied.slopes * shares).reshape(-1, len(rows)) @ rests.T
         gradients = (by_rest @ to_terms.T).reshape(len(values), -1)

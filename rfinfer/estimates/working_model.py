@@ -57,7 +57,7 @@ def redundancy(found: Smoothed, adjuster: Adjuster, column: int) -> float:
     fit, has_own = found.fit, has_levels(adjuster.data, column)
     block = curves.cells(adjuster.samples, [column]) if has_own else curves.line(column)
     root, others = fit.working.root, found.places(found.adjustment.terms)
-    own = fit.points.evaluate(block.terms, root=root)
+    own = fit.weighted(block.terms)
     own -= np.outer(own @ root, root) / (root @ root)
     functions = fit.functions[others]
     slopes = solved((fit.gram + fit.penalty)[np.ix_(others, others)], functions @ own.T)

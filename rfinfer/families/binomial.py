@@ -25,6 +25,10 @@ class Binomial(Family):
     def refuses(y: np.ndarray) -> np.ndarray:
         return (y != 0) & (y != 1)
 
+    @property
+    def n_events(self) -> float:
+        return float(min(self.weights @ self.y, self.weights @ (1 - self.y)))
+
     def start(self) -> np.ndarray:
         share = np.clip(np.average(self.y, weights=self.weights), 1e-9, 1 - 1e-9)
         return np.array([np.log(share / (1 - share)) - self.offset.mean()])

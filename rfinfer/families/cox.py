@@ -103,6 +103,10 @@ class Cox(Family):
     def risk_sets(self) -> RiskSets:
         return RiskSets.of(self.spells, self.baselines, self.y > 0, self.weights, self.counts)
 
+    @property
+    def n_events(self) -> float:
+        return float(self.weights @ self.y)
+
     def sets(self) -> np.ndarray:
         are_small = np.bincount(self.baselines).max() < self.fewest_rows
         return self.baselines if are_small else super().sets()

@@ -141,6 +141,11 @@ class Family:
         return float(self.weights @ self.y if self.counts_events else self.weights.sum())
 
     @property
+    def n_events(self) -> float:
+        """Where there are none, a free cell's fit has no bound."""
+        return float(self.weights @ self.y) if self.counts_events else np.inf
+
+    @property
     def may_overdisperse(self) -> bool:
         """Whether unweighted rows hold counts or several trials, and not one outcome each."""
         return self.counts_events or bool((self.weights > self.counts).any())

@@ -1,7 +1,7 @@
 """The default forest: deep trees in pairs, each pair on two halves of the data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..data import Dataset
 from ..parallel import Runner
 from ..sampling.subsampling import Subsampling
 from ..saving import saved_as
+from .fixed_effects import fitted_intercepts, offset_of
 from .growing import Grown, grow
 from .halves import Pairs
 from .readers import READERS, Reader
@@ -30,8 +31,16 @@ class PairedForest:
     grown: Grown | None = None
     typical_share: float | None = None
     response: Reader | None = None
+    intercepts: tuple[np.ndarray, ...] = ()  # of any fixed effects, once in the data's offset
 
     most_scored_rows = 50_000
+
+    def ready(self) -> "PairedForest":
+        if self.data.fixed_columns and not self.intercepts:
+            data, self.intercepts = self.data, fitted_intercepts(self.data)
+            offset = data.offsets + offset_of(self.intercepts, data.fixed_codes)
+            self.data = replace(data, offset=offset)
+        return self
 
     def predict(
         self, points: np.ndarray, offset: np.ndarray, variance: str | None, runner: Runner

@@ -28,6 +28,7 @@ class PaperPredictor:
     ensemble: Ensemble
 
     most_scored_rows = 1_000
+    intercepts = ()
 
     @property
     def data(self) -> Dataset:
@@ -86,7 +87,7 @@ def predictor_for(
     variance: str | None = None,
 ) -> Predictor:
     if paired is not None and variance != "internal":
-        return paired
+        return paired.ready()
     if (design := _beyond_the_paper(data)) or ensemble is None:
         cause, remedy = 'variance="internal"', "Leave variance out."
         if paired is None:
@@ -103,8 +104,8 @@ def predictor_for(
 def _beyond_the_paper(data: Dataset) -> list[str]:
     """The parts of the response and the design that the paper's ensemble would get wrong."""
     parts = data.design_options() | {"cbind": data.trials}
-    parts |= {"frequencies": data.frequencies, "strata": data.strata}
-    names = ("weights", "offset", "cbind", "time", "space", "frequencies", "strata")
+    parts |= {"frequencies": data.frequencies, "strata": data.strata, "fixed": data.fixed}
+    names = ("weights", "offset", "cbind", "time", "space", "frequencies", "strata", "fixed")
     beyond = [repr(name) for name in names if parts[name] is not None]
     if data.crossed is not None:
         beyond.append("crossed clusters")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
-from ..data import Dataset, Table, follow_up_times, load_new, new_baselines, new_offsets
+from ..data import Dataset, Table, follow_up_times, load_new, new_baselines, new_fixed, new_offsets
 from ..data.spells import last_times
 from ..errors import OptionError, listed, shown, warn
 
@@ -25,6 +25,7 @@ class NewRows(NamedTuple):
     points: np.ndarray
     offset: np.ndarray
     baselines: np.ndarray
+    levels: np.ndarray  # of any fixed effects
     complete: np.ndarray
     index: Any = None
 
@@ -41,6 +42,11 @@ def checked_request(
         raise OptionError(
             f"Predictions for {in_a_call(data)} have no intervals. Leave interval "
             "out, or ask for a feature's effect, which has them."
+        )
+    if interval is not None and data.fixed_columns:
+        raise OptionError(
+            "Predictions have no intervals with fixed(), because the forest's variance leaves out "
+            "the error of the intercepts. Leave interval out, or ask for a feature's effect."
         )
     if interval is not None and data.crossed is not None:
         raise OptionError(
@@ -86,7 +92,13 @@ def rows_to_predict(
 def _fitted_rows(data: Dataset) -> NewRows:
     rows = data.source_rows.argsort()
     offset, baselines = data.offsets[rows], data.baseline_codes[rows]
-    return NewRows(data.values[rows], offset, baselines, np.ones(data.n_rows, dtype=bool))
+    return NewRows(
+        data.values[rows],
+        offset,
+        baselines,
+        data.fixed_codes[rows],
+        np.ones(data.n_rows, dtype=bool),
+    )
 
 
 def _new_rows(
@@ -99,8 +111,12 @@ def _new_rows(
         offset, complete, needed = given, complete & ~np.isnan(given), [*needed, "offsets"]
     if request.times and (given := new_baselines(data, table, namespace)) is not None:
         baselines, complete, needed = given, complete & (given >= 0), [*needed, "strata"]
+    levels = np.empty((len(complete), 0), np.intp)
+    if (given := new_fixed(data, table)) is not None:
+        levels, complete = given, complete & (given >= 0).all(axis=1)
+        needed.append("fixed effects")
     if gaps := np.count_nonzero(~complete):
         what = " or ".join(needed)
         warn(f"{gaps} of {len(complete)} rows have missing {what}, and get no prediction.")
-    offset, baselines = offset[complete], baselines[complete]
-    return NewRows(points[complete[has_features]], offset, baselines, complete, table.index)
+    offset, baselines, levels = offset[complete], baselines[complete], levels[complete]
+    return NewRows(points[complete[has_features]], offset, baselines, levels, complete, table.index)

@@ -7,6 +7,7 @@ from ..data import Dataset
 from ..data.dataset import FEWEST_ROWS
 from ..errors import warn
 from ..parallel import Runner
+from .fixed_effects import offset_of
 from .predictors import Predictor
 from .request import NewRows, Request
 from .scores import Accuracy
@@ -21,7 +22,8 @@ def prediction_table(
             f"Trees can hardly split {n_rows} rows, so these predictions stay near the overall "
             "mean. Ask for a feature's effect instead."
         )
-    mean, error = predictor.predict(new.points, new.offset, request.variance, runner)
+    offset = new.offset + offset_of(predictor.intercepts, new.levels)
+    mean, error = predictor.predict(new.points, offset, request.variance, runner)
     response = predictor.reading(runner)
     if request.interval is None:
         table = response.predictions(mean, new, request)

@@ -35,7 +35,7 @@ def hat_root(whitener: np.ndarray, terms: np.ndarray, by_row: bool) -> np.ndarra
     return np.sqrt(leverages)[None]
 
 
-def inflation(leverage: np.ndarray, power: float = 0.5) -> np.ndarray:
+def inflation(leverage: np.ndarray | float, power: float = 0.5) -> np.ndarray:
     return (1 - np.clip(leverage, 0, _MOST_LEVERAGE)) ** -power
 
 

@@ -44,8 +44,7 @@ def tally_of_scores(
     counts, power = sampling.counts, sampling.leverage_power
     residuals = unshrunk(working.residuals, basis, sampling.clusters, power, counts)
     scores = np.einsum("lki,li->ki", influence, residuals) + rest
-    if not sampling.holds_whole_sets:
-        scores *= inflation(working.own_leverages / counts)
+    scores *= inflation(sampling.own_leverages(working.own_leverages))
     masses = np.einsum("lki,lki->ki", influence, influence)
     alone = np.einsum("ij,ij->j", basis, basis) > _FITS_ITSELF * counts
     tally = {"unseen": masses[:, alone].sum(axis=1)} | _spread_within(sampling, working, residuals)

@@ -16,7 +16,9 @@ def with_replicates(
     Also the line of a summary that says so. Raises if that leaves nothing to compare.
     """
     found = replicated_settings(data, ranks, asked, others)
-    if found is None or data.clusters is not None or data.strata is not None:
+    if found is None or any(
+        given is not None for given in (data.clusters, data.strata, data.coordinates)
+    ):
         return data, {}
     data, name = replace(data, clusters=found[1], stratum_sizes=None), data.features[found[0]].name
     return data, {

@@ -10,7 +10,7 @@ from ..data import Dataset
 from . import crossing
 from .sums import Tally, by_cluster, by_level
 
-_BY_ROW = ("counts", "weights", "clusters", "crossed", "strata")
+_BY_ROW = ("counts", "weights", "clusters", "crossed", "strata", "intercept_leverages")
 _SUMS_AT_ONCE = 16
 
 
@@ -40,7 +40,8 @@ class Sampling:
     stratum_sizes: np.ndarray | None = None
     leverage_power: float = 0.5
     dispersion: float | None = None
-    holds_whole_sets: bool = False  # no risk set or fixed effect spans two clusters
+    holds_whole_sets: bool = False  # no risk set spans two clusters
+    intercept_leverages: np.ndarray | None = None  # of fixed effects that span clusters
 
     @classmethod
     def of(cls, data: Dataset) -> "Sampling":
@@ -50,6 +51,11 @@ class Sampling:
         if data.strata is not None and data.stratum_sizes is not None:
             first_rows = np.unique(data.strata, return_index=True)[1]
             sampling = replace(sampling, stratum_sizes=data.stratum_sizes[first_rows])
+        if shared := [
+            codes for codes in data.fixed_codes.T if not _is_nested(codes, sampling.clusters)
+        ]:
+            leverages = np.sum([1 / np.bincount(codes, data.copies)[codes] for codes in shared], 0)
+            sampling = replace(sampling, intercept_leverages=leverages)
         return replace(sampling, holds_whole_sets=_is_nested(data.baselines, sampling.clusters))
 
     @classmethod
@@ -74,7 +80,11 @@ class Sampling:
     def in_blocks(self, blocks: np.ndarray, share_borders: bool) -> "Sampling":
         """With blocks of neighbours as clusters, crossed with the series of a panel."""
         series = self.clusters if self.clusters is not None and self.clusters.any() else None
-        blocked = replace(Sampling.of_codes(self.counts, blocks, series), weights=self.weights)
+        blocked = replace(
+            Sampling.of_codes(self.counts, blocks, series),
+            weights=self.weights,
+            intercept_leverages=self.intercept_leverages,
+        )
         # The jackknife's caution offsets the covariance that is lost at the borders.
         return replace(blocked, leverage_power=1.0 if share_borders and series is None else 0.5)
 
@@ -105,6 +115,17 @@ class Sampling:
     @property
     def n_units(self) -> int:
         return int(self.copies.sum())
+
+    @property
+    def n_shared_intercepts(self) -> int:
+        return 0 if self.intercept_leverages is None else round(self.intercept_leverages.sum())
+
+    def own_leverages(self, in_family: np.ndarray | float) -> np.ndarray | float:
+        """Each row's, in parameters that are no terms. A cluster's total owes none to its own."""
+        leverages = 0.0 if self.holds_whole_sets else in_family / self.counts
+        return (
+            leverages if self.intercept_leverages is None else leverages + self.intercept_leverages
+        )
 
     @property
     def is_simple(self) -> bool:

@@ -12,8 +12,6 @@ from rfinfer.saving.records import from_plain, to_plain
 from tests.data.loaders import dataset
 from tests.helpers import refused, simulate
 
-pytestmark = pytest.mark.skip("fixed() is refused until it is fitted")
-
 BOTH = "fixed(firm) + fixed(year)"
 
 

@@ -44,6 +44,7 @@ class Basis:
     def __init__(self, fit: Fit):
         """Starts from a fit's terms. One that it shrinks hard may be chosen again, to free it."""
         self.points, self.terms = fit.points, [*fit.terms]
+        self.within = fit.within
         self.root = fit.working.root.astype(np.float32)
         self.functions = self._room = fit.single  # which is copied before it grows
         is_free = np.array([term not in fit.adjustment.smoothed for term in fit.terms])
@@ -67,7 +68,7 @@ class Basis:
 
     def off(self, values: np.ndarray, passes: int = 2) -> np.ndarray:
         """What the basis leaves of weighted `values`. A second pass undoes the ridge."""
-        values = values.astype(np.float32)
+        values = self.within(values.astype(np.float32))
         for _ in range(passes):
             values -= (self.overlaps(values) @ self._whitener) @ self.functions
         return values
@@ -89,6 +90,7 @@ class Basis:
         terms, first = list(dict.fromkeys([*known, *terms])), len(known)
         functions = np.empty((len(terms), len(self.root)), np.float32)
         new = self.points.evaluate(terms[first:], functions[first:], self.root)
+        functions[first:] = new = self.within(new)
         overlaps, products = self.overlaps(new), (new @ new.T).astype(float)
         squares = np.diag(products) + 1e-30
         gram = products - overlaps @ overlaps.T + np.diag(RIDGE * squares)

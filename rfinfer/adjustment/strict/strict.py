@@ -153,8 +153,8 @@ class Strict:
             targets = (ranks / (ranks.std() or 1) + values / (values.std() or 1))[None]
         plain, lines = self._lines.adjustment.narrowed(membership), self._lines
         targets = targets - targets.mean(axis=1, keepdims=True)
-        weighted = targets * root
         fit = Fit(lines.sample, plain, lines)
+        weighted = fit.within(targets * root)
         if learned := self._learned(Basis(fit), weighted, weighted, membership):
             fit = Fit(fit.sample, plain.joined(learned), fit)
         indices = []

@@ -94,6 +94,7 @@ def _finalists(
     values = menus.products([lead.lead for lead in leads], points) * root
     slopes = np.zeros((len(leads), len(fit.terms)))
     if projects:
+        values = fit.within(values)
         slopes = fit.slopes(values)
         values -= slopes.astype(np.float32) @ fit.single
     values /= np.sqrt(np.mean(values**2, axis=1, keepdims=True)) + 1e-9 * root.mean()

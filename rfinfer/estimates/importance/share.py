@@ -44,7 +44,8 @@ class Scorer:
         )
 
     def _deviances(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
-        links = (fit.coefficients @ fit.functions / fit.working.root)[:, self._rows]
+        links = fit.sample.with_intercepts(fit.coefficients @ fit.functions / fit.working.root)
+        links = links[:, self._rows]
         return self._response.deviances(links), row_optimism(fit)[self._rows] * self._parts
 
     def _unexplained(self, deviances: np.ndarray) -> tuple[float, np.ndarray, float]:

@@ -57,6 +57,7 @@ def chosen_shrinkage(
     products: np.ndarray,
     squares: np.ndarray,
     n_rows: int,
+    spare_rows: int,
     shrinkage: np.ndarray,
     groups: np.ndarray,
     kinds: np.ndarray,
@@ -67,7 +68,6 @@ def chosen_shrinkage(
     `kinds` gives each group's kind: it leans towards the others of that, by `pooling` df.
     """
     spreads = np.maximum(np.diag(gram) - gram[0] ** 2 / gram[0, 0], 0) / n_rows
-    spare_rows = max(n_rows - np.count_nonzero(shrinkage == 0), 1)
 
     def noise_of(explained: np.ndarray) -> np.ndarray:
         return np.maximum(squares - explained, 1e-12 * squares + 1e-300) / spare_rows

@@ -70,10 +70,11 @@ def tuned(adjustment: Adjustment, fit: Fit, pooling: float, share: float = 1.0) 
     targets, clusters = fit.targets, fit.sample.sampling.clusters
     if clusters is not None:  # or curves would be spent on each cluster's own level
         functions, targets = decorrelated([functions, targets], fit.working, clusters)
-    n_rows = fit.points.n_rows
-    spare = max(1 - fit.sample.intercepts.count / n_rows, 0.1)  # fixed effects hide some noise
-    moments = functions @ functions.T, targets @ functions.T, np.sum(targets**2, axis=1) / spare
-    chosen = chosen_shrinkage(*moments, n_rows, shrinkage, np.array(groups), kinds, pooling)
+    moments = functions @ functions.T, targets @ functions.T, np.sum(targets**2, axis=1)
+    n_rows, n_free = fit.points.n_rows, np.sum(shrinkage == 0) + fit.sample.intercepts.count
+    chosen = chosen_shrinkage(
+        *moments, n_rows, max(n_rows - n_free, 1), shrinkage, np.array(groups), kinds, pooling
+    )
     return Adjustment(dict(zip(terms, (share * chosen).tolist(), strict=True)))
 
 

@@ -66,9 +66,12 @@ def test_a_slope_its_error_and_the_tests_are_the_within_estimators(family):
 
 
 def test_intercepts_that_span_clusters_cost_their_degrees_of_freedom():
-    table = panel(n_units=400, length=2).assign(batch=np.arange(720) % 120)
-    ours = rfi.forest(f"y ~ {FIXED}", table, groups="batch", seed=1).contrast("a").tidy().se[0]
-    assert ours == pytest.approx(smf.ols(DUMMIES, table).fit().bse["a"], rel=0.15)
+    ratios = []
+    for seed in range(5):
+        table = panel(n_units=200, length=2, seed=seed).assign(batch=np.arange(360) % 120)
+        ours = rfi.forest(f"y ~ {FIXED}", table, groups="batch", seed=1).contrast("a").tidy()
+        ratios.append(ours.se[0] / smf.ols(DUMMIES, table).fit().bse["a"])
+    assert np.mean(ratios) == pytest.approx(1, abs=0.12)  # 0.71 if they were free of charge
 
 
 def test_a_large_panel_is_learned_from_whole_units_and_scored_in_blocks(monkeypatch):

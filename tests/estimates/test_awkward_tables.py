@@ -87,7 +87,6 @@ def test_two_empty_cells_have_no_ratio(table, family, scale):
     assert found.estimate.isna().tolist() == [True, False]
 
 
-@pytest.mark.xfail(reason="each row gets a cell of its own")
 @pytest.mark.parametrize("n", [40, 160])
 def test_a_few_rows_of_many_trials_agree_with_glm(table, n):
     table = table[:n].assign(s=lambda d: np.random.default_rng(1).binomial(30, 0.4 + 0.1 * d.a))

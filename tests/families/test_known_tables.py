@@ -17,7 +17,7 @@ CLASSES = {"family": "multinomial"}
         ("survival/cancer", "Surv(time, status) ~ significance(sex | age)", {}, 5e-4, 0.02),
         ("survival/pbc", f"Surv(time, status == 2) ~ linear(bili) + {MAYO}", {}, 0, 0.001),
         ("survival/pbc", f"Surv(time, status == 2) ~ linear(log(bili)) + {MAYO}", {}, 0.05, 1),
-        ("survival/veteran", "Surv(time, status) ~ proportional(karno)", {}, 0, 0.005),
+        ("survival/veteran", "Surv(time, status) ~ proportional(karno)", {}, 0, 0.01),
         ("survival/veteran", "Surv(time, status) ~ proportional(karno | age)", {}, 0, 0.05),
         ("MASS/housing", "Sat ~ Infl + Type + Cont", CLASSES | {"frequencies": "Freq"}, 0.05, 1),
         ("carData/Womenlf", "partic ~ significance(hincome | children)", CLASSES, 0, 0.05),

@@ -19,18 +19,18 @@ from .verdicts import ASSUMPTION
 
 _SHARES = ("interactions", "left out")
 _NUMBERS = dict.fromkeys(("estimate", "lower", "upper"), float)
-_LONGEST_FORMULA = 300  # letters
+_MOST_ALONE = 12  # features that a summary lists
+_NEARLY_ADDITIVE = 0.05  # a share
 
 
 @saved_as("rescaled")
 class Rescaled(NamedTuple):
-    """The test of additivity on another scale, and the share that interactions carry there."""
+    """The test of additivity on another scale, and any share that interactions carry there."""
 
     scale: str
     pvalue: float
-    estimate: float
-    lower: float
-    upper: float
+    will_help: bool
+    share: tuple[float, ...] = ()
 
 
 class Structure(Reported):
@@ -61,7 +61,6 @@ class Structure(Reported):
         fit: TestResult | None,
         shares: Sequence[tuple[float, ...]],
         is_close: bool,
-        reinforcement: int,
         rescaled: Rescaled | None,
         level: float,
         max_order: int,
@@ -73,7 +72,7 @@ class Structure(Reported):
         self.nobs, self.seed, self.warnings = additive.nobs, additive.seed, tuple(doubts)
         self._terms = sorted(terms, key=lambda term: -term.estimate)
         self._shares, self._is_close = dict(zip(_SHARES, shares, strict=True)), is_close
-        self._reinforcement, self._rescaled = reinforcement, rescaled
+        self._rescaled = rescaled
         self._response, self._measure = data.response.name, measure_of(data.family)
         self._features, self._assume = [variable.name for variable in data.variables], assume
         self._settings = describe_data(data) | {"Terms": f"of up to {max_order} features"}
@@ -83,7 +82,10 @@ class Structure(Reported):
         alone = [spelling[n] for n in spelling if not any(n in term.features for term in terms)]
         right = " + ".join([*joined, *alone, *data.design_terms.spellings])
         self.formula = f"{data.response.spelling} ~ {right}"
-        self._brief = " + ".join([*joined, f"each of {len(alone)} other features"])
+        self._brief = self.formula
+        if len(alone) > _MOST_ALONE:
+            rest = f"each of {len(alone)} {'other ' * bool(terms)}features"
+            self._brief = self.formula.replace(" + ".join(alone), rest)
 
     def tidy(self) -> pd.DataFrame:
         """A row for each interaction, largest first.
@@ -121,10 +123,13 @@ class Structure(Reported):
         return structure_view(self._terms, self._features, self._response, self._measure)
 
     def _report(self) -> Report:
-        facts = {"Scale": about} if (about := self._about_the_scale()) else {}
-        facts["Formula"] = self.formula
-        if len(self.formula) > _LONGEST_FORMULA:
-            facts["Formula"] = f"{self._response} ~ {self._brief}"
+        facts, notes, other = {}, as_warnings(self.warnings), self._rescaled
+        if other and other.will_help:
+            there = f"the test of additivity gives {p_equals(other.pvalue)}"
+            if other.share:
+                there = f"interactions carry only {self._in_brief(other.share)}"
+            facts["First"] = f"Another scale may do in place of terms. With {other.scale}, {there}."
+        facts["Formula"] = self._brief
         if self._assume is not None:
             facts["Assumption"] = ASSUMPTION
         facts |= self._verdicts()
@@ -133,7 +138,10 @@ class Structure(Reported):
             [t.term, t.status, format_pvalue(t.pvalue), *map(small_percent, t[3:6])]
             for t in self._terms
         ]
-        notes = as_warnings(self.warnings)
+        if other and not other.will_help:
+            notes.append(
+                f"With {other.scale}, additivity is rejected too ({p_equals(other.pvalue)})."
+            )
         if self._terms:
             facts["To see the first"] = call_to_plot("effect", *self._terms[0].features[:3])
             notes += self._about_the_terms()
@@ -149,6 +157,8 @@ class Structure(Reported):
             fit = "One term holds all the features, so the formula restricts nothing."
         elif self.fit.pvalue > alpha:
             if not self._terms:
+                if self._shares["left out"][2] > _NEARLY_ADDITIVE:
+                    return {"Additivity": f"{additivity} So sizeable ones are not ruled out."}
                 return {"Additivity": f"{additivity} So the effects add up, {within}."}
             fit = f"Not rejected ({p_equals(self.fit.pvalue)}). It leaves out {left}."
         elif self._is_close:
@@ -161,18 +171,9 @@ class Structure(Reported):
                 f"Rejected ({p_equals(self.fit.pvalue)}), and the search gave up: no few terms "
                 f"explain what is left, which is {left}."
             )
+            if sign := self.fit._outcome.reinforcement:
+                fit += f" Mainly, the effects {'reinforce' if sign > 0 else 'damp'} one another."
         return {"Additivity": additivity, "The formula": fit}
-
-    def _about_the_scale(self) -> str:
-        how = "reinforce" if self._reinforcement > 0 else "damp"
-        cause = f"The effects {how} one another, as they do on the wrong scale."
-        if (other := self._rescaled) is None:
-            return f"{cause} Some of the terms may only reflect that." * bool(self._reinforcement)
-        verdict = "still rejected" if other.pvalue <= 1 - self.level else "not rejected"
-        return (
-            f"{cause} Try {other.scale} first: there additivity is {verdict} "
-            f"({p_equals(other.pvalue)}), and interactions carry {self._in_brief(other[2:])}."
-        )
 
     def _about_the_terms(self) -> list[str]:
         notes = [

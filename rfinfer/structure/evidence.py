@@ -7,25 +7,24 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from ..adjustment import Adjuster, Fit, Points, Scoring, Term, columns_of, shapes
+from ..adjustment import Adjuster, Fit, Points, Scoring, Term, columns_of
 from ..calibrated.products import best_products
 from ..calibrated.scores import Scores
 from ..calibrated.statistic import View
 from ..parallel import Runner
-from .form import Columns, Form
+from .form import Columns, Form, surface
 
 _PRODUCTS = 24  # of pairs, and fewer of each higher order
 _SURFACES = 5  # likewise
 _MOST_SETS = 500  # of three or more features, beyond which only those near a pair are tried
-_DEGREE, _LEVELS, _SURFACE_TERMS = 4, 12, 20
+_SURFACE_TERMS = 20
 _SURFACE_PRIOR = 0.4  # against the simple products
 _SIGNALS = 10.0 ** np.arange(1, 4.5, 0.5)  # squared z-scores, equally likely beforehand
-_SHRINKAGE = 1.0  # rows' worth, on a surface that the form holds
 
 
 class _Explanation(NamedTuple):
@@ -53,14 +52,13 @@ class Evidence:
         """That of the promising terms, and of any that are `suggested`, best first."""
         known = self._known.get(form)
         if known is None or not known.keys() >= {*self._open(form, suggested)}:
-            fit = self.fit(form)
+            fit = self._fit(form)
             known = self._known[form] = self._scored(fit, self._explanations(form, fit, suggested))
         return known
 
-    def fit(self, form: Form) -> Fit:
+    def _fit(self, form: Form) -> Fit:
         """With a whole surface for each of its terms, so that no stand-in finds any of it left."""
-        parts = {p for t in form.terms for k in range(2, len(t) + 1) for p in combinations(t, k)}
-        surfaces = {term: _SHRINKAGE for part in sorted(parts) for term in self._surface(part)}
+        surfaces = form.surfaces(self.adjuster.samples.axes, _SURFACE_TERMS)
         return self.adjuster.fitted(self.adjuster.within(form.membership, ()).joined(surfaces))
 
     def _explanations(
@@ -69,17 +67,17 @@ class Evidence:
         """The best simple products, and surfaces in their features or in those often learned."""
         learned = (tuple(sorted(columns_of(term))) for term in self.adjuster.unrestricted.terms)
         commonest = Counter(self._open(form, learned)).most_common(_SURFACES)
-        shortlist, found = [*suggested, *dict(commonest)], []
+        axes, shortlist, found = self.adjuster.samples.axes, [*suggested, *dict(commonest)], []
         for order in range(2, self.max_order + 1):
             sets = self._open(form, _sets_of(order, form, shortlist))
-            best = best_products(fit, self.adjuster.samples.axes, sets, _PRODUCTS // (order - 1))
+            best = best_products(fit, axes, sets, _PRODUCTS // (order - 1))
             shortlist += [*dict.fromkeys(s.features for s in best)][: _SURFACES // (order - 1)]
             for shape in best:  # whose prior is among all the sets
                 prior = shape.log_prior + math.log(len(sets) * (1 - _SURFACE_PRIOR))
                 found.append(_Explanation(shape.features, prior, shape.at))
         for term in dict.fromkeys(self._open(form, shortlist)):
-            surface = partial(_surface_at, self._surface(term), fit.points)
-            found.append(_Explanation(term, math.log(_SURFACE_PRIOR), surface))
+            at = partial(_surface_at, surface(axes, term, _SURFACE_TERMS), fit.points)
+            found.append(_Explanation(term, math.log(_SURFACE_PRIOR), at))
         return found
 
     def _scored(self, fit: Fit, explanations: Sequence[_Explanation]) -> dict[Columns, float]:
@@ -103,36 +101,27 @@ class Evidence:
     def _open(self, form: Form, terms: Iterable[Columns]) -> list[Columns]:
         return [term for term in terms if len(term) <= self.max_order and not form.holds(term)]
 
-    def _surface(self, term: Columns) -> dict[Term, float]:
-        """The smoothest products of the features' curves or levels, each with its roughness."""
-        axes = self.adjuster.samples.axes
-        ladders = [shapes(c, axes[c], _LEVELS if axes[c].levels else _DEGREE) for c in term]
-        roughness = {
-            atoms: math.prod(atom.value if atom.kind == "curve" else 1 for atom in atoms)
-            for atoms in product(*ladders)
-        }
-        return dict(sorted(roughness.items(), key=lambda item: item[1])[:_SURFACE_TERMS])
 
-
-def _surface_at(surface: dict[Term, float], learning: Points, points: Points) -> np.ndarray:
+def _surface_at(roughness: dict[Term, float], learning: Points, points: Points) -> np.ndarray:
     """Products of centred atoms, which are smaller where they are rougher."""
-    atoms = sorted({(atom,) for term in surface for atom in term})
+    atoms = sorted({(atom,) for term in roughness for atom in term})
     seen = learning.evaluate(atoms)
     values = (points.evaluate(atoms).T - seen.mean(axis=1)) / np.sqrt(seen.std(axis=1) + 1e-12)
-    places = [[atoms.index((atom,)) for atom in term] for term in surface]
-    return values.T[places].prod(axis=1) / np.array([*surface.values()])[:, None]
+    places = [[atoms.index((atom,)) for atom in term] for term in roughness]
+    return values.T[places].prod(axis=1) / np.array([*roughness.values()])[:, None]
 
 
 def _log_bayes_factors(scores: Scores, parts: Sequence[slice]) -> Iterator[float]:
     """Of normal coefficients on each part's shapes.
 
     A part's dispersion under the design is noisy, and swollen by its own effect. That would blur
-    the comparison of like parts, so each is taken halfway to their median.
+    the comparison of like parts, so each is taken halfway to their median. It is at most halved,
+    or a few wild rows in a rare cell would pass for an interaction.
     """
     masses = np.array([np.trace(scores.gram[part, part]) for part in parts])
     variances = np.array([np.trace(scores.covariance[part, part]) for part in parts])
     dispersions = np.maximum(variances / np.maximum(masses, 1e-300), scores.row_variance + 1e-100)
-    dispersions = np.sqrt(dispersions * np.median(dispersions))
+    dispersions = np.maximum(np.sqrt(dispersions * np.median(dispersions)), dispersions / 2)
     for part, dispersion in zip(parts, dispersions, strict=True):
         if not scores.survives(View(part, None)):
             yield -np.inf

@@ -1,15 +1,21 @@
 """An additive form: a function of each feature, and of each of some terms."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
+from ..adjustment import Axis, Term, shapes
 from ..data import Dataset
 from ..formula import Hypothesis, Variable
 from ..model_hypothesis import fitted_to
 
 Columns = tuple[int, ...]  # the features of a term, in increasing order
+
+_DEGREE, _LEVELS = 4, 12  # the most curves or indicators of a feature, in a surface
+_SHRINKAGE = 1.0  # rows' worth
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,25 @@ class Form:
             form = form.plus(part)
         return form
 
+    def surfaces(self, axes: Sequence[Axis], size: int) -> dict[Term, float]:
+        """For an adjustment: a surface in each term and in each of its pairs, barely shrunk."""
+        parts = {p for t in self.terms for k in range(2, len(t) + 1) for p in combinations(t, k)}
+        return {term: _SHRINKAGE for part in sorted(parts) for term in surface(axes, part, size)}
+
     def hypothesis(self, data: Dataset) -> Hypothesis:
         components = [variables_in(data, tuple(np.flatnonzero(row))) for row in self.membership]
+        components.sort(key=lambda component: [*map(data.variables.index, component)])
         return fitted_to(data, Hypothesis.build(data.response, data.variables, components))
+
+
+def surface(axes: Sequence[Axis], term: Columns, size: int) -> dict[Term, float]:
+    """The smoothest products of the features' curves or indicators, each with its roughness."""
+    ladders = [shapes(c, axes[c], _LEVELS if axes[c].levels else _DEGREE) for c in term]
+    roughness = {
+        atoms: math.prod(atom.value if atom.kind == "curve" else 1 for atom in atoms)
+        for atoms in product(*ladders)
+    }
+    return dict(sorted(roughness.items(), key=lambda item: item[1])[:size])
 
 
 def variables_in(data: Dataset, term: Columns) -> list[Variable]:

@@ -1,104 +1,84 @@
 """Search for the form, judge each of its terms, and gather them into a result."""
 
 import math
-from functools import cache, partial
+from functools import partial
 
-from ..errors import DataError, warn
-from ..estimates import Call, Study
-from ..options import TestOptions, whole_number
-from ..parallel import Runner, one_blas_thread
-from ..results import Structure, TestResult
-from ..results.structure import Rescaled
+from ..errors import DataError, kind_of, warn
+from ..estimates import Call
+from ..options import whole_number
+from ..parallel import one_blas_thread
+from ..results import Structure
 from ..screens import screen_row
 from ..session import Session
 from ..views.structure import Interaction
-from .evidence import Evidence, log_prior
+from .evidence import log_prior
 from .form import Columns, Form, variables_in
-from .rescaling import other_scales, reinforcement
+from .rescaling import rescaled
 from .search import Search
 from .shares import Shares
 
-_MUCH_LESS = 1 / 3  # of the interactions' share, on another scale
+_ANSWERED_BY_STANDINS = ("overlap", "sparse cells")  # doubts about telling terms apart
 
 
 def structure(session: Session, call: Call, max_order: int) -> Structure:
-    level, assume, runner = call.level, call.assume, call.runner
-    options = TestOptions(assume=assume)
-    n_features, alpha = len(session.data.features), 1 - level
+    n_features = len(session.data.features)
     max_order = min(whole_number("max_order", max_order, 2), n_features)
     if n_features < 2:
         raise DataError(
-            f"structure() needs two features or more, and the model has only "
+            "A structure needs two features or more, and the model has only "
             f"{session.data.features[0].name!r}. Fit a model with more."
         )
     session = session.observing(range(n_features))  # so that every form sees the same rows
-    data, additive = session.data, Form(n_features)
-
-    @cache
-    def test(form: Form) -> TestResult:
-        return session.test(form.hypothesis(data), options, runner, companions=())
-
-    def names(term: Columns) -> tuple[str, ...]:
-        return tuple(variable.name for variable in variables_in(data, term))
-
     with one_blas_thread():
-        test(additive)  # which refuses what the data cannot answer
-        evidence = Evidence(session.calibrated.adjuster(assume), max_order, runner)
-        shares = Shares(call.study.of(data).adjuster(assume), level)
-        search = Search(data, evidence, test, shares.is_close, alpha)
+        shares = Shares(call.study.of(session.data).adjuster(call.assume), call.level)
+        search, additive = Search(session, call, max_order, shares), Form(n_features)
         form = search.simplest()
-
-        terms, doubts = sorted(form.terms), [*session.new_doubts(test(additive))]
-        alone = partial(screen_row, session, None, data.variables, options, alpha)
-        tasks = [tuple(zip(variables_in(data, term))) for term in terms]
-        interactions = []
-        for term, row in zip(
-            terms, runner.map(alone, tasks, "Testing", holds_gil=True), strict=True
-        ):
-            adjusted = min(row.pvalue / math.exp(log_prior(term, n_features, max_order)), 1.0)
-            standins = [] if adjusted <= alpha else [*map(names, search.standins(form, term))]
-            share = shares.of_term(form, term)
-            interactions.append(
-                Interaction(names(term), adjusted <= alpha, standins, *share, adjusted)
-            )
-            doubts += row.doubts * (adjusted <= alpha)
-
-        rescaled, sign = None, 0
-        if form.terms or not search.will_do(form):
-            sign = reinforcement(test(additive), evidence.fit(additive), additive, alpha)
-            rescaled = _rescaled(session, sign, shares, options, level, runner)
+        terms, doubts = _judged(session, call, search, form)
+        whole, test = shares.left_out(additive), search.test(additive)
+        doubts += [d for d in session.new_doubts(test) if kind_of(d) not in _ANSWERED_BY_STANDINS]
+        doubts = list(dict.fromkeys(doubts))
         found = Structure(
-            interactions,
-            data=data,
-            additive=test(additive),
-            fit=None if form.is_saturated else test(form),
-            shares=[tuple(shares.left_out(own)) for own in (additive, form)],
-            is_close=shares.is_close(form),
-            reinforcement=sign,
-            rescaled=rescaled,
-            level=level,
+            terms,
+            data=session.data,
+            additive=test,
+            fit=None if form.is_saturated else search.test(form),
+            shares=[tuple(whole), tuple(shares.left_out(form))],
+            is_close=search.is_rejected(form) and shares.is_close(form),
+            rescaled=rescaled(session, call, test, whole) if search.is_rejected(additive) else None,
+            level=call.level,
             max_order=max_order,
-            assume=assume,
-            doubts=[*data.doubts, *doubts],
+            assume=call.assume,
+            doubts=[*session.data.doubts, *doubts],
         )
     for doubt in doubts:
         warn(doubt)
     return found
 
 
-def _rescaled(
-    session: Session, sign: int, shares: Shares, options: TestOptions, level: float, runner: Runner
-) -> Rescaled | None:
-    """The first scale on which additivity is not rejected, or else interactions carry much less."""
-    additive, tried = Form(len(session.data.features)), []
-    for words, data in other_scales(session.data, sign):
-        other = Session(data, session.forest, session.seed)
-        pvalue = other.test(additive.hypothesis(data), options, runner, companions=None).pvalue
-        share = Shares(Study(data, other.ranks).adjuster(options.assume), level).left_out(additive)
-        tried.append(Rescaled(words, pvalue, *share))
-        if pvalue > 1 - level:
-            return tried[-1]
-    best = min(tried, key=lambda scale: scale.estimate, default=None)
-    return (
-        best if best and best.estimate < _MUCH_LESS * shares.left_out(additive).estimate else None
-    )
+def _judged(
+    session: Session, call: Call, search: Search, form: Form
+) -> tuple[list[Interaction], list[str]]:
+    """Each term, tested as a screen would, and the doubts that bear on its status.
+
+    Every candidate has a share of the level, so the search's choice among them costs nothing.
+    """
+    data, terms = session.data, sorted(form.terms)
+
+    def names(term: Columns) -> tuple[str, ...]:
+        return tuple(variable.name for variable in variables_in(data, term))
+
+    alone = partial(screen_row, session, None, data.variables, search.options, search.alpha)
+    tasks = [tuple(zip(variables_in(data, term))) for term in terms]
+    found = []
+    doubts: list[str] = []
+    for term, row in zip(
+        terms, call.runner.map(alone, tasks, "Testing", holds_gil=True), strict=True
+    ):
+        part = math.exp(log_prior(term, form.n_features, search.evidence.max_order))
+        pvalue = min(row.pvalue / part, 1.0)
+        is_needed = pvalue <= search.alpha
+        standins = [] if is_needed else [*map(names, search.standins(form, term))]
+        share = search.shares.of_term(form, term)
+        found.append(Interaction(names(term), is_needed, standins, *share, pvalue))
+        doubts += row.doubts if is_needed or math.isnan(pvalue) else ()
+    return found, doubts

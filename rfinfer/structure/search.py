@@ -1,58 +1,65 @@
 """Add terms while the form is rejected, and then drop those that it can do without."""
 
 import math
-from collections.abc import Callable
 
-from ..data import Dataset
+from ..estimates import Call
+from ..options import TestOptions
 from ..results import TestResult
+from ..session import Session
 from .evidence import Evidence
 from .form import Columns, Form
+from .shares import Shares
 
-_MOST_TERMS = 15
-_STANDS_OUT = 0.0  # evidence, at which a term is as likely as the form without it
-_MOST_GUESSES = 2  # terms added that do not stand out
-_BEYOND_DOUBT = 10.0  # evidence with which the test would surely reject the form
+_MOST_TERMS, _MOST_STANDINS = 15, 5
 _FAINT = 0.01  # a squared z-score for each row, which is the share of the noise explained
-_BETTER = 1.0  # more evidence
-_MOST_STANDINS = 5
-_NEARLY_AS_GOOD = 3.0  # less evidence: a twentieth of the odds, or 6 in a squared z-score
+_MOST_GUESSES = 2  # terms added that do not stand out
+_FIRM = 0.001  # a p-value that no guess would raise enough
+# Evidence, as log odds. One more unit is two in a squared z-score.
+_STANDS_OUT, _BEYOND_DOUBT = 0.0, 10.0
+_BETTER, _CLEARLY_BETTER = 1.0, 3.0
 
 
 class Search:
-    """`test` gives a form's default test. A form `is_close` if it leaves out next to nothing."""
+    """The test says whether a form will do. Evidence only says which one to try next."""
 
-    def __init__(
-        self,
-        data: Dataset,
-        evidence: Evidence,
-        test: Callable[[Form], TestResult],
-        is_close: Callable[[Form], bool],
-        alpha: float,
-    ):
-        self.data, self.evidence, self.alpha = data, evidence, alpha
-        self.test, self.is_close = test, is_close
+    def __init__(self, session: Session, call: Call, max_order: int, shares: Shares):
+        self.session, self.runner, self.shares = session, call.runner, shares
+        self.options, self.alpha = TestOptions(assume=call.assume), 1 - call.level
+        self.evidence = Evidence(session.calibrated.adjuster(call.assume), max_order, call.runner)
+        self._tests: dict[Form, TestResult] = {}
 
     def simplest(self) -> Form:
-        return self._pruned(self._grown(Form(len(self.data.features))))
+        return self._pruned(self._grown(Form(len(self.session.data.features))))
 
-    def will_do(self, form: Form) -> bool:
-        """If it is not rejected, or is close and no one term would cut the noise appreciably."""
-        if form.is_saturated or self.test(form).pvalue > self.alpha:
-            return True
-        return 2 * self._best(form)[1] < _FAINT * self.data.n_observations and self.is_close(form)
+    def test(self, form: Form) -> TestResult:
+        if form not in self._tests:
+            null = form.hypothesis(self.session.data)
+            self._tests[form] = self.session.test(null, self.options, self.runner, companions=())
+        return self._tests[form]
+
+    def is_rejected(self, form: Form) -> bool:
+        return not form.is_saturated and self.test(form).pvalue <= self.alpha
 
     def standins(self, form: Form, term: Columns) -> list[Columns]:
         """The terms that would explain nearly as much in its place, best first."""
         own, rivals = self._weighed(form, term)
-        return [rival for rival in rivals if rivals[rival] > own - _NEARLY_AS_GOOD][:_MOST_STANDINS]
+        return [one for one in rivals if rivals[one] + _CLEARLY_BETTER > own][:_MOST_STANDINS]
+
+    def _will_do(self, form: Form) -> bool:
+        """If it is not rejected, or is close and no one term would cut the noise appreciably."""
+        if not self.is_rejected(form):
+            return True
+        is_faint = 2 * self._next(form)[1] < _FAINT * self.session.data.n_observations
+        return is_faint and self.shares.is_close(form)
 
     def _grown(self, form: Form) -> Form:
         guesses = 0
-        while not self.will_do(form) and len(form.terms) < _MOST_TERMS:
-            term, evidence = self._best(form)
-            guesses += evidence < _STANDS_OUT
-            if evidence == -math.inf or guesses > _MOST_GUESSES:
-                break
+        while not self._will_do(form) and len(form.terms) < _MOST_TERMS:
+            term, evidence = self._next(form)
+            if evidence < _STANDS_OUT:
+                guesses, is_futile = guesses + 1, form.terms and self.test(form).pvalue < _FIRM
+                if is_futile or guesses > _MOST_GUESSES or evidence == -math.inf:
+                    break
             form = form.plus(term)
         return form
 
@@ -61,19 +68,18 @@ class Search:
 
         If the search gave up, no form will do, and only the terms that stand out are kept.
         """
-        gave_up = not self.will_do(form)
+        gave_up = not self._will_do(form)
         queue = sorted(form.terms, key=lambda term: (self._weighed(form, term)[0], term))
         while queue:
             if (term := queue.pop(0)) not in form.terms:
                 continue
             (own, rivals), lowered = self._weighed(form, term), form.lowered(term)
-            best = max(rivals, key=rivals.__getitem__, default=term)
-            if own < _STANDS_OUT if gave_up else own < _BEYOND_DOUBT and self.will_do(lowered):
-                form, queue = lowered, sorted(lowered.terms - form.terms) + queue
-            elif rivals.get(best, own) > own + _BETTER and (
-                gave_up or self.will_do(lowered.plus(best))
-            ):
-                form, queue = lowered.plus(best), sorted(lowered.terms - form.terms) + queue
+            rival, theirs = _best(rivals | {term: own})
+            swapped, uncovered = lowered.plus(rival), sorted(lowered.terms - form.terms)
+            if own < _STANDS_OUT if gave_up else own < _BEYOND_DOUBT and self._will_do(lowered):
+                form, queue = lowered, uncovered + queue
+            elif theirs > own + _BETTER and (gave_up or self._will_do(swapped)):
+                form, queue = swapped, uncovered + queue
         return form
 
     def _weighed(self, form: Form, term: Columns) -> tuple[float, dict[Columns, float]]:
@@ -81,14 +87,14 @@ class Search:
         found = self.evidence.against(form.lowered(term), [term])
         return found[term], {rival: found[rival] for rival in found if not {*term} <= {*rival}}
 
-    def _best(self, form: Form) -> tuple[Columns, float]:
-        found = self.evidence.against(form, self._seen_by_the_test(form))
-        return next(iter(found.items()), ((), -math.inf))
-
-    def _seen_by_the_test(self, form: Form) -> tuple[Columns, ...]:
-        """The features of the shape that gave the rejection, with and without its modifiers."""
+    def _next(self, form: Form) -> tuple[Columns, float]:
+        """The term to add. The shape that gave the rejection suggests some."""
         lead, modifiers = self.test(form)._outcome.found_in or ((), ())
-        return tuple(
-            tuple(sorted(set(map(self.data.column_of, names))))
-            for names in (lead, lead + modifiers)
-        )
+        seen = ({*map(self.session.data.column_of, names)} for names in (lead, lead + modifiers))
+        return _best(self.evidence.against(form, [tuple(sorted(term)) for term in seen]))
+
+
+def _best(evidence: dict[Columns, float]) -> tuple[Columns, float]:
+    """A larger term must be clearly better."""
+    term = max(evidence, key=lambda t: round(evidence[t] - _CLEARLY_BETTER * len(t), 3), default=())
+    return term, evidence.get(term, -math.inf)

@@ -16,12 +16,17 @@ _CLEAR = 6.0  # times what one useless term seems to explain
 
 @dataclass(frozen=True)
 class Comparer:
-    """`everything` holds the terms that were learned once, with all the features."""
+    """`everything` holds the terms that were learned once, with all the features.
+
+    Stand-ins imitate the full fit's noise too. One that `is_sparing` learns them only for a loss
+    that is surely real, so that its reduced fit can be the full one of another comparison.
+    """
 
     adjuster: Adjuster
     everything: Adjustment
     scorer: Scorer
     level: float
+    is_sparing: bool = False
 
     @classmethod
     def of(cls, adjuster: Adjuster, level: float) -> "Comparer":
@@ -43,7 +48,7 @@ class Comparer:
         adjuster, rounds = self.adjuster, _MOST_ROUNDS * membership.any()
         others, known = adjuster.within(membership, ()), self.everything.narrowed(membership)
         others = others.joined(
-            {t: s for t, s in known.shrinkage.items() if t not in others.shrinkage}
+            {t: s for t, s in known.shrinkage.items() if s != others.shrinkage.get(t)}
         )
         full = reduced = adjuster.unrestricted
         while True:
@@ -51,7 +56,8 @@ class Comparer:
             full = self._fitted(self.everything.joined(others.shrinkage), full)
             drop = self.scorer.between(full, reduced, self.everything)
             share = interval(drop, self.level)
-            if not rounds or drop.estimate <= _CLEAR * drop.per_term:
+            is_unsure = self.is_sparing and not share.lower
+            if not rounds or is_unsure or drop.estimate <= _CLEAR * drop.per_term:
                 return share, others
             lost = full.links(full.points) * reduced.working.root
             grown = adjuster.enlarged(_deaf(reduced), membership, reduced.off(lost))

@@ -94,6 +94,10 @@ QUESTIONS = [
         "forest_hypothesis(model, ~ significance(a))$redundancy",
         lambda model: [model.test("significance(a)").redundancy],
     ),
+    (
+        "vcov(forest_contrast(model, kind, pairs = TRUE))",
+        lambda model: model.contrast("kind", pairs=True).vcov().to_numpy().ravel(),
+    ),
     ("head(fitted(model))", lambda model: model._out_of_bag().fitted[:6]),
 ]
 

@@ -26,6 +26,7 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
   if (saved$method == "wald") same(tidy(again), saved$tidy_result)
   for (object in c(saved[c("model", "result", "screen")], saved$others)) {
     stopifnot(length(capture.output(print(object), summary(object), glance(object))) > 10)
+    stopifnot(length(capture.output(knitr::knit_print(object))) > 5)
   }
   for (object in c(saved[names(saved) %%in%% c("result", "screen", "contrast")], saved$others)) {
     plot(object)

@@ -15,10 +15,12 @@ autoplot.rfinfer <- function(object, ...) { # nolint: object_name_linter.
   figure$x$labels <- fold_each(figure$x$labels, 12)
   if (!isTRUE(figure$y$is_rows)) figure$y$labels <- fold_each(figure$y$labels, 18)
   if (length(figure$panels) > 2) figure$panels <- fold_each(figure$panels, 18)
+  columns <- if (!is.null(figure$y$columns)) column_layers(figure$y)
+  figure$y[names(columns$room)] <- columns$room
   tables <- lapply(figure$marks, function(mark) labelled_rows(mark, figure))
   layers <- Map(layer_of, figure$marks, tables)
   ggplot2::ggplot(tables[[1]]) +
-    layers +
+    c(layers, columns$layers) +
     list(
       position_scale("x", figure$x, length(figure$panels)),
       position_scale("y", figure$y, length(figure$panels)),
@@ -67,6 +69,10 @@ layer_of <- function(mark, data) {
       ggplot2::geom_segment, c("x", "y", "xend", "yend", colour = "group", linetype = "group"),
       linewidth = 0.35 * data$width
     ),
+    sized = layer(
+      ggplot2::geom_point, c("x", "y", colour = "group"),
+      shape = data$symbol, size = 2 * data$size
+    ),
     node = layer(ggplot2::geom_point, c(x = "x", "y"), shape = 21, fill = data$fill, size = 2.5),
     tag = layer(ggplot2::geom_label, c("x", "y", label = "label"), size = 2.3),
     blank = ggplot2::geom_blank(ggplot2::aes(y = .data$y), data),
@@ -81,6 +87,25 @@ layer_of <- function(mark, data) {
     ),
     level = ggplot2::geom_hline(yintercept = data$y, colour = "grey40", linewidth = 0.3),
     threshold = ggplot2::geom_vline(xintercept = data$x, linetype = 2, linewidth = 0.3)
+  )
+}
+
+# Columns of text beside the panel. Blank labels hold their `room`, which a new theme keeps.
+column_layers <- function(axis, size = 7, space = 2.15) {
+  layout <- column_layout(axis$columns, function(texts) 0.56 * size * nchar(texts, "width"), size)
+  texts <- column_texts(axis, layout)
+  grob <- grid::textGrob(
+    texts$label, grid::unit(texts$side, "npc") + grid::unit(texts$start, "pt"), texts$y,
+    hjust = 0, vjust = texts$vjust,
+    gp = grid::gpar(fontsize = size, fontface = texts$font, lineheight = 0.9)
+  )
+  # annotation_custom() would place it by the data's scale, on which versions of ggplot2 differ.
+  geom <- ggplot2::ggproto(NULL, ggplot2::Geom, draw_panel = function(data, params, coord) grob)
+  layer <- ggplot2::layer(geom, "identity", data.frame(one = 1), position = "identity")
+  blanks <- function(width) rep(strrep(" ", width / space), length(axis$ticks))
+  list(
+    layers = list(layer, ggplot2::labs(subtitle = " \n ")),
+    room = list(labels = blanks(layout$left), beside = blanks(layout$right))
   )
 }
 
@@ -158,6 +183,7 @@ theme_for <- function(figure) {
   is_crowded <- length(labels) * (max(0, nchar(unlist(strsplit(paste(labels), "\n")))) + 1) > room
   is_crowded <- is_crowded && is.null(figure$x$may_skip)
   row_text <- text(size = ggplot2::rel(max(0.55, min(1, 20 / diff(figure$y$limits)))))
+  if (!is.null(figure$y$columns)) row_text <- text()
   is_shaded <- !is.null(figure$shading)
   is_bare <- any(is_shaded, figure$x$is_blank)
   list(

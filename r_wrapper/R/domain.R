@@ -25,16 +25,38 @@ design_columns <- function(columns, options) {
   if (length(options$strata) && length(options$groups) < 2 && all(is_plain, are_numbers)) design
 }
 
-# The `columns` and `options` to send, given each row's stratum's `sampled` size.
+# What with_fillers() needs to know of the whole table, for these `rows` of it.
+sampled_in_table <- function(columns, options, formula, rows) {
+  if (is.null(options$strata)) {
+    return(NULL)
+  }
+  if (is.null(options$groups)) options$groups <- formula_clusters(formula)
+  list(sizes = sampled_sizes(columns, options)[rows], groups = options$groups)
+}
+
+# The columns that a formula clusters by.
+formula_clusters <- function(formula) {
+  terms <- translate_formula(formula)$design_terms
+  heads <- vapply(terms, called, "")
+  given <- lapply(terms[heads %in% c("cluster", "(")], function(term) {
+    if (called(term) == "(") term[[2]][[3]] else term[[2]]
+  })
+  if (!length(given)) given <- lapply(utils::head(terms[heads == "fixed"], 1), `[[`, 2)
+  if (length(given)) vapply(given, column_name, "")
+}
+
+# The `columns` and `options` to send. `sampled` has the `sizes` of the rows' strata, and the
+# `groups` that they count.
 with_fillers <- function(columns, options, sampled) {
-  n_gone <- if (!is.null(sampled)) sampled - sampled_sizes(columns, options)
+  groups <- sampled$groups
+  n_gone <- sampled$sizes - sampled_sizes(columns, replace(options, "groups", list(groups)))
   if (!any(n_gone > 0)) {
     return(list(columns = columns, options = options))
   }
   n_rows <- length(n_gone)
   fullest <- order(Reduce(`+`, lapply(Filter(is.atomic, columns), has_gap)))
   copied <- fullest[!duplicated(columns[[options$strata]][fullest]) & n_gone[fullest] > 0]
-  is_tallied <- is.null(options$groups) && !is.null(options$frequencies)
+  is_tallied <- is.null(groups) && !is.null(options$frequencies)
   frequencies <- if (is_tallied) n_gone[copied] else 1
   if (!is_tallied) copied <- rep(copied, n_gone[copied])
   if (is.null(options$weights)) {
@@ -45,7 +67,7 @@ with_fillers <- function(columns, options, sampled) {
   fillers <- n_rows + seq_along(copied)
   columns[[options$weights]][fillers] <- 0
   for (name in options$frequencies) columns[[name]][fillers] <- frequencies
-  for (name in options$groups) columns[[name]] <- with_new_labels(columns[[name]], fillers)
+  for (name in groups) columns[[name]] <- with_new_labels(columns[[name]], fillers)
   list(columns = columns, options = options)
 }
 

@@ -18,6 +18,10 @@ measured_axis <- function(figure, side, span, depth, cex, line) {
   axis <- figure[[side]]
   if (is.null(axis$limits)) axis$limits <- data_limits(figure, side)
   axis$cex <- 0.85 * cex * graphics::par("cex.axis")
+  axis$line <- line
+  if (!is.null(axis$columns)) {
+    return(measured_columns(axis, span, depth, line))
+  }
   if (is.null(axis$ticks)) {
     axis$ticks <- ticks_within(axis$limits, if (span < 9 * line) 3 else 5)
     axis$labels <- format(axis$ticks, trim = TRUE, scientific = 3)
@@ -35,11 +39,35 @@ measured_axis <- function(figure, side, span, depth, cex, line) {
   axis$room_beside <- if (widest_beside) shrink * widest_beside + 0.3 * line else 0
   axis$cex <- shrink * axis$cex
   axis$room <- if (axis$is_across) shrink * widest + 0.7 * line else 1.4 * line
-  axis$line <- line
   axis
 }
 
+measured_columns <- function(axis, span, depth, line) {
+  layout_at <- function(cex) {
+    width_of <- function(texts) graphics::strwidth(texts, "inches", cex = cex, font = 2)
+    column_layout(axis$columns, width_of, width_of("00"))
+  }
+  layout <- layout_at(axis$cex)
+  step <- span / (length(axis$ticks) + 2)
+  axis$cex <- axis$cex * min(1, step / (0.8 * line), 0.66 * depth / (layout$left + layout$right))
+  layout <- layout_at(axis$cex)
+  axis$texts <- column_texts(axis, layout)
+  axis$room_above <- 1.3 * graphics::strheight("0\n0", "inches", cex = axis$cex)
+  c(axis, room = layout$left, room_beside = layout$right)
+}
+
+draw_columns <- function(axis) {
+  for (d in split(axis$texts, axis$texts$vjust)) {
+    x <- graphics::grconvertX(graphics::grconvertX(d$side, "npc", "inches") + d$start, "inches")
+    y <- graphics::grconvertY(d$y, "npc")
+    write_lines(x, y, d$label, adj = c(0, d$vjust[1]), cex = axis$cex, font = d$font)
+  }
+}
+
 draw_axis <- function(side, axis) {
+  if (!is.null(axis$columns)) {
+    return(if (side == 2) draw_columns(axis))
+  }
   unit <- axis$line / (graphics::par("csi") * graphics::par("mex"))
   # Labels along an axis hang a full line of text below their margin line, whatever their size.
   distance <- if (axis$is_across) 0.45 * unit else 1.1 * unit - 0.85

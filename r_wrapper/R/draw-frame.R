@@ -22,7 +22,7 @@ draw_figure <- function(figure) {
   y <- measured_axis(figure, "y", diff(area[3:4]) / n_rows - 2 * line, size[1], cex, line)
   y_span <- diff(area[3:4]) - 2 * line
   area[1] <- area[1] + y$room + title_room(y$title, y_span, cex, line)
-  area[2] <- area[2] - y$room_beside
+  area <- area - c(0, y$room_beside, 0, sum(y$room_above))
   x_span <- diff(area[1:2])
   x <- measured_axis(figure, "x", x_span / n_columns, size[2], cex, line)
   area[3] <- area[3] + x$room + title_room(x$title, x_span, cex, line)

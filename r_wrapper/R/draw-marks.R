@@ -24,6 +24,7 @@ draw_mark <- function(mark, figure, panel, cex) {
         d$x, d$y, d$xend, d$yend,
         col = colour, lty = types[group], lwd = d$width, lend = "butt"
       ),
+      sized = graphics::points(d$x, d$y, col = colour, pch = d$symbol, cex = cex * d$size),
       node = graphics::points(d$x, d$y, pch = 21, bg = d$fill, cex = 1.3 * cex),
       tag = draw_tags(d, 0.7 * cex),
       band = draw_band(d, grDevices::adjustcolor(colour, mark$alpha)),

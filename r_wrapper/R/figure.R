@@ -27,6 +27,7 @@ figure_of <- function(x) {
     rfinfer_test = departure_figure(view),
     rfinfer_importance = importance_figure(view),
     rfinfer_structure = structure_figure(view),
+    rfinfer_subgroups = subgroups_figure(view),
     rfinfer_estimate = if (view$kind == "forest") forest_figure(view) else estimate_figure(view)
   )
 }

@@ -7,7 +7,7 @@
 #' A model's `tidy()` runs [forest_significance()]. Given any of `conf.int`, `conf.level`
 #' and `exponentiate`, it runs [forest_contrast()] for every feature instead.
 #'
-#' @param x,object A test, a screen, an estimate, an importance or a model.
+#' @param x,object Any result, or a model.
 #' @param conf.int,conf.level Whether to keep the intervals, and their level. Except for a
 #'   model, that must be the level that they were made with.
 #' @param exponentiate Whether to turn contrasts on a log scale into odds, rate or hazard

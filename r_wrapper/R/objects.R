@@ -38,8 +38,7 @@ state_of_result <- function(x) {
 with_broom_names <- function(table, n_labels, has_tests = TRUE) {
   broom <- c(
     df = if (has_tests) "parameter", effect_size = "estimate", pvalue = "p.value",
-    pvalue_adjusted = "adj.p.value", pvalue_interaction = "p.interaction", se = "std.error",
-    lower = "conf.low", upper = "conf.high"
+    pvalue_adjusted = "adj.p.value", se = "std.error", lower = "conf.low", upper = "conf.high"
   )
   ours <- sub("_+$", "", names(table)[-seq_len(n_labels)])
   ours <- ifelse(ours %in% names(broom), broom[ours], ours)

@@ -5,8 +5,8 @@
 #' screen is drawn as a list of its terms by verdict, or a matrix of pairs, and a model as its
 #' significance screen. Effects and contrasts are curves with bands and a rug, or
 #' points with intervals, with panels where colours would not do. Every feature's contrasts
-#' make a forest plot, and a structure a network. Ratios lie on a log axis. The caption says how to
-#' read each.
+#' make a forest plot, as do subgroups, and a structure a network. Ratios lie on a log axis.
+#' The caption says how to read each.
 #'
 #' `plot()` takes one figure of the page, however many panels it has, so it works
 #' with `par(mfrow)` and [layout()]. `autoplot()` needs ggplot2.

@@ -112,7 +112,7 @@ remember_recipe <- function(study, is_used) {
     design_terms = vapply(study$translated$design_terms, spell, "", found, 0),
     options = study$options,
     categorical = study$categorical,
-    sampled = study$sampled[is_used],
+    sampled = list(sizes = study$sampled$sizes[is_used], groups = study$sampled$groups),
     sources = lapply(study$given_data[study$transforms$columns], take_rows, study$rows[is_used])
   )
 }

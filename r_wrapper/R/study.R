@@ -21,11 +21,11 @@ read_study <- function(frame, fun, call, caller) {
   rows <- chosen_rows(arguments$subset$value, labels)
   if (is.null(source$survey)) {
     design <- read_design(arguments[design_arguments], data)
-    sampled <- sampled_sizes(c(data, design$values), design$options)[rows]
+    sampled <- sampled_in_table(c(data, design$values), design$options, formula, rows)
   } else {
     rows <- rows[is.finite(source$survey$prob[rows])] # design[keep, , drop = FALSE] hides rows so
     design <- read_survey(source$survey, arguments[design_arguments], data)
-    sampled <- survey_sizes(source$survey, rows)
+    sampled <- list(sizes = survey_sizes(source$survey, rows), groups = design$options$groups)
   }
 
   apart <- c("formula", "data", "...", "design", "family", "na.action", names(arguments))

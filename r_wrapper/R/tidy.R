@@ -36,6 +36,12 @@ tidy.rfinfer_estimate <- function(x, conf.int = TRUE, conf.level = NULL, exponen
   refuse_other_level(x, "conf.level", conf.level)
   contrast_table(x, conf.int, exponentiate, dot_names(...))
 }
+
+#' @export
+tidy.rfinfer_structure <- tidy.rfinfer_importance
+
+#' @export
+tidy.rfinfer_subgroups <- tidy.rfinfer_estimate
 # nolint end
 
 contrast_table <- function(x, has_intervals, exponentiate, other_arguments) {
@@ -99,12 +105,13 @@ refuse_other_level <- function(x, name, level) {
 # The base of the logs of which these estimates are differences.
 base_of_logs <- function(x) {
   scale <- if (is.null(field(x, "scale"))) "link" else field(x, "scale") # format 2 had no other
-  base <- if (kind_of(x) == "contrast" && scale != "ratio") {
+  is_contrast <- kind_of(x) %in% c("contrast", "subgroups")
+  base <- if (is_contrast && scale != "ratio") {
     if (field(x, "family") == "gaussian") log_base(response_of(x)) else if (scale == "link") exp(1)
   }
   if (is.null(base)) {
     problem <- if (scale == "ratio") "a ratio already" else "not on a log scale of known base"
-    if (kind_of(x) != "contrast") problem <- "no contrast"
+    if (!is_contrast) problem <- "no contrast"
     abort("option", "This ", kind_of(x), " is ", problem, ". Leave exponentiate out.")
   }
   base

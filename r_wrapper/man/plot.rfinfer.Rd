@@ -44,8 +44,8 @@ surface with the rows on top. A conditioning feature may get a panel per level. 
 screen is drawn as a list of its terms by verdict, or a matrix of pairs, and a model as its
 significance screen. Effects and contrasts are curves with bands and a rug, or
 points with intervals, with panels where colours would not do. Every feature's contrasts
-make a forest plot, and a structure a network. Ratios lie on a log axis. The caption says how to
-read each.
+make a forest plot, as do subgroups, and a structure a network. Ratios lie on a log axis.
+The caption says how to read each.
 }
 \details{
 \code{plot()} takes one figure of the page, however many panels it has, so it works

@@ -38,7 +38,7 @@
 \item{...}{Passed to the \code{htest} print method, or for a model's \code{tidy()} to the function
 that it runs. Tidiers ignore other packages' arguments, and warn of one that looks misspelt.}
 
-\item{x, object}{A test, a screen, an estimate, an importance or a model.}
+\item{x, object}{Any result, or a model.}
 
 \item{conf.int, conf.level}{Whether to keep the intervals, and their level. Except for a
 model, that must be the level that they were made with.}

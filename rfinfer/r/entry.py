@@ -16,7 +16,9 @@ from .console import progress_shown, stop_workers
 from .payloads import matrix_payload, out_of_bag_payload, payload, prediction_payload
 
 PROTOCOL = 4
-_QUESTIONS = ("significance", "interactions", "effect", "contrast", "importance", "structure")
+_QUESTIONS = (
+    "significance", "interactions", "structure", "effect", "contrast", "subgroups", "importance",
+)  # fmt: skip
 
 
 def handle(message: bytes | bytearray) -> bytearray:

@@ -12,7 +12,7 @@ from ..data import Dataset
 from ..errors import OptionError, shown
 from ..model import Forest
 from ..r_objects.columns import write_lists, write_table
-from ..results import Estimate, Importance, Screen, Structure, TestResult
+from ..results import Estimate, Importance, Screen, Structure, Subgroups, TestResult
 from .coefficients import coefficient_names
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
@@ -87,9 +87,7 @@ def _estimate(estimate: Estimate) -> dict[str, Any]:
     return {
         "type": "estimate",
         **{name: getattr(estimate, name) for name in ("kind", "level", "nobs", "warnings")},
-        "family": quantity.family,
-        "scale": quantity.scale,
-        "response": quantity.response,
+        **{name: getattr(quantity, name) for name in ("family", "scale", "response")},
         "df.residual": float(np.median(df)) if len(df) else None,
         "row_names": tuple(name for part in estimate._parts for name in coefficient_names(part)),
         "table": write_table(table),
@@ -121,6 +119,19 @@ def _structure(structure: Structure) -> dict[str, Any]:
         "results": _results(structure, "additive", "fit"),
         "terms": [term.features for term in structure._terms],
         "view": _view(structure._view()),
+    }
+
+
+def _subgroups(subgroups: Subgroups) -> dict[str, Any]:
+    quantity = subgroups._whole.quantity
+    return {
+        "type": "subgroups",
+        **{name: getattr(subgroups, name) for name in ("level", "nobs", "warnings")},
+        **{name: getattr(quantity, name) for name in ("family", "scale", "response")},
+        "table": write_table(subgroups.tidy()),
+        "n_labels": 1,
+        "results": _results(subgroups, "overall"),
+        "view": _view(subgroups._view()),
     }
 
 
@@ -179,6 +190,7 @@ _KINDS: dict[type, Callable[[Any], dict[str, Any]]] = {
     Estimate: _estimate,
     Importance: _importance,
     Structure: _structure,
+    Subgroups: _subgroups,
     Forest: _forest,
 }
 

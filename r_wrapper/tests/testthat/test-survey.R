@@ -66,6 +66,7 @@ test_that("a subset may empty clusters, and all but one of a stratum's", {
     domain <- subset(survey::svydesign(~psu, strata = ~s, weights = ~w, data = people), keep)
     expect_svyglms_error(fit(y ~ x, domain), domain)
   }
+  expect_svyglms_error(fit(y ~ x + (1 | psu), people, strata = s, subset = keep), domain)
 })
 
 test_that("rows that stand for several keep their stratum's size too", {

@@ -117,6 +117,18 @@ def structure(model, table, rng):
     )
 
 
+def subgroups(model, table, rng):
+    """The effect is the same in every subgroup. The usual model's estimate is of them all."""
+    ours = model.subgroups("a", by=["b"]).tidy()
+    slopes = np.resize(table.slopes()[0] * table.response.link_unit, len(ours))
+    faults = {
+        "no p-value": ours.pvalue_interaction.isna().all(),
+        "too sure": ours.pvalue_interaction.min() < 0.001,
+        "estimate is off": (np.abs(ours.estimate - slopes) > 4 * _slack(table) * ours.se).any(),
+    }
+    return Found(faults, ours.assign(usual=slopes).to_string())
+
+
 def pooling(model, table, rng):
     """Imputations of a table with no gaps differ only in their seeds."""
     other = rfi.forest(table.formula, table.data, seed=model.seed + 1, **table.options)
@@ -132,7 +144,7 @@ def _as_slopes(ours, table):
 
 def _compared(estimate, se, theirs, errors, table, widest=WIDEST):
     """`errors` holds each of the usual standard errors that is valid. All are noisy."""
-    slack = np.exp(2 / np.sqrt(table.df))
+    slack = _slack(table)
     least, most = (
         NARROWEST / slack * np.min(errors, axis=0),
         widest * slack * np.max(errors, axis=0),
@@ -145,6 +157,10 @@ def _compared(estimate, se, theirs, errors, table, widest=WIDEST):
     }
     columns = {"ours": estimate, "usual": theirs, "se": se, "usual se": errors[0]}
     return Found(faults, pd.DataFrame(columns | {"least": least, "most": most}))
+
+
+def _slack(table):
+    return np.exp(2 / np.sqrt(table.df))
 
 
 def _widest(table):
@@ -181,10 +197,12 @@ def _times(table):
 def other_calls(table):
     """With many baseline hazards, the usual model has no one curve of survival."""
     applies = {"curve": table.model.has_means, "structure": len(table.features) > 1}
+    applies["subgroups"] = applies["structure"] and table.features[0].labels is not None
     return [name for name in OTHER_CALLS if applies.get(name, True)]
 
 
 EVERY_TABLE = {"test": significance, "contrast": contrast}
 OTHER_CALLS = {
-    call.__name__: call for call in (scales, curve, importance, prediction, structure, pooling)
+    call.__name__: call
+    for call in (scales, curve, importance, prediction, structure, subgroups, pooling)
 }

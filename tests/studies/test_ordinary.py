@@ -91,7 +91,8 @@ def test_a_rows_influence_on_the_cox_model_is_the_derivative_by_its_weight():
 def test_each_call_notices_a_wrong_answer(call):
     """Our response has a large effect of `a`, and an interaction, that the usual model's lacks."""
     draws = (drawn("gaussian", turn=turn) for turn in range(99))
-    table = next(t for t in draws if t.is_null and len(t.features) > 1 and t.df > 100)
+    nulls = (table for table in draws if table.is_null and table.df > 100)
+    table = next(table for table in nulls if "subgroups" in calls.other_calls(table))
     a, b = (table.data[name].rank(pct=True) > 0.5 for name in "ab")
     effect = 5 * table.data.y.std() * a * (1 + b)
     wrong = replace(table, data=table.data.assign(y=table.data.y + effect))

@@ -34,7 +34,9 @@ def plot_subgroups(view: SubgroupsView, ax: Any) -> Any:
     ax.hlines(rows, view.lower, view.upper, color=colours, linewidth=1.1)
     for kind, marker in (("all", "D"), ("subgroup", "s")):
         own = kinds == kind
-        ax.scatter(view.estimate[own], rows[own], 6 + 40 * view.sizes[own], colours[own], marker)
+        ax.scatter(
+            view.estimate[own], rows[own], 6 + 40 * view.sizes[own], colours[own], marker=marker
+        )
     _keep_near(ax, view, colours)
 
     starts = np.cumsum([0, *widths]) - sum(widths[: view.n_left + 1])
@@ -70,4 +72,4 @@ def _keep_near(ax: Any, view: SubgroupsView, colours: np.ndarray) -> None:
     low, high = ax.set_xlim(np.clip(ax.get_xlim(), *ends))
     for end, is_cut, marker in ((low, view.lower < low, "<"), (high, view.upper > high, ">")):
         rows = np.flatnonzero(is_cut)
-        ax.scatter([end] * len(rows), rows, 14, colours[rows], marker, clip_on=False)
+        ax.scatter([end] * len(rows), rows, 14, colours[rows], marker=marker, clip_on=False)

@@ -9,6 +9,7 @@ FACTORS = 30
 COMPONENTS = 500
 CATEGORIES = 1_000
 CLASSES = 30
+CLASS_PARAMETERS = 2_500  # unordered classes x the terms of an additive model
 GRID_POINTS = 5_000
 TREES = 1_000_000
 TREE_ROWS = 25_000_000  # trees x subsample, for a forest that is kept in memory

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import limits
 from ..data import Dataset
 from ..errors import DataError
 from ..grid import Ranks
@@ -224,4 +225,9 @@ def _additive_curves(samples: Samples) -> Adjustment:
         if not axis.levels:
             atoms[:1] = [Atom(column, "power", 1)]
         terms += [(atom,) for atom in atoms]
+    if (n_links := samples.all.response.n_links) > 1:
+        limits.check(
+            n_links * len(terms), limits.CLASS_PARAMETERS, "parameters (classes x terms)",
+            'Merge classes or categories, use fewer features, or use family="ordinal".',
+        )  # fmt: skip
     return Adjustment(dict.fromkeys(terms, 0.0))

@@ -13,6 +13,7 @@ from ..parallel import Runner
 from ..results.estimate_part import Part
 from ..views.quantity import Quantity
 from . import support
+from .between import doubts_about_clusters
 from .covariance import RowInfluence, row_influence
 from .curves import check_cells
 from .laws import simultaneous_level, tukey_adjusted
@@ -87,6 +88,8 @@ def answer(
         text = f"{is_separated.sum()} of {len(why)} estimates {_SEPARATED.format(where)}"
         warnings.append(Doubt("separation", None, text))
     shared = [*adjuster.doubts, *adjuster.doubts_about_order(question.column)]
+    if not question.is_effect:
+        shared += doubts_about_clusters(adjuster, found.fit, found.errors, question.column)
     if question.times is not None:
         shared += [data.competing] * bool(data.competing) + doubts_about_people(data)
     part = part._replace(redundancy=redundancy(model, adjuster, question.column), df=df)

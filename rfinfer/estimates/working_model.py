@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ..adjustment import Adjuster, Adjustment, Atom, columns_of
+from ..adjustment import Adjuster, Adjustment, Atom, Term, columns_of
 from ..errors import DataError
 from . import curves
 from .curves import TermSet
@@ -52,12 +52,18 @@ def fit_for(adjuster: Adjuster, question: Question) -> Smoothed:
     return found
 
 
+def plain_terms(adjuster: Adjuster, column: int) -> list[Term]:
+    """A feature's levels, or else its line."""
+    if has_levels(adjuster.data, column):
+        return curves.cells(adjuster.samples, [column]).terms
+    return curves.line(column).terms
+
+
 def redundancy(found: Smoothed, adjuster: Adjuster, column: int) -> float:
     """The share of the feature's line, or the most of any level, that the adjustment predicts."""
-    fit, has_own = found.fit, has_levels(adjuster.data, column)
-    block = curves.cells(adjuster.samples, [column]) if has_own else curves.line(column)
+    fit = found.fit
     root, others = fit.working.root, found.places(found.adjustment.terms)
-    own = fit.weighted(block.terms)
+    own = fit.weighted(plain_terms(adjuster, column))
     own -= np.outer(own @ root, root) / (root @ root)
     functions = fit.functions[others]
     slopes = solved((fit.gram + fit.penalty)[np.ix_(others, others)], functions @ own.T)

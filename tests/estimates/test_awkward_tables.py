@@ -162,3 +162,17 @@ def test_a_curve_in_matched_pairs_is_smoothed_by_the_noise_within_them(table):
 def test_too_many_times_are_refused_at_once(table):
     with refused("times x rows.*Ask for fewer times"):
         fit("Surv(time) ~ a", table).effect("a", times=np.linspace(0, 1, 40_000))
+
+
+@pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
+@pytest.mark.parametrize(
+    ("n", "categories", "features"), [(3000, 1000, 1), (1000, 100, 1), (1000, 2, 199)]
+)
+def test_many_classes_with_many_terms_are_refused_at_once(n, categories, features):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.random((n, features))).add_prefix("x")
+    table = table.assign(y=rng.integers(30, size=n), g=pd.Categorical(np.arange(n) % categories))
+    model = fit("y ~ .", table, family="multinomial")
+    for call in (model.contrast, lambda: model.test("significance(x0)")):
+        with refused(r"parameters \(classes x terms\).*Merge classes"):
+            call()

@@ -1,0 +1,29 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.helpers import fit, warned
+
+
+def panel(seed, confounding):
+    rng, unit = np.random.default_rng(seed), np.arange(320) // 8
+    level, lasting = rng.normal(size=(2, 40))[:, unit]
+    x, z = level + rng.normal(size=320), rng.normal(size=320)
+    y = 0.5 * x + z + confounding * level + lasting + rng.normal(size=320)
+    return pd.DataFrame({"y": y, "x": x, "z": z, "unit": unit, "level": level})
+
+
+def test_a_lasting_confounder_is_warned_of_and_the_remedy_works():
+    data = panel(0, confounding=-2)
+    with warned(r"x within each unit clearly differs.*add fixed\(unit\)"):
+        fit("y ~ x + z", data, groups="unit").contrast("x")
+    found = fit("y ~ x + z + fixed(unit)", data).contrast("x")
+    assert found.tidy().estimate[0] == pytest.approx(0.5, abs=0.15)
+    with warned("add its mean in each unit as a feature"):
+        fit("I(y > 0) ~ x + z", data, groups="unit", family="binomial").contrast("x")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_intercepts_and_features_of_whole_clusters_are_not(seed):
+    assert not fit("y ~ x + z + level", panel(seed, 1), groups="unit").contrast("level").warnings
+    assert not fit("y ~ x + z", panel(seed, 0), groups="unit").contrast().warnings

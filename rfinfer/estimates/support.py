@@ -18,7 +18,7 @@ FAR = "no rows lie near them"
 DETERMINED = "the other features determine those values"
 _LATE = "follow-up has ended by then"
 _CARRIED = "one or two clusters carry them, and nothing shows how much such clusters vary by chance"
-_BOTH_EMPTY = "neither side has any events, or neither has anything else, so any ratio fits"
+_BOTH_EMPTY = "neither side has any events, or the features predict them all, so any ratio fits"
 _NO_MEAN = "a mean is not above zero, so it has no ratio"
 
 

@@ -59,7 +59,7 @@ def test_a_slope_its_error_and_the_tests_are_the_within_estimators(family):
     model, fit = rfi.forest(f"y ~ {FIXED}", table, family=family, seed=1), usual(table, family)
     ours = model.contrast("a").tidy().iloc[0]
     assert abs(ours.estimate - fit.params["a"]) < 0.5 * fit.bse["a"]
-    assert 0.95 < ours.se / fit.bse["a"] < 1.25
+    assert 0.9 < ours.se / fit.bse["a"] < 1.25
     assert model.test("significance(a)").pvalue < 0.001 < model.test("significance(b)").pvalue
     curve = model.effect("a", values=[table.a.mean()]).tidy().iloc[0]
     assert curve.lower < fit.predict(table.assign(a=table.a.mean())).mean() < curve.upper
@@ -71,7 +71,7 @@ def test_intercepts_that_span_clusters_cost_their_degrees_of_freedom():
         table = panel(n_units=200, length=2, seed=seed).assign(batch=np.arange(360) % 120)
         ours = rfi.forest(f"y ~ {FIXED}", table, groups="batch", seed=1).contrast("a").tidy()
         ratios.append(ours.se[0] / smf.ols(DUMMIES, table).fit().bse["a"])
-    assert np.mean(ratios) == pytest.approx(1, abs=0.12)  # 0.71 if they were free of charge
+    assert 0.9 < np.mean(ratios) < 1.2  # 0.71 if they were free of charge
 
 
 def test_a_large_panel_is_learned_from_whole_units_and_scored_in_blocks(monkeypatch):

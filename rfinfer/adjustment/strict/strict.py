@@ -12,6 +12,7 @@ from ..fit import Adjustment, Fit
 from ..samples import Samples
 from ..terms import Atom, Index, Term, shapes
 from .basis import Basis
+from .codes import with_codes_shrunk
 from .learner import Learner
 
 _SHRINKAGE = 20.0  # rows' worth, for a term of a target that is all noise
@@ -35,9 +36,9 @@ class Strict:
         self._predictions: dict[tuple[int, bytes], Adjustment] = {}
         everything = np.ones((1, len(samples.axes)), dtype=bool)
         targets = smooth.working.residuals, smooth.targets
-        self.unrestricted = smooth.adjustment.joined(
-            self._learned(Basis(smooth), *targets, everything)
-        )
+        learned = self._learned(Basis(smooth), *targets, everything)
+        learned = with_codes_shrunk(learned, samples.axes, smooth, smooth.working.residuals)
+        self.unrestricted = smooth.adjustment.joined(learned)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_lines"}
@@ -67,7 +68,9 @@ class Strict:
         basis, indices = Basis(fit), fit.adjustment.indices
         learned = self._learned(basis, shapes, shapes, membership, indices)
         rest = self._learned(basis, residuals, fit.targets, membership, indices)
-        return fit.adjustment.joined(learned | rest, is_rough=bool(learned))
+        targets = residuals if residuals.any() else shapes
+        terms = with_codes_shrunk(learned | rest, self.samples.axes, fit, targets)
+        return fit.adjustment.joined(terms, is_rough=bool(learned))
 
     def boosted(
         self, fit: Fit, membership: np.ndarray, targets: np.ndarray, bar: float

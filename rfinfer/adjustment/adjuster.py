@@ -13,7 +13,7 @@ from ..errors import DataError
 from ..grid import Ranks
 from ..grid.levels import row_labels
 from ..parallel import Runner
-from ..sampling import SERIES_WARNING, looks_like_a_series
+from ..sampling import SERIES_WARNING, fixed_signs, looks_like_a_series
 from . import design, noise
 from .fit import Adjustment, Fit
 from .samples import Samples
@@ -22,6 +22,7 @@ from .strict import Strict
 from .terms import Atom, Term, shapes
 
 _MOST_PREDICTED = 4
+_DECOYS = 8
 _OBSERVATIONS_PER_CELL, _EVENTS_PER_CELL, _MOST_CELLS = 20, 5, 200
 _MOST_PARAMETERS = 0.8  # a row
 
@@ -172,7 +173,11 @@ class Adjuster:
         response = data.y if data.spells is None else data.spells[:, 1]
         order, residuals = data.source_rows[learning.rows], self.unrestricted.working.residuals[0]
         table = np.column_stack([response, data.values])[learning.rows]
-        return [SERIES_WARNING] * looks_like_a_series(order, table, lead, residuals)
+        return [SERIES_WARNING] * looks_like_a_series(order, table, lead, residuals, self._decoys)
+
+    @cached_property
+    def _decoys(self) -> np.ndarray:
+        return self.unrestricted.off(fixed_signs(_DECOYS, len(self.samples.learning.rows)))
 
     @cached_property
     def _n_observations(self) -> float:

@@ -82,10 +82,10 @@ class CalibratedMethod:
                 look = looker.look(adjuster.fitted(whole, fit))
 
         # Try to explain any departure away within the null class, and look again.
-        look, richest = looks_until_settled(looker, adjuster, look)
+        first_pvalue, (look, richest) = look.pvalue, looks_until_settled(looker, adjuster, look)
 
         # Describe the departure, on a grid that spans any features which the search named.
-        verdict = Verdict(adjuster, looker, look, richest, explains)
+        verdict = Verdict(adjuster, looker, look, richest, first_pvalue, explains)
         if verdict.found_columns:
             grid = spread_along(grid, samples.ranks, verdict.found_columns)
             design = weighted_design(

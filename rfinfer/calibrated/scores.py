@@ -84,6 +84,13 @@ class Scores:
             self._kept_if_fitted = self._own["if fitted"] / (self._own["as they are"] + 1e-300)
         return noise
 
+    @property
+    def carriers(self) -> float:
+        """The effective number of units in the first scale's variance, if that is their squares."""
+        if "own products" not in self._own:
+            return np.inf
+        return self._own["as they are"][0] ** 2 / (self._own["own products"][0, 0] + 1e-300)
+
     def survives(self, view: View) -> bool:
         """Whether the null leaves anything of these shapes."""
         before = max(self.squares[view.part].sum(), _NOTHING_SURVIVES * self.squares.max())

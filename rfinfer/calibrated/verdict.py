@@ -8,7 +8,7 @@ from ..adjustment import Adjuster, Fit
 from ..grid import Design, Grid
 from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
-from . import departure
+from . import departure, remarks
 from .drift import doubts_about_drift
 from .look import Look, Looker
 from .products import MULTIPLIED
@@ -16,11 +16,6 @@ from .redundancy import redundancy
 
 _ROUNDING_ERROR = 1e-7  # of the response's standard deviation
 _REJECTS = 0.05
-_EXACT_FIT_NOTE = "The null model fits the response exactly, so there is nothing to reject."
-_NEIGHBOURS_NOTE = (
-    "Each row is compared with its neighbours, so the null also says that the tested features of "
-    "nearby rows do not matter. An effect that comes with a lag or spills over can reject it."
-)
 
 
 @dataclass(frozen=True)
@@ -31,6 +26,7 @@ class Verdict:
     looker: Looker
     look: Look
     richest: Fit  # of the fits that were tried
+    first_pvalue: float  # before looking again
     explains: bool
 
     def outcome(self, grid: Grid, design: Design) -> Outcome:
@@ -45,7 +41,9 @@ class Verdict:
         )
         share, imitators, is_absorbed = redundancy(self.looker, look, self.explains)
         imitators = [c for c in imitators if self.looker.membership[:, c].all()] or imitators
-        notes = [_EXACT_FIT_NOTE] * is_exact + [_NEIGHBOURS_NOTE] * (samples.whitener is not None)
+        notes = remarks.on_lost_power(self.first_pvalue, look, samples.all.sampling.n_units)
+        notes = [remarks.EXACT_FIT] if is_exact else notes
+        notes += [remarks.NEIGHBOURS] * (samples.whitener is not None)
         return Outcome(
             statistic=law.critical_value(pvalue),
             pvalue=pvalue,

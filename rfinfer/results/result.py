@@ -26,7 +26,7 @@ from .report import (
     format_size,
 )
 from .reported import Reported
-from .verdicts import ASSUMPTION, verdict, words_for_a_test
+from .verdicts import ASSUMPTION, about_the_scale, verdict, words_for_a_test
 
 _STATISTICS = {"calibrated": "chi-square scale", "wald": "chi-square", "projection": "mean p-value"}
 _MOST_LEVELS_SHOWN = 10
@@ -184,6 +184,11 @@ class TestResult(Reported):
         return " of ".join(filter(None, [self._units, " against ".join(self._outcome.classes)]))
 
     @property
+    def _link(self) -> str:
+        """The null's scale, if it is not the response's own."""
+        return "" if self._units == self.hypothesis.response.name else self._units
+
+    @property
     def _modifiers(self) -> list[str]:
         """The features with which the search found the departure to vary."""
         lead, modifiers = self._outcome.found_in or ((), ())
@@ -202,7 +207,6 @@ class TestResult(Reported):
 
     def _report(self) -> Report:
         hypothesis, is_default = self.hypothesis, self.method == "calibrated"
-        link = "" if self._units == hypothesis.response.name else self._units
         is_doubted = bool(self.warnings) or not is_default
         settings = {**self._data_facts, **self._describe_grid(), **self._settings}
         facts = {"Null hypothesis": null_in_brief(hypothesis)}
@@ -210,7 +214,7 @@ class TestResult(Reported):
         facts |= {name: settings.pop(name) for name in (*SCOPE, "Assumption") if name in settings}
         facts["p-value"] = format_pvalue(self.pvalue)
         facts["Verdict"] = self.verdict
-        facts |= words_for_a_test(hypothesis, self._outcome, link, is_doubted)
+        facts |= words_for_a_test(hypothesis, self._outcome, self._link, is_doubted)
         if self.reject():
             facts |= self._describe_departure()
         if not np.isnan(self.redundancy):
@@ -236,6 +240,8 @@ class TestResult(Reported):
                 f"The effect of {in_words(outcome.found_in[0])} mainly varies with "
                 f"{in_words(self._modifiers)}. This is a description, not a further test."
             )
+        if outcome.reinforcement:
+            facts["Pattern"] = about_the_scale(outcome.reinforcement, self._link)
         if self.effect_size > 0:
             facts["Effect size"] = (
                 f"{format_size(self.effect_size)}, in units of {self._described_units}: the "

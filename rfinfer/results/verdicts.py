@@ -60,6 +60,21 @@ def claim_against(hypothesis: Hypothesis, link: str) -> str:
     return claim
 
 
+def about_the_scale(reinforcement: int, link: str) -> str:
+    """For a rejection that the products of the null's fitted parts carry."""
+    if reinforcement > 0:
+        how, which = "reinforce", "one that compresses high values, such as a log or a square root"
+    else:
+        how, which = "damp", "one that stretches high values, such as a square"
+    if link:
+        own = ", such as the response's own" * (reinforcement < 0)
+        which = f"{which.partition(',')[0]} more than the {link} does{own}"
+    return (
+        f"The effects mainly {how} one another, as if they multiplied. A change of scale may "
+        f"remove the interaction: try {which}."
+    )
+
+
 def words_for_a_test(
     hypothesis: Hypothesis, outcome: Outcome, link: str, is_doubted: bool
 ) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """Notes that say why a p-value is what it is."""
 
-
 from ..results.report import p_equals
 from .look import Look
 

@@ -11,7 +11,7 @@ from ..calibrated.reference import combine
 from ..calibrated.scores import Scores
 from ..parallel import Runner
 
-_WEIGHTS = np.array([0.85, 0.15])  # of a number's line, and of its curves
+_WEIGHTS = np.array([0.9, 0.1])  # of a number's line, and of its curves
 _DEGREE = 3
 
 

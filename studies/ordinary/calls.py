@@ -195,9 +195,10 @@ def _times(table):
 
 
 def other_calls(table):
-    """With many baseline hazards, the usual model has no one curve of survival."""
+    """Those for which the usual model has one answer to compare with."""
     applies = {"curve": table.model.has_means, "structure": len(table.features) > 1}
     applies["subgroups"] = applies["structure"] and table.features[0].labels is not None
+    applies |= dict.fromkeys(["importance", "prediction"], not table.layout.fixed)
     return [name for name in OTHER_CALLS if applies.get(name, True)]
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 FEWEST_CLUSTERS = 20
+MOST_INTERCEPTS = 80  # since the usual model has a column for each
 FEWEST_LEVELS = 12  # of each of two crossed clusterings
 
 
@@ -33,6 +34,7 @@ class Layout:
     rewrite: Callable[[pd.DataFrame], pd.DataFrame] = lambda table: table
     is_simple: bool = False  # so that the model's own variance is valid too
     is_coarse: bool = False  # so that rows repeat
+    fixed: tuple[str, ...] = ()  # the columns whose levels have intercepts of their own
 
 
 def plain(rng, n):
@@ -151,6 +153,23 @@ def serial(rng, n):
     )
 
 
+def panel(rng, n):
+    """Units, and perhaps years, whose own effects confound the features."""
+    years = int(rng.choice([2, 5, 12]))
+    count = int(np.clip(n // years, FEWEST_CLUSTERS, MOST_INTERCEPTS))
+    rows = np.flatnonzero(rng.random(count * years) < rng.choice([1, 0.9]))
+    unit, year = np.divmod(rows, years)
+    unit = pd.factorize(unit)[0]
+    return Layout(
+        len(rows),
+        unit.max(),
+        lambda: rng.normal(size=count)[unit],
+        lambda influence: _between(influence, unit),
+        {"unit": unit, "year": year},
+        fixed=("unit", "year")[: rng.integers(1, 3)],
+    )
+
+
 def _runs(rng, n, count):
     """Labels for runs of rows, which are of one length or of uneven ones."""
     if rng.integers(2):
@@ -178,4 +197,5 @@ DESIGNS = {
     "crossed": crossed,
     "survey": surveyed,
     "time": serial,
+    "fixed effects": panel,
 }

@@ -17,7 +17,10 @@ from studies.ordinary.designs import DESIGNS, Layout
 from studies.ordinary.features import COARSE, TYPES, Feature
 from studies.ordinary.responses import RESPONSES, Response
 
-CELLS = list(itertools.product(RESPONSES, DESIGNS))
+CELLS = [
+    *itertools.product(RESPONSES, (design for design in DESIGNS if design != "fixed effects")),
+    *itertools.product(["gaussian", "poisson", "gamma"], ["fixed effects"]),
+]
 ROWS = {30: 0.17, 60: 0.2, 120: 0.23, 250: 0.22, 500: 0.11, 1000: 0.05, 2000: 0.02}
 MOST_ROWS = max(ROWS)
 ROWS_A_SLOPE = 5  # or rarer outcomes, or events
@@ -43,23 +46,28 @@ class Table:
     def __post_init__(self):
         self.model, n = self.response.model, self.layout.n
         self.weights = np.ones(n) if self.layout.weights is None else self.layout.weights
+        levels = [self.layout.columns[name] for name in self.layout.fixed]
+        self.dummies = [own[:, None] == np.unique(own)[1:] for own in levels]
         self.x = self.columns(self.codes)
+        n_slopes = self.x.shape[1] - sum(own.shape[1] for own in self.dummies)
         self.width = self.features[0].columns(self.codes[0]).shape[1]  # of `a`, which comes first
         levels = [c for f, c in zip(self.features, self.codes, strict=True) if f.labels is not None]
         counts = [count for codes in levels for count in np.bincount(codes)]
         is_sparse = min(counts, default=n) < FEWEST_IN_A_LEVEL
-        if is_sparse or self.model.size < ROWS_A_SLOPE * max(self.x.shape[1], 3):
+        if is_sparse or self.model.size < ROWS_A_SLOPE * max(n_slopes, 3):
             raise usual.DoesNotFit
         self.params = usual.fitted(self.model, self.x, self.weights)
-        if np.abs(self.params[: self.x.shape[1] * self.model.links]).max() > usual.LARGEST_SLOPE:
+        if np.abs(self.params[: n_slopes * self.model.links]).max() > usual.LARGEST_SLOPE:
             raise usual.DoesNotFit
         scores, information = self.model.scores(self.params, self.x, self.weights)
         self.inverse = np.linalg.inv(information)
-        self.influence = scores @ self.inverse * np.sqrt(n / (n - len(self.params)))
+        n_fitted = len(self.params) - self.x.shape[1] + n_slopes  # intercepts lie within clusters
+        self.influence = scores @ self.inverse * np.sqrt(n / (n - n_fitted))
         self.df = min(self.layout.units, self.model.size, n - self.x.shape[1] - 1)
 
     def columns(self, codes):
-        return np.hstack([f.columns(own) for f, own in zip(self.features, codes, strict=True)])
+        slopes = [feature.columns(own) for feature, own in zip(self.features, codes, strict=True)]
+        return np.hstack([*slopes, *self.dummies])
 
     def slopes(self):
         """Those of `a`, level by level and then link by link, and each valid covariance."""
@@ -107,8 +115,11 @@ def _drawn(rng, respond, layout, is_null):
             latent = np.array([mixed[0], latent[1], *mixed[2:]])
         return [feature.code(z) for feature, z in zip(features, latent, strict=True)]
 
-    codes = coded(np.array([normals(rng.choice([0, 0.5, 1])) for _ in features]))
-    link = np.zeros(layout.n)
+    latent = np.array([normals(rng.choice([0, 0.5, 0.5 if layout.fixed else 1])) for _ in features])
+    codes, link = coded(latent), np.zeros(layout.n)
+    for name in layout.fixed:
+        means = pd.Series(latent[0]).groupby(layout.columns[name]).transform("mean").to_numpy()
+        link += 0.5 * means
     for feature, own in list(zip(features, codes, strict=True))[is_null:]:
         columns = feature.columns(own)
         sizes = rng.choice([0.3, 0.6] if feature.name == "a" else [0, 0.2, 0.4], columns.shape[1])
@@ -118,7 +129,8 @@ def _drawn(rng, respond, layout, is_null):
     shown = {f.name: f.shown(own) for f, own in zip(features, codes, strict=True)}
     data = layout.rewrite(pd.DataFrame(shown | response.columns | layout.columns))
     data, options = response.rewrite(data, response.options | layout.options)
-    formula = f"{response.left} ~ {' + '.join([*shown, *response.terms])}"
+    terms = [*shown, *response.terms, *(f"fixed({name})" for name in layout.fixed)]
+    formula = f"{response.left} ~ {' + '.join(terms)}"
     data = data.sample(frac=1, random_state=rng, ignore_index=True)
     new_codes = coded(rng.normal(size=(len(features), NEW_ROWS)))
     return Table(

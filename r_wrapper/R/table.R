@@ -1,14 +1,14 @@
-#' Screens, estimates and importances as data frames
+#' Results as data frames
 #'
-#' These results are data frames with broom's column names, so `head()`, `[`, `$`,
-#' dplyr and ggplot2 work on them. `$` and `[[` also reach the fields that describe
+#' Results, apart from tests, are data frames with broom's column names, so `head()`, `[`,
+#' `$`, dplyr and ggplot2 work on them. `$` and `[[` also reach the fields that describe
 #' the whole result, such as `seed`, `warnings` and, for a screen, `adjust` and `groups`. If a
 #' feature has a field's name, `$` gives its column and [glance()] still gives the field.
 #'
 #' Once rows or columns have been changed, the summary would no longer describe
 #' them, and the object behaves as an ordinary data frame.
 #'
-#' @param x A screen, an effect, a contrast or an importance.
+#' @param x Any result but a test.
 #' @param name,i A column or a field.
 #' @param ... As for a data frame.
 #' @return `[` gives what it gives for an ordinary data frame.

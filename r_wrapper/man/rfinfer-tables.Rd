@@ -5,7 +5,7 @@
 \alias{$.rfinfer_table}
 \alias{[[.rfinfer_table}
 \alias{[.rfinfer_table}
-\title{Screens, estimates and importances as data frames}
+\title{Results as data frames}
 \usage{
 \method{$}{rfinfer_table}(x, name)
 
@@ -14,7 +14,7 @@
 \method{[}{rfinfer_table}(x, i, ...)
 }
 \arguments{
-\item{x}{A screen, an effect, a contrast or an importance.}
+\item{x}{Any result but a test.}
 
 \item{name, i}{A column or a field.}
 
@@ -24,8 +24,8 @@
 \code{[} gives what it gives for an ordinary data frame.
 }
 \description{
-These results are data frames with broom's column names, so \code{head()}, \code{[}, \code{$},
-dplyr and ggplot2 work on them. \code{$} and \code{[[} also reach the fields that describe
+Results, apart from tests, are data frames with broom's column names, so \code{head()}, \code{[},
+\code{$}, dplyr and ggplot2 work on them. \code{$} and \code{[[} also reach the fields that describe
 the whole result, such as \code{seed}, \code{warnings} and, for a screen, \code{adjust} and \code{groups}. If a
 feature has a field's name, \code{$} gives its column and \code{\link[=glance]{glance()}} still gives the field.
 }

@@ -131,3 +131,18 @@ test_that("without data, the variables are found as lm() finds them", {
   expect_error(with(data, sent(y ~ .)), "has a dot")
   expect_error(sent(nothing ~ nowhere), "Pass data")
 })
+
+test_that("fixed() gives lm's slope with an intercept for each unit", {
+  level <- rnorm(50, sd = 3)[data$site]
+  panel <- data.frame(site = data$site, x = level + rnorm(150))
+  panel$y <- level - panel$x + rnorm(150, sd = 0.3)
+  theirs <- coef(summary(lm(y ~ x + factor(site), panel)))["x", ]
+  model <- fit(y ~ . + fixed(site), panel)
+  expect_identical(model$features, "x")
+  expect_lt(abs(coef(model) - theirs[[1]]), theirs[[2]])
+  expect_identical(df.residual(model), 49)
+  coded <- fit(y ~ scale(x) + fixed(factor(site)), panel)
+  expect_lt(abs(coef(forest_contrast(coded, x)) - theirs[[1]]), theirs[[2]])
+  expect_gt(cor(predict(coded, panel), panel$y), 0.8)
+  expect_error(predict(model, data.frame(x = 0, site = 51)), "51", class = "rfinfer_data_error")
+})

@@ -88,3 +88,13 @@ test_that("times that differ only by rounding are tied", {
     run(Surv(near, status) ~ significance(a), data), run(Surv(k, status) ~ significance(a), data)
   )
 })
+
+test_that("matched pairs have conditional logistic regression's estimate and error", {
+  set.seed(1)
+  pairs <- data.frame(pair = rep(1:200, each = 2), case = 0:1, time = 1)
+  pairs$a <- rbinom(400, 1, plogis(0.5 * pairs$case))
+  ours <- forest_contrast(fit(Surv(time, case) ~ a + strata(pair), pairs), a)
+  discordant <- table(diff(pairs$a)[c(TRUE, FALSE)])[c("1", "-1")]
+  expect_equal(ours$estimate, log(discordant[[1]] / discordant[[2]]), tolerance = 0.05)
+  expect_equal(ours$std.error, sqrt(sum(1 / discordant)), tolerance = 0.05)
+})

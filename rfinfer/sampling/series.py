@@ -26,13 +26,13 @@ def looks_like_a_series(
     `order` gives each row's place among the user's, and `table` its response and then features.
     `decoys` are the fit's residuals for pure noise. Along a trend, a fit makes those alternate.
     """
-    rows = order.argsort()
+    rows = np.unique(order, return_index=True)[1]  # the copies of a counted row are no series
     table, lead, residuals, decoys = table[rows], lead[rows], residuals[rows], decoys[:, rows]
     by_chance = np.vdot(decoys[:, 1:], decoys[:, :-1]) / (np.vdot(decoys, decoys) + 1e-300)
     of_lead = _serial(lead)
     of_residuals = _serial(residuals) - by_chance
     of_scores = _serial(lead * residuals) - by_chance * of_lead
-    least = max(_SERIAL_CLEAR / np.sqrt(len(lead)), _SERIAL_CORRELATION)
+    least = max(_SERIAL_CLEAR / np.sqrt(len(rows)), _SERIAL_CORRELATION)
     if min(of_residuals, of_scores) <= least or _is_in_runs(table[:, 0]):
         return False
     # Growth looks like sorting, which shares one unit of correlation between the fit and the rest.

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.discrete.conditional_models import ConditionalLogit
 from statsmodels.duration.hazard_regression import PHReg
 
-from tests.helpers import fit
+from tests.helpers import fit, run
 
 
 @pytest.mark.parametrize("size", [2, 4])
@@ -19,6 +19,18 @@ def test_matched_sets_have_the_error_of_conditional_logistic_regression(size):
     usual = ConditionalLogit(table.case, table[["a", "x"]], groups=table["set"]).fit(disp=0)
     assert ours.estimate[0] == pytest.approx(usual.params.a, abs=usual.bse.a / 3)
     assert ours.se[0] == pytest.approx(usual.bse.a, rel=0.1)
+
+
+def test_matched_pairs_keep_the_level():
+    """Their two rows' residuals are opposite, and count once."""
+    rng, rejected = np.random.default_rng(0), 0
+    for _ in range(12):
+        a, x = rng.integers(2, size=200), rng.normal(size=200)
+        latent = (0.5 * x + rng.gumbel(size=200)).reshape(100, 2)
+        case = (latent == latent.max(axis=1, keepdims=True)).ravel()
+        table = pd.DataFrame({"a": a, "x": x, "case": case, "t": 1, "pair": np.arange(200) // 2})
+        rejected += run("Surv(t, case) ~ significance(a | x) + strata(pair)", table).pvalue < 0.05
+    assert rejected <= 2  # with a chance of 0.98 at the level of 0.05
 
 
 @pytest.mark.parametrize("size", [2, 5])

@@ -54,6 +54,14 @@ def test_the_papers_ensemble_serves_the_internal_variance_and_is_not_saved():
     assert len(pickle.dumps(model)) == size < len(pickle.dumps(papers)) / 100
 
 
+def test_n_trees_sizes_both_forests_and_leaves_the_papers_numbers_alone(frame):
+    model, papers = fit("y ~ a + b", frame), fit("y ~ a + b", frame, min_samples_leaf=1)
+    assert model.test("a + b", method="wald").pvalue == papers.test("a + b", method="wald").pvalue
+    tables = [m.predict(frame[:3], interval=0.9, variance="internal") for m in (model, papers)]
+    pd.testing.assert_frame_equal(*tables)
+    assert not np.allclose(model.predict(frame[:3]), tables[0].prediction)
+
+
 def test_it_predicts_about_as_well_as_scikit_learn():
     concrete = rfi.datasets.load_concrete().rename(columns={"compressive_strength": "y"})
     train, test = concrete[concrete.index % 3 > 0], concrete[::3]

@@ -50,6 +50,10 @@ def test_a_table_filed_by_class_is_no_series(penguins):
     assert not any("Successive" in w for w in run(formula, penguins, family="multinomial").warnings)
 
 
+def test_the_copies_of_counted_rows_are_no_series():
+    assert not run("y ~ a + b", simulate().assign(n=3), frequencies="n").warnings
+
+
 def test_rows_with_gaps_stay_unless_a_tested_feature_is_missing(frame):
     frame.loc[:39, "b"] = np.nan
     model = fit("y ~ a + b + c", frame, missing="keep")

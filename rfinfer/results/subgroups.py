@@ -129,10 +129,17 @@ class Subgroups(Reported):
         notes = [
             *as_warnings(self.warnings),
             *self._notes,
-            "Each p is for the interaction with one modifier, taken alone, so a modifier may stand "
-            "in for another that goes with it. Holm's holds for them all. Judge by those, and not "
-            "by which intervals exclude no effect. Numbers are tested as numbers, not as thirds.",
+            "Each p is for one modifier alone, which may stand in for another that goes with it. "
+            "Holm's holds for them all. Judge by those, and not by which subgroups look "
+            "significant. Numbers are tested as numbers, and not as thirds.",
         ]
+        if bool(found) != (pvalue <= ALPHA):
+            notes.append(
+                "The overall test looks for any pattern, including combinations of features. So "
+                "it can be clear where no one modifier is, and the reverse."
+            )
+        if untested := in_words(names[np.isnan(self._adjusted)]):
+            notes.append(f"Not tested, since no two subgroups can be compared: {untested}.")
         if quantity.link_ratio:
             notes.append(f"tidy() gives the log of each {quantity.link_ratio}.")
         if proportional := quantity.words.proportional:

@@ -1,4 +1,4 @@
-"""A treatment's effect by subgroup. docs/subgroups.md gives the method."""
+"""A treatment's effect by subgroup. docs/trials.md gives the method."""
 
 from .question import subgroups
 

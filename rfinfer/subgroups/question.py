@@ -57,7 +57,7 @@ def subgroups(
             try:
                 modifier, warnings = _modifier(call, tested, question, name, other)
             except (DataError, LimitError, SharedColumnError) as error:
-                if len(names) == 1:
+                if other == names[-1] and not modifiers:
                     raise
                 doubts.append(f"{other} is left out. {error}")
             else:
@@ -131,7 +131,9 @@ def _modifier(
     is_known = ~np.isnan(found.part.estimates["estimate"])
     if len(np.unique(found.part.points[is_known, 1])) > 1:
         own, columns = narrowed(tested, arm, name)
-        pvalue = pvalue_of_interaction(own.adjuster(call.assume), columns, call.runner)
+        pvalue = pvalue_of_interaction(
+            own.adjuster(call.assume), columns, call.runner, question.is_slope
+        )
     return _described(study.data, found, pvalue), [doubt.about(name) for doubt in found.warnings]
 
 

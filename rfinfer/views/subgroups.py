@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..families import FAMILIES
 from ..saving import saved_as
 from .quantity import Quantity
 from .words import percent, short_pvalue
@@ -95,7 +96,10 @@ def subgroups_view(
     labels, kinds, cells, numbers = map(list, zip(*lines, strict=True))
     estimate, lower, upper, numbered, sizes = np.array(numbers).T
     per, arm = f" per {quantity.step}" * quantity.is_slope, quantity.features[0].name
-    measure = (quantity.link_ratio or "ratio" if is_ratio else "difference").capitalize() + per
+    is_of_links = quantity.scale in FAMILIES[quantity.family].scales_of_link
+    measure = (quantity.words.ratio if is_of_links else "") or quantity.scale.replace(
+        "link", "difference"
+    )
     versus = "" if quantity.is_slope else f", against {quantity.baseline}"
     return SubgroupsView(
         title=f"Effect of {arm} on {quantity.response}{versus}",
@@ -104,8 +108,8 @@ def subgroups_view(
             f"Does the effect vary with anything? p = {short_pvalue(overall)}. ".replace(
                 "= <", "< "
             )
-            + f"Each p is for the interaction with one modifier, and Holm's allows for all "
-            f"{len(modifiers)}. Dotted lines mark the effect in all rows. {quantity.adjustment}"
+            + "Each p is for one modifier alone, and Holm's holds for them all. "
+            f"Dotted lines mark the effect in all rows. {quantity.adjustment}"
         ),
         is_ratio=is_ratio,
         labels=labels,
@@ -115,7 +119,12 @@ def subgroups_view(
         upper=upper,
         series=np.nan_to_num(numbered).astype(int),
         sizes=sizes,
-        headers=[*left, f"{measure} ({percent(level)} CI)", "p (interaction)", "p (Holm)"],
+        headers=[
+            *left,
+            f"{measure.capitalize()}{per} ({percent(level)} CI)",
+            "p (interaction)",
+            "p (Holm)",
+        ],
         cells=[list(column) for column in zip(*cells, strict=True)],
         n_left=len(left),
     )

@@ -1,4 +1,4 @@
-"""The table of docs/subgroups.md."""
+"""The table of docs/trials.md."""
 
 import pandas as pd
 

@@ -11,7 +11,9 @@ from ..saving import saved_as
 
 _PAIRS = (40, 128)
 _PAIRS_TIMES_ROOT_WORK = 20_000  # a tree's work is its rows times the features tried
-_MOST_PAIRS_ASKED = 1_000  # a larger n_trees is meant for tests, whose trees are far smaller
+# A larger n_trees than these allow is meant for tests, whose trees are far smaller.
+_MOST_PAIRS_ASKED = 1_000
+_MOST_PAIRS_TIMES_ROWS = 2_000_000
 _MOST_ROWS_PER_TREE = 100_000
 _FEATURES_ALWAYS_TRIED = 8
 _SHARE_OF_FEATURES = 0.5
@@ -38,7 +40,8 @@ class Recipe:
         n_pairs = int(np.clip(_PAIRS_TIMES_ROOT_WORK / math.sqrt(n_rows * tried), *_PAIRS))
         most_rows = options.subsample or _MOST_ROWS_PER_TREE
         if options.n_trees:
-            n_pairs = min(math.ceil(options.n_trees / 2), _MOST_PAIRS_ASKED)
+            affordable = max(_MOST_PAIRS_TIMES_ROWS // min(n_rows, 2 * most_rows), n_pairs)
+            n_pairs = min(math.ceil(options.n_trees / 2), _MOST_PAIRS_ASKED, affordable)
         rows_per_batch = min(_ROWS_PER_BATCH, _CODES_PER_BATCH // n_features)
         rows_per_batch = min(rows_per_batch, _LABELS_PER_BATCH // (len(data.response_labels) or 1))
         # Four batches or more, so that a pilot is cheap and workers have something to share.

@@ -1,5 +1,7 @@
 """Ordinary tables with something unusual about them, each beside its right answer."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -157,6 +159,18 @@ def test_a_curve_in_matched_pairs_is_smoothed_by_the_noise_within_them(table):
         model._study.adjuster(None), Question.of_contrast(model._data, [0], "link", None)
     )
     assert smoothed.dispersion() == pytest.approx(1, abs=0.2)
+
+
+def test_survival_curves_of_many_rows_need_little_memory():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"a": rng.integers(2, size=20_000), "time": rng.exponential(size=20_000)})
+    model = fit("Surv(time) ~ a", table)
+    tracemalloc.start()
+    curves = model.effect("a").tidy()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5e8  # a number for each pair of rows would take 3e9
+    assert curves.estimate.to_numpy() == pytest.approx(np.exp(-curves.time), abs=0.02)
 
 
 def test_too_many_times_are_refused_at_once(table):

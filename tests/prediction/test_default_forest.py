@@ -62,6 +62,14 @@ def test_n_trees_sizes_both_forests_and_leaves_the_papers_numbers_alone(frame):
     assert not np.allclose(model.predict(frame[:3]), tables[0].prediction)
 
 
+def test_trees_that_were_asked_for_a_test_do_not_make_a_large_table_slow_to_predict():
+    def pairs(n_rows, **options):
+        return rfi.forest("y ~ a", simulate(n_rows), **options)._paired.recipe.n_pairs
+
+    assert pairs(500, n_trees=1_000) == 500
+    assert pairs(60_000, n_trees=5_000) == pairs(60_000)
+
+
 def test_it_predicts_about_as_well_as_scikit_learn():
     concrete = rfi.datasets.load_concrete().rename(columns={"compressive_strength": "y"})
     train, test = concrete[concrete.index % 3 > 0], concrete[::3]

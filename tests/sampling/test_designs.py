@@ -45,6 +45,13 @@ def test_an_undeclared_series_is_warned_of_and_a_sorted_table_is_not():
         assert not run("y ~ a + b", simulate(500, interaction=3).sort_values(column)).warnings
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_unrelated_series_that_compound_are_warned_of(seed):
+    growth = np.random.default_rng(seed).normal(0.02, 0.02, (200, 2))
+    with warned("Successive rows are alike"):
+        run("y ~ significance(x)", pd.DataFrame(np.exp(growth.cumsum(axis=0)), columns=["y", "x"]))
+
+
 def test_a_table_filed_by_class_is_no_series(penguins):
     formula = "species ~ significance(bill_depth_mm | sex)"
     assert not any("Successive" in w for w in run(formula, penguins, family="multinomial").warnings)

@@ -65,7 +65,10 @@ def forest_test(
     data : table
         A pandas or polars DataFrame, a pyarrow Table, a dict of arrays, or an R data frame.
     method : {"calibrated", "wald", "projection"}
-        The default holds its level. The other two are Mentch and Hooker's, as published.
+        In simulations the default holds its level, except where the other features predict both
+        the tested one and the response in finer detail than its adjustment can follow (see
+        docs/validation.md). The other two are Mentch and Hooker's, as published, and reject far
+        too often with correlated features.
     grid : int or dict, optional
         Levels per factor, or each feature's values. A factor's features are zipped.
     grid_weights : {"uniform", "density"} or array, optional

@@ -40,8 +40,10 @@
 #' @param data A data frame, a tibble, a [table] of counts, or a survey design. If it is left
 #'   out, the variables come from the formula's environment, as in `with(imputed, forest(y ~ a))`.
 #' @param ... Must be empty, so that every option is named in full.
-#' @param method `"calibrated"`, which holds its level, or Mentch and Hooker's
-#'   `"wald"` and `"projection"` as published.
+#' @param method `"calibrated"`, or Mentch and Hooker's `"wald"` and `"projection"` as published.
+#'   In simulations the first holds its level, except where the other features predict both the
+#'   tested one and the response in finer detail than its adjustment can follow. The other two
+#'   reject far too often with correlated features.
 #' @param grid Levels per factor, or a named list of each feature's values.
 #' @param grid_weights `"uniform"`, `"density"`, or a weight per grid point.
 #' @param subsample,n_trees Rows per tree, and the number of trees.

@@ -81,8 +81,10 @@ out, the variables come from the formula's environment, as in \code{with(imputed
 
 \item{...}{Must be empty, so that every option is named in full.}
 
-\item{method}{\code{"calibrated"}, which holds its level, or Mentch and Hooker's
-\code{"wald"} and \code{"projection"} as published.}
+\item{method}{\code{"calibrated"}, or Mentch and Hooker's \code{"wald"} and \code{"projection"} as published.
+In simulations the first holds its level, except where the other features predict both the
+tested one and the response in finer detail than its adjustment can follow. The other two
+reject far too often with correlated features.}
 
 \item{grid}{Levels per factor, or a named list of each feature's values.}
 

@@ -11,7 +11,7 @@ from .form import Columns, Form
 from .shares import Shares
 
 _MOST_TERMS, _MOST_STANDINS = 15, 5
-_FAINT = 0.01  # a squared z-score for each row, which is the share of the noise explained
+_FAINT, _MANY_ROWS = 0.01, 5_000  # a share of the noise, which grows with any more rows
 _MOST_GUESSES = 2  # terms added that do not stand out
 _FIRM = 0.001  # a p-value that no guess would raise enough
 # Evidence, as log odds. One more unit is two in a squared z-score.
@@ -49,8 +49,9 @@ class Search:
         """If it is not rejected, or is close and no one term would cut the noise appreciably."""
         if not self.is_rejected(form):
             return True
-        is_faint = 2 * self._next(form)[1] < _FAINT * self.session.data.n_observations
-        return is_faint and self.shares.is_close(form)
+        n_rows = self.session.data.n_observations
+        cut = 2 * self._next(form)[1] / n_rows  # its squared z-score for each row
+        return cut < _FAINT * max(n_rows / _MANY_ROWS, 1) and self.shares.is_close(form)
 
     def _grown(self, form: Form) -> Form:
         guesses = 0

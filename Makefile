@@ -28,7 +28,7 @@ CURRENT_R_PACKAGES := 'r-base>=4.5' $(addprefix r-,$(R_PACKAGES) bit64 broom dpl
 # Empty if there is a Quarto on the PATH.
 QUARTO := $(if $(shell command -v quarto),,$(BIN)/quarto)
 
-.PHONY: tools demo test lint test-python test-r test-current-r vignettes reports clean ordinary pooling structure
+.PHONY: tools demo test lint test-python test-r test-current-r vignettes reports clean ordinary pooling structure subgroups panels
 .PHONY: calibration quick ablation responses textbook effects gallery importance tables paper prediction benchmark
 
 demo: $(VENV)/.base $(if $(HAS_R),$(VENV)/.r-package)
@@ -90,11 +90,15 @@ quick: $(VENV)/.dev
 ablation: $(VENV)/.dev
 	$(BIN)/python -m studies.calibration.ablation
 
-responses textbook importance pooling structure: $(VENV)/.dev
+responses textbook importance pooling subgroups structure: $(VENV)/.dev
 	$(BIN)/python -m studies.$@.run
 
 ordinary: $(VENV)/.dev
 	$(BIN)/python -m studies.ordinary.run --workers 2 $(ARGS)
+
+panels: $(VENV)/.studies
+	$(BIN)/python -m studies.panels.placebos
+	$(BIN)/python -m studies.panels.linear
 
 gallery: $(VENV)/.dev
 	$(BIN)/python -m studies.effects.gallery

@@ -21,10 +21,14 @@ class Case(NamedTuple):
     is_binary: bool = False
     n_levels: int = 0  # of `x`, if it is a category
 
+    @property
+    def true_slope(self) -> float:
+        return 0.7 if self.formula == ADDITIVITY else self.slope
+
     def draw(self, rng: np.random.Generator) -> pd.DataFrame:
         z, own, noise = rng.normal(size=(3, ROWS))
         x = 0.6 * z + 0.8 * own
-        mean = 0.7 * z + (0.7 if self.formula == ADDITIVITY else self.slope) * x
+        mean = 0.7 * z + self.true_slope * x
         y = rng.random(ROWS) < expit(mean) if self.is_binary else mean + noise
         table = pd.DataFrame({"y": y, "x": x, "z": z}, dtype=float)
         if self.n_levels:
@@ -50,15 +54,15 @@ def imputed(table: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
 
 
 NULLS = [
-    Case("Tested feature, 25% missing", "x", 0.25),
-    Case("Tested feature, 50% missing", "x", 0.5),
-    Case("Confounder, 40% missing", "z", 0.4),
-    Case("Response, 40% missing", "y", 0.4),
-    Case("Ten categories; response, 40% missing", "y", 0.4, n_levels=10),
-    Case("Yes or no; tested feature, 40% missing", "x", 0.4, is_binary=True),
-    Case("Additivity; one feature, 40% missing", "x", 0.4, ADDITIVITY),
+    Case("x 25%", "x", 0.25),
+    Case("x 50%", "x", 0.5),
+    Case("z 40%", "z", 0.4),
+    Case("y 40%", "y", 0.4),
+    Case("y 40%, ten categories", "y", 0.4, n_levels=10),
+    Case("x 40%, binary y", "x", 0.4, is_binary=True),
+    Case("x 40%, additivity", "x", 0.4, ADDITIVITY),
 ]
 EFFECTS = [
-    Case("A slope; tested feature, 25% missing", "x", 0.25, slope=0.35),
-    Case("A slope; confounder, 40% missing", "z", 0.4, slope=0.35),
+    Case("x 25%, power", "x", 0.25, slope=0.35),
+    Case("z 40%, power", "z", 0.4, slope=0.35),
 ]

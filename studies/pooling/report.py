@@ -1,4 +1,4 @@
-"""The table of docs/reports.md."""
+"""The table of pooling in docs/trials.md."""
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ def rejections():
     counts = read_counts(TABLE)
     nulls = counts[counts.cell.isin([case.name for case in NULLS])]
     cells = [(case.name, counts[counts.cell == case.name]) for case in NULLS + EFFECTS]
-    cells.insert(len(NULLS), ("**All true nulls**", nulls))
+    cells.insert(len(NULLS), ("**All nulls**", nulls))
     return pd.DataFrame([_row(*cell) for cell in cells])
 
 
@@ -22,7 +22,8 @@ def _row(name, counts):
         rule: ", ".join(rates[f"{rule}, {count}"] for count in IMPUTATIONS)
         for rule in ("pool()", "D2", "Median")
     }
-    return {"Case": name, "Tables": totals.data_sets.iloc[0], **by_rule}
+    coverage = 1 - totals.rejected_05["interval"] / totals.data_sets["interval"]
+    return {"Missing": name, **by_rule, "Coverage": f"{coverage:.3f}"}
 
 
 TABLES = {"pooling": rejections}

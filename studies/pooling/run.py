@@ -1,4 +1,4 @@
-"""Measure the level and power of rules for pooling a test over imputations. It resumes."""
+"""Measure pooled tests' level and power, and pooled intervals' coverage. It resumes."""
 
 from collections import defaultdict
 from functools import partial
@@ -33,6 +33,13 @@ def by_each_rule(results):
     }
 
 
+def covers(case, tables):
+    """Whether the pooled interval holds the slope, or the gap between the end categories."""
+    pooled = rfi.pool(rfi.forest("y ~ x + z", one, seed=1).contrast("x") for one in tables)
+    row = pooled.tidy().iloc[-1]
+    return row.lower <= case.true_slope <= row.upper
+
+
 def run(case, seed, replicates):
     found = defaultdict(list)
     for replicate in replicates:
@@ -43,13 +50,15 @@ def run(case, seed, replicates):
         for count in IMPUTATIONS:
             for rule, pvalue in by_each_rule(results[:count]).items():
                 found[case.name, f"{rule}, {count}"].append(pvalue)
+        # The harness counts a miss as a p-value of zero.
+        found[case.name, "interval"].append(float(covers(case, tables[: min(IMPUTATIONS)])))
     return found
 
 
 def jobs():
     return [
         harness.Job(case.name, partial(run, case), target, block=20)
-        for cases, target in [(NULLS, 120), (EFFECTS, 60)]
+        for cases, target in [(NULLS, 100), (EFFECTS, 40)]
         for case in cases
     ]
 

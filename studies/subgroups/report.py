@@ -1,4 +1,4 @@
-"""The table of docs/trials.md."""
+"""The table of subgroups in docs/trials.md."""
 
 import pandas as pd
 

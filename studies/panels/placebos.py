@@ -1,4 +1,4 @@
-"""Measure the level of fixed() on placebos in real panels, beside two-way least squares.
+"""Measure the level of fixed() on placebos in real panels, beside pyfixest. It resumes.
 
 Each unit is given another's history of a feature, which keeps its trends and has no effect.
 """
@@ -7,12 +7,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-import statsmodels.api as sm
-
 import rfinfer as rfi
 from studies import harness
 
-TABLE = Path(__file__).with_name("panels.csv")
+TABLE = Path(__file__).with_name("placebos.csv")
 DATA_SETS = 200
 
 
@@ -41,12 +39,10 @@ def balanced(panel):
 
 
 def two_way(panel, table):
-    within = table[[panel.response, "placebo", *panel.others]].astype(float)
-    for name in (panel.unit, "year"):
-        within -= within.groupby(table[name]).transform("mean")
-    clusters = {"groups": table[panel.unit].factorize()[0]}
-    model = sm.OLS(within.pop(panel.response), within)
-    return model.fit(cov_type="cluster", cov_kwds=clusters, use_t=True).pvalues["placebo"]
+    import pyfixest
+
+    formula = f"{panel.response} ~ placebo + {' + '.join(panel.others)} | {panel.unit} + year"
+    return pyfixest.feols(formula, table, vcov={"CRV1": panel.unit}).pvalue()["placebo"]
 
 
 def pvalues(panel, seed, replicates):
@@ -54,7 +50,7 @@ def pvalues(panel, seed, replicates):
     histories = table[panel.copied].to_numpy().reshape(table[panel.unit].nunique(), -1)
     terms = ["placebo", *panel.others, f"fixed({panel.unit})", "fixed(year)"]
     for replicate in replicates:
-        rng = harness.generator(seed, panel.source, replicate)
+        rng = harness.fresh_generator(seed, panel.source, replicate)
         table = table.assign(placebo=rng.permutation(histories).ravel())
         model = rfi.forest(f"{panel.response} ~ {' + '.join(terms)}", table, seed=replicate)
         found["test"].append(model.test("significance(placebo)").pvalue)

@@ -4,13 +4,15 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from ..views.subgroups import SubgroupsView
 from .forest_plot import use_ratios
 from .furniture import add_words
 from .style import COLOURS, SMALL, letters_in, literal
 
-_LETTER, _GAP = 0.6 * SMALL, 8  # points
+_GAP = 8  # points
 _PANEL = 2.8  # inches
 _FARTHEST = 2.5  # typical intervals' widths beyond the estimates, so that none squeezes the rest
 
@@ -20,7 +22,7 @@ def plot_subgroups(view: SubgroupsView, ax: Any) -> Any:
     labels = ["   " * (k == "subgroup") + text for k, text in zip(kinds, view.labels, strict=True)]
     headers = [header.replace(" (", "\n(") for header in ("Subgroup", *view.headers)]
     columns = [[header, *own] for header, own in zip(headers, [labels, *view.cells], strict=True)]
-    widths = [_GAP + _LETTER * max(map(len, "\n".join(own).split("\n"))) for own in columns]
+    widths = [_GAP + max(map(_width, "\n".join(own).split("\n"))) for own in columns]
     if owns_figure:
         size = _PANEL + 0.3 + sum(widths) / 72, 1.9 + 0.18 * len(rows)
         ax = plt.subplots(figsize=size, layout="constrained")[1]
@@ -55,6 +57,12 @@ def plot_subgroups(view: SubgroupsView, ax: Any) -> Any:
     ax.spines[["top", "left", "right"]].set_visible(False)
     add_words([ax], view.title, view.caption, owns_figure)
     return ax
+
+
+def _width(line: str) -> float:
+    """In points, if it were bold."""
+    font = FontProperties(size=SMALL, weight="bold")
+    return float(text_to_path.get_text_width_height_descent(line, font, ismath=False)[0])
 
 
 def _keep_near(ax: Any, view: SubgroupsView, colours: np.ndarray) -> None:

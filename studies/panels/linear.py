@@ -13,7 +13,7 @@ from studies.harness import REPORTING_SEED, fresh_generator
 
 TABLE = Path(__file__).with_name("linear.csv")
 FAMILIES = ("gaussian", "poisson", "gamma")
-DATA_SETS, UNITS, YEARS = 40, 80, 8
+DATA_SETS, UNITS, YEARS = 20, 80, 8
 SLOPES = {"dose": 0.3, "policy": -0.2}
 
 

@@ -58,7 +58,7 @@ def run(case, seed, replicates):
 def jobs():
     return [
         harness.Job(case.name, partial(run, case), target, block=20)
-        for cases, target in [(NULLS, 100), (EFFECTS, 40)]
+        for cases, target in [(NULLS, 80), (EFFECTS, 40)]
         for case in cases
     ]
 

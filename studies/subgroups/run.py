@@ -17,7 +17,7 @@ from studies.harness import REPORTING_SEED, fresh_generator
 from studies.subgroups.trials import FORMULA, MODIFIERS, SIZES, TRUTHS, trial
 
 TABLE = Path(__file__).with_name("results.csv")
-DATA_SETS, ESTIMATED_EVERY = 150, 10
+DATA_SETS, ESTIMATED_EVERY = 120, 10
 
 
 def product_term(family, drawn, modifier):

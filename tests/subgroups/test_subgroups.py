@@ -105,6 +105,15 @@ def test_it_is_quoted_plotted_and_saved(binary):
     plt.close(ax.figure)
 
 
+def test_a_long_arm_keeps_clear_of_the_next_column():
+    table, _ = trial(100, arms=("CONTROL", "WOMEN WHO WERE WARNED"))
+    ax = subgroups("noise ~ arm + sex", table).plot()
+    ax.figure.draw_without_rendering()
+    own, control = (text.get_window_extent() for text in ax.texts if "(n)" in text.get_text())
+    plt.close(ax.figure)
+    assert own.x1 < control.x0
+
+
 def test_a_modifier_is_asked_about_alone():
     table, _ = trial()
     table["twin"] = table.x + 0.05 * np.random.default_rng(1).normal(size=len(table))

@@ -37,7 +37,7 @@ class RFInferWarning(UserWarning):
 class Doubt(str):
     """A warning's text, with the `kind` that code may branch on, and the `term` that it is about.
 
-    Only the text is saved. A warning that no code needs to recognise can stay a plain string.
+    A warning that no code needs to recognise can stay a plain string.
     """
 
     kind: str

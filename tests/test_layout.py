@@ -42,6 +42,12 @@ def test_the_tree_engines_import_nothing_else_of_ours():
     assert used == {"trees"}
 
 
+def test_estimates_do_not_reach_up_to_the_tests():
+    used = {other[1] for own in FILES if own[1] == "estimates" for other in imports_of(own)}
+    assert "adjustment" in used
+    assert not used & {"session", "calibrated"}
+
+
 def test_the_folders_of_tests_mirror_the_packages():
     tested = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")} - {"studies"}
     assert tested <= {module[1] for module in FILES}

@@ -106,6 +106,17 @@ class Dataset:
         return np.ones(self.n_rows) if self.frequencies is None else self.frequencies
 
     @property
+    def sizes(self) -> np.ndarray:
+        """The observations, or the trials, that each row holds with its copies."""
+        return self.copies if self.trials is None else self.copies * self.trials
+
+    @property
+    def is_tied_to_family(self) -> bool:
+        """Whether the response or the offset would mean nothing on another family's scale."""
+        is_survival = self.family_type.reads == "spells"
+        return is_survival or self.trials is not None or self.offset is not None
+
+    @property
     def offsets(self) -> np.ndarray:
         """The offset, which is 0 if none was given."""
         return np.zeros(self.n_rows) if self.offset is None else self.offset
@@ -242,8 +253,7 @@ class Dataset:
         if family == self.family:
             return self
         check_family_absorbs(family, self.fixed_columns)
-        reads_spells = "spells" in (FAMILIES[family].reads, self.family_type.reads)
-        if reads_spells or self.trials is not None or self.offset is not None:
+        if self.is_tied_to_family or FAMILIES[family].reads == "spells":
             tied = self.response.name if self.offset is None else "The offset"
             raise OptionError(
                 f'{tied} belongs to family="{self.family}", so family="{family}" cannot be '

@@ -64,7 +64,7 @@ def _describe_sampling(data: Dataset) -> dict[str, str]:
         effective = data.n_observations / np.average(data.weights**2, weights=data.frequencies)
         facts["Weights"] = f"{data.weights_column} (worth {effective:,.0f} equal rows)"
     if data.trials is not None:
-        facts["Trials"] = f"{data.trials @ data.copies:,.0f} in all"
+        facts["Trials"] = f"{data.sizes.sum():,.0f} in all"
     if data.n_weightless:
         zero = "weight" if data.frequencies is None else "frequency or weight,"
         facts["Left out"] = f"{data.n_weightless:,} rows with a zero {zero} or no trials"

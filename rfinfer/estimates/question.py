@@ -241,12 +241,11 @@ def _given(
     return coded
 
 
-def _quantiles(data: Dataset, column: int, shares: Any, method: Any = "linear") -> np.ndarray:
+def _quantiles(data: Dataset, column: int, shares: Any, method: str = "linear") -> np.ndarray:
+    """As numpy's would be, for the table with all its copies."""
     values = data.values[:, column]
-    if data.frequencies is None:
-        return np.quantile(values, shares, method=method)
     order = values.argsort()
-    ends = data.frequencies[order].cumsum()
+    ends = data.copies[order].cumsum()
     places = np.asarray(shares) * (ends[-1] - 1)
     places = places.round() if method == "nearest" else places
     low, high = (

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..parallel import Runner
+from ..sampling import Sampling
 from .ensemble import Batch, Ensemble
 from .jackknife import UnitSums, mean_and_corrected_variance
 from .method import batch_sums
@@ -40,10 +41,9 @@ def predict(
 
 def out_of_bag(ensemble: Ensemble, rows: np.ndarray, runner: Runner) -> np.ndarray:
     """Fitted values at `rows`, from the trees that saw neither row nor cluster. NaN if all did."""
-    data, fitted = ensemble.data, []
+    data, units, fitted = ensemble.data, Sampling.of(ensemble.data).units, []
     for block in np.array_split(rows, -(-len(rows) // _POINTS_PER_BLOCK)):
-        units = block if data.clusters is None else data.clusters[block]
-        task = partial(_out_of_bag_sums, data.values[block], units, ensemble.plan.n_units)
+        task = partial(_out_of_bag_sums, data.values[block], units[block], ensemble.plan.n_units)
         total, count = np.sum(list(ensemble.map(task, runner)), axis=0)
         fitted.append(total / np.where(count > 0, count, np.nan))
     return np.concatenate(fitted)

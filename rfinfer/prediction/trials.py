@@ -12,7 +12,7 @@ def halvable(data: Dataset) -> Dataset:
     """The same table, or if it is a small one of trials, counts of successes and of failures."""
     if data.trials is None or data.n_rows >= FEWEST_ROWS:
         return data
-    counts = np.round(np.array([1 - data.y, data.y]) * data.trials * data.copies)
+    counts = np.round(np.array([1 - data.y, data.y]) * data.sizes)
     outcome, rows = np.nonzero(counts)
     y, frequencies = outcome.astype(float), counts[outcome, rows]
     return replace(data.subset(rows), y=y, trials=None, frequencies=frequencies)

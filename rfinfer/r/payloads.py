@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data import Dataset
 from ..errors import OptionError, shown
 from ..model import Forest
 from ..r_objects.columns import write_lists, write_table
 from ..results import Estimate, Importance, Screen, Structure, Subgroups, TestResult
+from ..sampling import Sampling
 from .coefficients import coefficient_names
 
 _LARGEST_DESIGN = 1_000  # points; W and D grow with its square
@@ -163,6 +163,7 @@ def _forest(model: Forest) -> dict[str, Any]:
             for name in names
         }
 
+    n_contrasts = sum(max(len(feature.labels) - 1, 1) for feature in model._data.features)
     return {
         "type": "forest",
         "features": model.features,
@@ -170,18 +171,8 @@ def _forest(model: Forest) -> dict[str, Any]:
         "nobs": model.nobs,
         **scores("rmse", "r2"),
         "scores": scores(*_OTHER_SCORES.get(model._data.family, ())),
-        "df.residual": _residual_df(model._data),
+        "df.residual": Sampling.of(model._data).residual_df(n_contrasts),
     }
-
-
-def _residual_df(data: Dataset) -> int:
-    """As for svyglm with clusters, and otherwise as for lm with a coefficient for each contrast."""
-    n_strata = 1 if data.strata is None else int(data.strata.max()) + 1
-    if data.clusters is not None:
-        fewest = data.clusters if data.crossed is None else data.crossed
-        return max(int(fewest.max()) + 1 - n_strata, 1)
-    n_contrasts = sum(max(len(feature.labels) - 1, 1) for feature in data.features)
-    return max(data.n_observations - n_strata - n_contrasts, 1)
 
 
 _KINDS: dict[type, Callable[[Any], dict[str, Any]]] = {

@@ -116,6 +116,12 @@ class Sampling:
     def n_units(self) -> int:
         return int(self.copies.sum())
 
+    def residual_df(self, n_slopes: int) -> int:
+        """As for svyglm with clusters, and otherwise as for lm with an intercept by stratum."""
+        n_strata = 1 if self.stratum_sizes is None else len(self.stratum_sizes)
+        n_free = self.n_units - n_slopes if self.clusters is None else self.n_units
+        return max((self.n_crossed or n_free) - n_strata, 1)
+
     @property
     def n_shared_intercepts(self) -> int:
         return 0 if self.intercept_leverages is None else round(self.intercept_leverages.sum())

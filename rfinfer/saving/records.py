@@ -16,6 +16,7 @@ KIND = "rfinfer record"
 
 Class = TypeVar("Class", bound=type)
 
+_BUILDERS = times.BUILDERS | {"doubt": Doubt}
 _CLASS_OF_KIND: dict[str, type] = {}
 _KIND_OF_CLASS: dict[type, str] = {}
 
@@ -57,7 +58,7 @@ def _mapped(value: Any, convert: Callable, seen: dict[int, tuple[Any, Any]]) -> 
 
 def _as_record(value: Any, inner: Callable) -> Any:
     if isinstance(value, Doubt):
-        return str(value)
+        return {KIND: "doubt", "kind": value.kind, "term": value.term, "text": str(value)}
     kind = _KIND_OF_CLASS.get(type(value))
     if kind is None:
         kind, fields = times.described(value)
@@ -79,8 +80,8 @@ def _from_record(record: Any, inner: Callable) -> Any:
         return record
     kind = record[KIND]
     fields = {name: inner(value) for name, value in record.items() if name != KIND}
-    if kind in times.BUILDERS:
-        return times.BUILDERS[kind](**fields)
+    if kind in _BUILDERS:
+        return _BUILDERS[kind](**fields)
     if kind not in _CLASS_OF_KIND:
         raise _from_a_later_release(kind)
     cls = _CLASS_OF_KIND[kind]

@@ -55,8 +55,7 @@ def _reinforcement(session: Session, call: Call, additive: TestResult) -> int:
 def _other_scales(data: Dataset, reinforcement: int) -> Iterator[tuple[str, Dataset]]:
     """Those that would straighten such effects, strongest first, as a user would write them."""
     family, y, name = data.family_type, data.y, data.response.spelling
-    is_tied = family.reads != "amounts" or data.offset is not None or data.trials is not None
-    if is_tied or not reinforcement or y.min() < 0:
+    if data.is_tied_to_family or family.reads == "classes" or not reinforcement or y.min() < 0:
         return
     if not family.is_linear:
         if reinforcement < 0:

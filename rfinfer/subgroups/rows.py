@@ -36,7 +36,6 @@ def _most_even_cuts(counts: np.ndarray) -> np.ndarray:
 def counted(data: Dataset, is_inside: np.ndarray) -> tuple[float, float]:
     """People or trials, and their events, without weights. A response with no events gives NaN."""
     own = data.subset(np.flatnonzero(is_inside))
-    sizes = own.copies if own.trials is None else own.copies * own.trials
     is_binary, has_classes = np.isin(data.y, (0, 1)).all(), len(data.response_labels) > 2
     has_events = is_binary or (data.family_type.has_events and not has_classes)
-    return sizes @ is_first_spell(own), sizes @ own.y if has_events else np.nan
+    return own.sizes @ is_first_spell(own), own.sizes @ own.y if has_events else np.nan

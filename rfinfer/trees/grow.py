@@ -17,10 +17,10 @@ def grow_trees(
 ) -> Trees:
     """Grow one tree per row of `subsamples`. Short rows end in `data.n_rows` as padding."""
     keep_freed_memory()
-    return _Grower(data, subsamples, settings, rng).grow()
+    return _ExactGrower(data, subsamples, settings, rng).grow()
 
 
-class _Grower:
+class _ExactGrower:
     def __init__(
         self,
         data: TrainingSet,

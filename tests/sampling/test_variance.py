@@ -152,3 +152,11 @@ def test_a_stratum_keeps_its_sampled_size_in_a_domain():
     )
     domain = whole.take(np.flatnonzero(is_kept)).variance(values[:, is_kept])
     assert_allclose(domain.covariance, whole.variance(values * is_kept).covariance)
+
+
+def test_residual_degrees_of_freedom_are_those_of_lm_or_svyglm():
+    row, counts = np.arange(120), np.full(120, 2.0)
+    assert Sampling.of_codes(counts).residual_df(3) == 240 - 1 - 3
+    assert Sampling.of_codes(counts, strata=row % 4).residual_df(3) == 240 - 4 - 3
+    assert Sampling.of_codes(counts, row % 40, strata=row % 4).residual_df(3) == 40 - 4
+    assert Sampling.of_codes(counts, row // 10, row % 40).residual_df(3) == 12 - 1

@@ -79,7 +79,7 @@ def grow_binned(
                 codes[feature], int(n_categories[feature]), tree, excess, weight, rng, copies
             )
 
-    grower = _Grower(codes, target, weight, copies, sizes, max_features, min_split, rng)
+    grower = _BinnedGrower(codes, target, weight, copies, sizes, max_features, min_split, rng)
     nodes = grower.grow()
     # Every node's rows lie together in the final order, so its sums are differences.
     summed = target if weight is None else weight * target
@@ -107,7 +107,7 @@ def _one_score(target: np.ndarray, tree: np.ndarray, rng: np.random.Generator) -
     return np.einsum("or,or->r", blends.take(tree, axis=1), target)
 
 
-class _Grower:
+class _BinnedGrower:
     def __init__(
         self,
         codes: np.ndarray,

@@ -1,6 +1,7 @@
 import ast
 import doctest
 import graphlib
+import re
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,15 @@ def test_there_are_no_import_circles(depth):
         graph.setdefault(module[:depth], set()).update(used - {module[:depth]})
     assert graph["rfinfer", "api"] >= {("rfinfer", "model")}
     graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, and names the circle
+
+
+def test_imports_point_down_the_manuals_table():
+    table = (ROOT / "docs/architecture.md").read_text().partition("\n## ")[0]
+    cells = re.findall(r"(?m)^\| (`.*?) \|", table)
+    rows = {name: row for row, cell in enumerate(cells) for name in re.findall(r"`(\w+)", cell)}
+    rows |= {"__init__": 0, "version": len(cells)}
+    edges = {(module[1], other[1]) for module in FILES for other in imports_of(module)}
+    assert [(own, used) for own, used in edges if rows[own] > rows[used]] == []
 
 
 def test_the_tree_engines_import_nothing_else_of_ours():

@@ -10,19 +10,24 @@ _DECISIVE = 3.0  # a z-score
 
 
 def looks_until_settled(looker: Looker, adjuster: Adjuster, look: Look) -> tuple[Look, Fit]:
-    """The last look, and the richest fit that was tried.
-
-    New terms stay only if the departure falls with them, as a confounder's does, and fast enough
-    to put the verdict in doubt. A real effect keeps its size, and is only measured less well.
-    """
-    from scipy.special import ndtri
-
+    """The last look, and the richest fit that was tried."""
     richer = look.fit
     for rounds_left in range(_MOST_ROUNDS, 0, -1):
         if look.pvalue > _WORTH_ANOTHER_LOOK or adjuster.assume is not None:
             break
-        richer, z = enlarged(adjuster, looker, look, look.fit), -ndtri(look.pvalue / 2)
-        if drift(look, look.fit, richer).kept >= min(_DECISIVE / z, 1) ** (1 / rounds_left):
+        richer = enlarged(adjuster, looker, look, look.fit)
+        if not _is_explained(look, richer, rounds_left):
             break
         look = looker.look(richer)
     return look, richer
+
+
+def _is_explained(look: Look, richer: Fit, rounds_left: int) -> bool:
+    """Whether the departure falls, as a confounder's does, and fast enough to change the verdict.
+
+    A real effect keeps its size, and is only measured less well.
+    """
+    from scipy.special import ndtri
+
+    z = -ndtri(look.pvalue / 2)
+    return drift(look, look.fit, richer).kept < min(_DECISIVE / z, 1) ** (1 / rounds_left)

@@ -18,8 +18,8 @@ def prepared(table, formula, **options):
     return data, Ranks(data.values, data.n_categories, data.frequencies)
 
 
-def adjuster_for(table, assume=None, for_tests=False, **options):
-    return Adjuster(*prepared(table, "y ~ .", **options), assume, for_tests)
+def adjuster_for(table, assume=None, for_tests=False, formula="y ~ .", **options):
+    return Adjuster(*prepared(table, formula, **options), assume, for_tests)
 
 
 def lines_fitted(table, formula="y ~ a + b", shrinkage=0.0, **options):

@@ -5,14 +5,16 @@ Each has one table, since a caption and a cross-reference name one. The rest is 
 
 import html
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from .escaping import latex, markdown, markdown_paragraph
 from .report import HINTS, Report
 
 SETTINGS = "Data and settings"
-_NUMBER = re.compile(r"(?!.* [-/] )[-<>]?\d|-?$|not tested")  # but no contrast, such as 2 - 1
+# Numbers and intervals, but no contrast or label that starts like one, such as 2 - 1 or 2_male.
+_NUMBER = re.compile(
+    r"(?!.* [-/] )[-<>]?\d([-+\d.,e%/() ]|to|inf|nan)*$|-?$|not tested|no estimate"
+)
 
 # Notebooks and Quarto would read $...$ as mathematics, even inside HTML.
 _NO_MATHS = 'class="rfinfer tex2jax_ignore mathjax_ignore"'
@@ -87,7 +89,7 @@ def as_html(report: Report) -> str:
     ])  # fmt: skip
 
 
-def as_markdown(report: Report, cell: Callable[[str], str] = markdown) -> str:
+def as_markdown(report: Report) -> str:
     layout = Layout.of(report)
 
     def paragraph(label: str, text: str) -> str:
@@ -96,15 +98,12 @@ def as_markdown(report: Report, cell: Callable[[str], str] = markdown) -> str:
         )
 
     lead = [paragraph(*fact) for fact in layout.lead]
-    return (
-        "\n\n".join([*lead, _pipe_table(layout, cell), *(paragraph(*n) for n in layout.notes)])
-        + "\n"
-    )
+    return "\n\n".join([*lead, _pipe_table(layout), *(paragraph(*n) for n in layout.notes)]) + "\n"
 
 
-def _pipe_table(layout: Layout, cell: Callable[[str], str]) -> str:
+def _pipe_table(layout: Layout) -> str:
     """Pandoc shares a page's width among the columns in proportion to their dashes."""
-    rows = [list(map(cell, row)) for row in [layout.header or ["", ""], *layout.rows]]
+    rows = [list(map(markdown, row)) for row in [layout.header or ["", ""], *layout.rows]]
     if not layout.header:
         rows[1:] = ([f"**{label}**", text] for label, text in rows[1:])
     dashes = [

@@ -14,6 +14,7 @@ _MOST_ROWS = 60
 _MOST_CONTRASTS = 200
 _VALUES_OF_A_CURVE = 10
 _FINEST_CHANCE = 1e-4
+_COARSEST_RATIO = 0.5  # as an error, it gives the two decimals that journals print
 _YEAR = 365 * 86_400
 
 
@@ -85,6 +86,7 @@ def cells_of(
             with np.errstate(over="ignore"):
                 ratio, low, high = np.exp([row["estimate"], row["lower"], row["upper"]])
             fine = ratio * min(3 * error, 1)
+            fine = min(fine, _COARSEST_RATIO) if ratio < 10 else fine
             cells[quantity.link_ratio] = f"{_rounded(ratio, fine)} ({span(low, high, fine)})"
     return dict.fromkeys(cells, "-") if np.isnan(row["estimate"]) else cells
 

@@ -2,18 +2,19 @@
 
 import html
 import re
+from dataclasses import replace
 
 from .documents import Layout, as_markdown
-from .escaping import markdown
-from .report import Report
+from .report import HINTS, Report
 
 # Typst centres all that a caption covers, and keeps it on one page unless told otherwise. Rows
 # that overran the page would be printed on top of each other, so such a table is shrunk to fit.
 _TYPST_STYLE = """\
 #set align(left)
-#set text(size: 0.85em)
-#set par(justify: false, spacing: 0.8em)
-#set table(inset: (x: 5pt, y: 3.5pt))
+#set text(size: 9pt)
+#set par(justify: false, leading: 0.5em, spacing: 0.8em)
+#set table(inset: (x: 5pt, y: 3.5pt), stroke: none)
+#set table.hline(stroke: 0.4pt)
 #show table: block.with(stroke: (y: 0.6pt))
 #show: body => layout(page => {
   let (needed, room) = (measure(body, width: page.width).height, 0.9 * page.height)
@@ -21,10 +22,9 @@ _TYPST_STYLE = """\
     scale(room / needed * 100%, reflow: true, box(width: page.width, height: needed, body))
   }
 })"""
-# Pandoc lets a cell start one of Typst's lists or headings, and lets "--" become a dash.
-_TYPST_ITEM = re.compile(r"\s*(=+|[-+/]|\d+\.)(\s|$)")
-_TYPST_SHORTHAND = re.compile(r"(?<=-)(?=\\-)|(?<=\.)(?=\\\.)")
-_NOTHING = "`#box();`{=typst}"
+# Quarto and pandoc would act on these even in raw code, and the rest would end a string.
+_TYPST_UNSAFE = re.compile(r'[\\"`{}<>]')
+_MINUS = re.compile(r"(?<![^\s(])-(?=\d)")
 _WORD_TABLE = (
     '<w:tblPr><w:tblStyle w:val="Table"/><w:tblW w:type="pct" w:w="5000"/><w:tblBorders>'
     '<w:top w:val="single" w:sz="8"/><w:bottom w:val="single" w:sz="8"/></w:tblBorders>'
@@ -38,35 +38,72 @@ _LETTERS_ACROSS = 90  # a wider table is set in the notes' size
 
 
 def as_quarto(report: Report) -> str:
-    """Under a caption in Word, Quarto would centre every cell and note of a Markdown table."""
+    """Word and Typst get their own code, since Quarto would centre a Markdown table's notes and
+    fix its columns' widths. They are for readers, so they lose the hints about what to call."""
+    facts = {name: text for name, text in report.facts.items() if name not in HINTS}
+    layout = Layout.of(replace(report, facts=facts))
     return f"""\
 ::: {{.content-visible when-format="docx"}}
 ```{{=openxml}}
-{_as_word(report)}
+{_as_word(layout)}
 ```
 :::
 
-:::: {{.content-hidden when-format="docx"}}
-::: {{.rfinfer style="text-align:left"}}
+::: {{.content-visible when-format="typst"}}
 ```{{=typst}}
-{_TYPST_STYLE}
+{_as_typst(layout)}
 ```
+:::
 
-{_TYPST_SHORTHAND.sub(_NOTHING, as_markdown(report, _cell))}
+::::: {{.content-hidden when-format="docx"}}
+:::: {{.content-hidden when-format="typst"}}
+::: {{.rfinfer style="text-align:left"}}
+{as_markdown(report)}
 :::
 ::::
+:::::
 """
 
 
-def _cell(text: str) -> str:
-    return _NOTHING * bool(_TYPST_ITEM.match(text)) + markdown(text)
+def _as_typst(layout: Layout) -> str:
+    def paragraph(label: str, text: str) -> str:
+        return f"strong({_string(label + ' ')}) + " * bool(label) + _string(text)
+
+    def row(cells: list[str], n_bold: int) -> str:
+        texts = (
+            _string(_MINUS.sub("\N{MINUS SIGN}", text) if is_right else text)
+            for text, is_right in zip(cells, layout.is_right, strict=True)
+        )
+        return ", ".join(
+            f"strong({text})" if place < n_bold else text for place, text in enumerate(texts)
+        )
+
+    rows = [row(cells, n_bold=int(not layout.header)) for cells in layout.rows]
+    if layout.header:
+        rows.insert(0, f"table.header({row(layout.header, len(layout.header))}, table.hline())")
+    columns = len(layout.header) or "(auto, 1fr)"
+    sides = "".join("right, " if is_right else "left, " for is_right in layout.is_right)
+    return "\n".join([
+        "#[", _TYPST_STYLE,
+        *(f"#block(sticky: true, {paragraph(*fact)})" for fact in layout.lead),
+        f"#text({_points(layout)}pt, table(columns: {columns}, align: ({sides}),",
+        *(f"  {cells}," for cells in rows), "))",
+        *(f"#block(text({_NOTE_POINTS}pt, {paragraph(*note)}))" for note in layout.notes),
+        "]",
+    ])  # fmt: skip
 
 
-def _as_word(report: Report) -> str:
-    layout = Layout.of(report)
+def _string(text: str) -> str:
+    return '"' + _TYPST_UNSAFE.sub(lambda mark: f"\\u{{{ord(mark[0]):x}}}", text) + '"'
+
+
+def _points(layout: Layout) -> int:
+    return _TABLE_POINTS if sum(layout.widths) <= _LETTERS_ACROSS else _NOTE_POINTS
+
+
+def _as_word(layout: Layout) -> str:
     shares = [_WORD_WIDTH * width // sum(layout.widths) for width in layout.widths]
-
-    points = _TABLE_POINTS if sum(layout.widths) <= _LETTERS_ACROSS else _NOTE_POINTS
+    points = _points(layout)
 
     def row(cells: list[str], n_bold: int) -> str:
         texts = [(text, "") if place < n_bold else ("", text) for place, text in enumerate(cells)]

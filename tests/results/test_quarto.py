@@ -27,7 +27,7 @@ WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 MARKUP = [
     *("<b>x</b>", "$x$ or $y$", "a|b", "*e* _f_", "[l](u)", "(0,5]", "@tbl-test", "`c`", "#h // x"),
     *("{{< meta title >}}", "1. x", "- y", "-", "= a", "/ a: b", "+ 1", "a--b...", "a:b:c", '"q"'),
-    *(r"\(x\)", "~a~ ^b^ &amp;", "```", "Table: x", "(a) x", "> z"),
+    *(r"\(x\)", "~a~ ^b^ &amp;", "```", "Table: x", "(a) x", "> z", "end\\", r"\u{41}"),
 ]
 
 

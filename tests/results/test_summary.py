@@ -63,6 +63,20 @@ def test_a_document_has_one_table_for_a_caption_to_name(table):
     assert summary.as_latex().count(r"\begin{tabular}") == 1
 
 
+def test_only_columns_of_numbers_are_set_right():
+    table = [["", "level", "pair", "OR"], ["a", "1_male", "2 - 1", "-1.5 (-2e-03 to 4)"]]
+    table.append(["b", "2", "3 - 1", "no estimate"])
+    rule = Summary(replace(REPORT, table=table)).as_markdown().split("\n\n")[3].splitlines()[1]
+    assert [dashes.endswith(": ") for dashes in rule.split("|")[2:-1]] == [False, False, True]
+
+
+def test_word_and_pdf_lose_the_hints_about_what_to_call():
+    summary = Summary(replace(REPORT, facts={"To see it": "result.plot()"}))
+    for_readers, _, for_others = summary._repr_markdown_().partition(".content-hidden")
+    assert "result.plot()" in for_others
+    assert "result.plot()" not in for_readers
+
+
 HOSTILE = [
     "a\r=2+2",
     "b\n@x",

@@ -91,6 +91,7 @@ def test_a_contrast_on_a_link_scale_gives_its_ratio(frame, family, name):
     contrast = fit("y ~ on + b", data, family=family).contrast("on")
     text = text_of(contrast)
     (ratios,) = re.findall(rf"{name} ratio ([\d.]+) \(([\d.]+) to ([\d.]+)\)", text)
+    assert all(re.search(r"\.\d\d", ratio) for ratio in ratios) or float(ratios[0]) >= 10
     expected = np.exp(contrast.tidy().loc[0, ["estimate", "lower", "upper"]].astype(float))
     np.testing.assert_allclose(
         np.array(ratios, dtype=float), expected, rtol=0.1

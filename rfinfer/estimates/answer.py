@@ -27,6 +27,10 @@ _SEPARATED = (
     "rest on a cell with no events, or on features that predict the response perfectly{}. The "
     "data bound those on one side only, so report the interval, and not the estimate."
 )
+_BEYOND = (
+    "lie far outside the range of the response{}. They average over combinations of features that "
+    "no row has. Report a contrast, or leave out the features that go with this one."
+)
 
 
 class Answer(NamedTuple):
@@ -87,6 +91,11 @@ def answer(
         where = support.about(part.quantity.axes, part.points[is_separated])
         text = f"{is_separated.sum()} of {len(why)} estimates {_SEPARATED.format(where)}"
         warnings.append(Doubt("separation", None, text))
+    is_beyond = support.is_beyond_the_response(data, question, part.estimates["estimate"])
+    if is_beyond.any():
+        where = support.about(part.quantity.axes, part.points[is_beyond])
+        text = f"{is_beyond.sum()} of {len(why)} estimates {_BEYOND.format(where)}"
+        warnings.append(Doubt("extrapolation", None, text))
     shared = [*adjuster.doubts, *adjuster.doubts_about_order(question.column)]
     if not question.is_effect:
         shared += doubts_about_clusters(adjuster, found.fit, found.errors, question.column)

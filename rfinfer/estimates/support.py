@@ -12,6 +12,7 @@ from .question import BULK, Question, has_levels, in_steps
 from .scales import Estimated
 
 _NEARBY = 0.1, 0.25  # of a feature's bulk, alone and beside another number
+_BEYOND = 0.5  # of the response's range
 _FEWEST_CLUSTERS = 2.05  # effective ones: two equal clusters alone are too few
 
 FAR = "no rows lie near them"
@@ -46,6 +47,14 @@ def reasons(data: Dataset, question: Question, found: Estimated, is_clustered: b
     if question.times is not None:
         why[np.resize(question.times > end_of_follow_up(data), len(why))] = _LATE
     return why
+
+
+def is_beyond_the_response(data: Dataset, question: Question, means: np.ndarray) -> np.ndarray:
+    """Whether each adjusted mean is so far from every response that it must be an extrapolation."""
+    is_mean = question.is_effect and not question.is_on_link and question.outcome is None
+    if not is_mean or data.offset is not None:
+        return np.zeros(len(means), dtype=bool)
+    return np.abs(means - means.clip(data.y.min(), data.y.max())) > _BEYOND * np.ptp(data.y)
 
 
 def about(features: Sequence[Feature], points: np.ndarray) -> str:

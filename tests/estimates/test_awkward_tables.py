@@ -190,3 +190,15 @@ def test_many_classes_with_many_terms_are_refused_at_once(n, categories, feature
     for call in (model.contrast, lambda: model.test("significance(x0)")):
         with refused(r"parameters \(classes x terms\).*Merge classes"):
             call()
+
+
+def test_a_mean_far_beyond_every_response_is_called_an_extrapolation(table):
+    rng = np.random.default_rng(1)
+    table = table.assign(twin=table.x + 0.2 * rng.normal(size=300))
+    table["trips"] = rng.poisson(np.exp(1 + 3 * (table.twin - table.x)))
+    with warned("far outside the range of the response"):
+        curve = fit("trips ~ x + twin", table, family="poisson").effect("x", assume="smooth")
+    assert curve.tidy().estimate.max() > table.trips.max()
+    trials = table.assign(hits=400 + table["count"], misses=600)
+    for formula in ("cbind(hits, misses) ~ x", "Surv(time, event) ~ x", "cost ~ x"):
+        assert "far outside" not in str(fit(formula, trials).effect("x"))

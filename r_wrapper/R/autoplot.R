@@ -90,19 +90,24 @@ layer_of <- function(mark, data) {
   )
 }
 
-# Columns of text beside the panel. Blank labels hold their `room`, which a new theme keeps.
-column_layers <- function(axis, size = 7, space = 2.15) {
-  layout <- column_layout(axis$columns, function(texts) 0.56 * size * nchar(texts, "width"), size)
+# Columns of text beside the panel, which take at most about `most` points. Unseen labels hold their
+# `room`, which a new theme keeps. Lengths are in digits, so that they suit the device's font.
+column_layers <- function(axis, most = 280, label_size = 8.8) {
+  digits_in <- function(texts) nchar(texts, "width") - 0.4 * nchar(gsub("[^-. ()/il]", "", texts))
+  layout <- column_layout(axis$columns, function(texts) 1.1 * digits_in(texts), 1.5)
+  size <- min(7, most / (0.6 * (layout$left + layout$right)))
   texts <- column_texts(axis, layout)
   grob <- grid::textGrob(
-    texts$label, grid::unit(texts$side, "npc") + grid::unit(texts$start, "pt"), texts$y,
+    texts$label, grid::unit(texts$side, "npc") + texts$start * grid::stringWidth("0"), texts$y,
     hjust = 0, vjust = texts$vjust,
     gp = grid::gpar(fontsize = size, fontface = texts$font, lineheight = 0.9)
   )
   # annotation_custom() would place it by the data's scale, on which versions of ggplot2 differ.
   geom <- ggplot2::ggproto(NULL, ggplot2::Geom, draw_panel = function(data, params, coord) grob)
   layer <- ggplot2::layer(geom, "identity", data.frame(one = 1), position = "identity")
-  blanks <- function(width) rep(strrep(" ", width / space), length(axis$ticks))
+  blanks <- function(width) {
+    rep(as.expression(call("phantom", strrep("0", width * size / label_size))), length(axis$ticks))
+  }
   list(
     layers = list(layer, ggplot2::labs(subtitle = " \n ")),
     room = list(labels = blanks(layout$left), beside = blanks(layout$right))

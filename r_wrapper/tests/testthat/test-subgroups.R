@@ -27,3 +27,14 @@ test_that("the forest plot has every subgroup's counts, interval and p-value", {
   expect_true(all(texts %in% expect_silent(drawn(print(figure), width = 7))$text))
   expect_equal(10^ggplot2::layer_data(figure, 1)$x[-1], exp(subgroups$estimate))
 })
+
+test_that("long names leave room for the intervals at a report's width", {
+  skip_if_not_installed("ggplot2")
+  data$arm <- factor(data$arm, 0:1, c("placebo capsules", "indomethacin capsules"))
+  wide <- forest_subgroups(fit(y ~ arm + sex + age, data), arm)
+  drawn(width = 5.5, {
+    widths <- ggplot2::ggplotGrob(ggplot2::autoplot(wide))$widths
+    beside <- grid::convertWidth(sum(widths), "in", valueOnly = TRUE)
+  })
+  expect_lt(beside, 4.5)
+})

@@ -76,6 +76,35 @@ def test_the_calls_in_the_guides_tables_give_answers(call, every_response):
     assert answer.has_data() if call.endswith("plot()") else len(answer.tidy())
 
 
+def test_the_guides_report_quotes_its_own_results():
+    names = {}
+    for block in blocks("docs/guide.md", "python")[:4]:
+        exec(block, names)
+    text = (ROOT / "docs/guide.md").read_text()
+    phrases = [eval(code, names) for code in re.findall(r"`\{python\} (.*?)`", text)]
+    assert len(phrases) == 2
+    assert all(phrase in "".join(blocks("docs/guide.md", "text")) for phrase in phrases)
+    (cell,) = blocks("docs/guide.md", r"\{python\}")
+    assert "<table" in eval(cell, names)._repr_html_()
+
+
+@pytest.mark.r("survival")
+def test_the_guides_recipes_in_r_agree_with_the_survival_package(rscript):  # noqa: F811
+    usual = """
+    cat(coef(clogit(case ~ spontaneous + induced + strata(stratum), infert))[[1]], "\\n")
+    cat(coef(matched)[[1]], "\\n")
+    cox <- coxph(Surv(fgstart, fgstop, fgstatus) ~ sex + age, rows, weights = fgwt)
+    for (level in c("F", "M")) {
+      curves <- survfit(cox, data.frame(sex = level, age = patients$age), se.fit = FALSE)
+      cat(1 - mean(summary(curves, times = 240)$surv), "")
+    }
+    """
+    *_, risks, theirs, ours, incidence = rscript("".join(blocks("docs/guide.md", "r")) + usual)
+    assert float(ours) == pytest.approx(float(theirs), abs=0.18)  # half its standard error
+    risks, incidence = np.array([risks.split()[1:], incidence.split()], dtype=float)
+    assert risks == pytest.approx(incidence, abs=0.015)
+
+
 def test_the_readmes_linear_model_gives_the_pvalue_shown():
     formula = "bikers ~ workingday + C(hr) + mnth + holiday + weathersit + temp + hum + windspeed"
     pvalue = smf.ols(formula, rfi.datasets.load_bikes()).fit().pvalues.workingday

@@ -13,7 +13,7 @@ from studies.calibration import everyday
 from studies.responses.problems import PROBLEMS
 
 TABLE = Path(__file__).with_name("results.csv")
-OUR_DATA_SETS, DATA_SETS = 140, 200
+OUR_DATA_SETS, DATA_SETS = 100, 200
 
 # By the start of a problem's name. The calibration study runs our own test on these.
 EVERYDAY_PEERS = {

@@ -90,8 +90,12 @@ quick: $(VENV)/.dev
 ablation: $(VENV)/.dev
 	$(BIN)/python -m studies.calibration.ablation
 
-responses textbook importance pooling subgroups structure: $(VENV)/.dev
+responses textbook importance pooling subgroups: $(VENV)/.dev
 	$(BIN)/python -m studies.$@.run
+
+structure: $(VENV)/.studies
+	$(BIN)/python -m studies.structure.run
+	$(BIN)/python -m studies.structure.timing
 
 ordinary: $(VENV)/.dev
 	$(BIN)/python -m studies.ordinary.run --workers 2 $(ARGS)

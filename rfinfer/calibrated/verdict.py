@@ -62,6 +62,7 @@ class Verdict:
             is_absorbed=is_absorbed and not is_exact,
             classes=classes,
             reinforcement=0 if is_exact else self._reinforcement,
+            mainly_multiplies=not is_exact and self._mainly_multiplies,
         )
 
     @property
@@ -78,11 +79,18 @@ class Verdict:
 
     @property
     def _reinforcement(self) -> int:
-        """The sign of Tukey's shape, if that gave a rejection."""
-        found, scores = self.look.found, self.look.scores
-        if found is None or found.kind != MULTIPLIED or self.look.pvalue > _REJECTS:
+        """The sign of Tukey's shape, if its own test rejects. It is the first chosen shape."""
+        scores = self.look.scores
+        rejects = any(t.name == MULTIPLIED and t.pvalue <= _REJECTS for t in self.look.tests)
+        if not rejects or scores.n_links > 1:
             return 0
-        return int(np.sign(self.look.view(scores.sums)[0])) if scores.n_links == 1 else 0
+        return int(np.sign(scores.chosen[0](scores.sums)[0]))
+
+    @property
+    def _mainly_multiplies(self) -> bool:
+        found = self.look.found
+        leads = found is not None and found.kind == MULTIPLIED and self.look.pvalue <= _REJECTS
+        return leads and self._reinforcement != 0
 
     def _names(self, columns: tuple[int, ...]) -> tuple[str, ...]:
         return tuple(self.adjuster.data.features[column].name for column in columns)

@@ -51,3 +51,4 @@ class Outcome:
     if_smooth: Companion | None = None
     classes: tuple[str, ...] = ()  # the estimates are log odds of the first against the second
     reinforcement: int = 0  # if the fitted effects multiply: 1 if they reinforce, -1 if they damp
+    mainly_multiplies: bool = False  # that gave the rejection

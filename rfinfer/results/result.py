@@ -240,7 +240,7 @@ class TestResult(Reported):
                 f"The effect of {in_words(outcome.found_in[0])} mainly varies with "
                 f"{in_words(self._modifiers)}. This is a description, not a further test."
             )
-        if outcome.reinforcement:
+        if outcome.mainly_multiplies:
             facts["Pattern"] = about_the_scale(outcome.reinforcement, self._link)
         if self.effect_size > 0:
             facts["Effect size"] = (

@@ -162,6 +162,8 @@ class Structure(Reported):
                 return {"Additivity": f"{additivity} So the effects add up, {within}."}
             fit = f"Not rejected ({p_equals(self.fit.pvalue)}). It leaves out {left}."
         elif self._is_close:
+            if not self._terms:
+                return {"Additivity": f"{additivity} That is negligible: effects add up, {within}."}
             fit = (
                 f"Rejected ({p_equals(self.fit.pvalue)}), but the search stopped because what is "
                 f"left is negligible: the formula holds {within}."
@@ -171,21 +173,26 @@ class Structure(Reported):
                 f"Rejected ({p_equals(self.fit.pvalue)}), and the search gave up: no few terms "
                 f"explain what is left, which is {left}."
             )
-            if sign := self.fit._outcome.reinforcement:
-                fit += f" Mainly, the effects {'reinforce' if sign > 0 else 'damp'} one another."
+            if (outcome := self.fit._outcome).mainly_multiplies:
+                how = "reinforce" if outcome.reinforcement > 0 else "damp"
+                fit += f" Mainly, the effects {how} one another."
         return {"Additivity": additivity, "The formula": fit}
 
     def _about_the_terms(self) -> list[str]:
         notes = [
-            f"{t.term}, or else {in_words(map(':'.join, t.standins)).replace(' and ', ' or ')}."
+            f"Stand-ins: {t.term}, or else {', or '.join(map(':'.join, t.standins))}."
             for t in self._terms
             if t.standins
         ]
         notes.append(
             'A term is "needed" if its own test, given all the rest, rejects after allowing for '
-            'every candidate. "One of" is no such claim: something there interacts, and that term '
-            f"explains it best. Its share is of the {self._measure} that is lost without it."
+            f"every candidate. Its share is of the {self._measure} that is lost without it."
         )
+        if not all(t.is_needed for t in self._terms):
+            notes.append(
+                '"One of" claims less: something there interacts, and that term explains it best. '
+                "Any stand-in would do nearly as well, and take over most of its share."
+            )
         return notes
 
     def _in_brief(self, share: Sequence[float]) -> str:

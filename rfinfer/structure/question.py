@@ -5,6 +5,7 @@ from functools import partial
 
 from ..errors import DataError, kind_of, warn
 from ..estimates import Call
+from ..estimates.importance import Share
 from ..options import whole_number
 from ..parallel import one_blas_thread
 from ..results import Structure
@@ -34,7 +35,7 @@ def structure(session: Session, call: Call, max_order: int) -> Structure:
         search, additive = Search(session, call, max_order, shares), Form(n_features)
         form = search.simplest()
         terms, doubts = _judged(session, call, search, form)
-        whole, test = shares.left_out(additive), search.test(additive)
+        whole, test = _left_out(search, additive), search.test(additive)
         doubts += [d for d in session.new_doubts(test) if kind_of(d) not in _ANSWERED_BY_STANDINS]
         doubts = list(dict.fromkeys(doubts))
         found = Structure(
@@ -42,7 +43,7 @@ def structure(session: Session, call: Call, max_order: int) -> Structure:
             data=session.data,
             additive=test,
             fit=None if form.is_saturated else search.test(form),
-            shares=[tuple(whole), tuple(shares.left_out(form))],
+            shares=[tuple(whole), tuple(_left_out(search, form))],
             is_close=search.is_rejected(form) and shares.is_close(form),
             rescaled=rescaled(session, call, test, whole) if search.is_rejected(additive) else None,
             level=call.level,
@@ -53,6 +54,12 @@ def structure(session: Session, call: Call, max_order: int) -> Structure:
     for doubt in doubts:
         warn(doubt)
     return found
+
+
+def _left_out(search: Search, form: Form) -> Share:
+    """Its interval reaches zero unless the test rejects, so that it never claims more than that."""
+    share = search.shares.left_out(form)
+    return share if search.is_rejected(form) else share._replace(lower=0.0)
 
 
 def _judged(

@@ -1,14 +1,16 @@
 """Whether the effects would add up on another scale."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ..calibrated.products import MULTIPLIED, multiplied
 from ..data import Dataset
 from ..estimates import Call, Study
 from ..estimates.importance import Share
+from ..formula import Variable
+from ..formula.variables import placeholder
 from ..options import TestOptions
 from ..results import TestResult
 from ..results.structure import Rescaled
@@ -17,6 +19,9 @@ from .form import Form
 from .shares import Shares
 
 _MUCH_LESS = 1 / 4  # of the interactions' share, or of the log of their p-value
+_LOG, _ROOT, _PLAIN, _SQUARE = 0.0, 0.5, 1.0, 2.0  # Tukey's ladder of powers
+_WRITTEN = {_LOG: "log({0})", _ROOT: "sqrt({0})", _PLAIN: "{0}", _SQUARE: "I({0} * {0})"}
+_BASES = {"log": np.e, "log2": 2.0, "log10": 10.0}
 
 
 def rescaled(session: Session, call: Call, additive: TestResult, whole: Share) -> Rescaled | None:
@@ -25,7 +30,7 @@ def rescaled(session: Session, call: Call, additive: TestResult, whole: Share) -
     Interactions carry the `whole` share on the present scale.
     """
     form, options = Form(len(session.data.features)), TestOptions(assume=call.assume)
-    found, sign = None, _reinforcement(session, call, additive)
+    found, sign = None, additive._outcome.reinforcement
     for words, data in _other_scales(session.data, sign):
         other = Session(data, session.forest, session.seed)
         test = other.test(form.hypothesis(data), options, call.runner, companions=None)
@@ -36,33 +41,37 @@ def rescaled(session: Session, call: Call, additive: TestResult, whole: Share) -
             shares = Shares(Study(data, other.ranks).adjuster(call.assume), call.level)
             if (share := shares.left_out(form)).estimate < _MUCH_LESS * whole.estimate:
                 return Rescaled(words, test.pvalue, True, tuple(share))
-        if _reinforcement(other, call, test) != -sign:  # or it went too far
+        if test._outcome.reinforcement != -sign:  # or it went too far
             break
     return found
 
 
-def _reinforcement(session: Session, call: Call, additive: TestResult) -> int:
-    """1 if the additive fit's effects clearly reinforce one another, -1 if they damp, or else 0."""
-    adjuster, tests = session.calibrated.adjuster(call.assume), additive._outcome.scales
-    if not any(test.name == MULTIPLIED and test.pvalue <= 1 - call.level for test in tests):
-        return 0
-    membership = Form(len(session.data.features)).membership
-    fit = adjuster.fitted(adjuster.within(membership, ()))
-    shapes = (fit.off(one.at(fit.points) * fit.working.root) for one in multiplied(fit, membership))
-    return int(np.sign(sum(shape @ fit.working.residuals[0] for shape in shapes)))
-
-
 def _other_scales(data: Dataset, reinforcement: int) -> Iterator[tuple[str, Dataset]]:
     """Those that would straighten such effects, strongest first, as a user would write them."""
-    family, y, name = data.family_type, data.y, data.response.spelling
-    if data.is_tied_to_family or family.reads == "classes" or not reinforcement or y.min() < 0:
+    family = data.family_type
+    if data.is_tied_to_family or family.reads == "classes" or not reinforcement:
         return
     if not family.is_linear:
         if reinforcement < 0:
             yield 'family="gaussian"', data.with_family("gaussian")
-    elif reinforcement < 0:
-        yield f"I({name} * {name})", replace(data, y=(y / y.max()) ** 2)
+        return
+    present, plain, y = _on_the_ladder(data.response, data.y)
+    if reinforcement > 0:
+        powers = [p for p in (_LOG, _ROOT) if p < present and (p or y.min() > 0)]
+    elif present < _PLAIN:
+        powers = [p for p in (_PLAIN, _ROOT) if p > present]
     else:
-        if y.min() > 0:
-            yield f"log({name})", replace(data, y=np.log(y))
-        yield f"sqrt({name})", replace(data, y=np.sqrt(y))
+        powers = [_SQUARE] * (plain.code is None)
+    for power in powers * bool(y.min() >= 0):
+        values = (y / y.max()) ** power if power else np.log(y)
+        yield _WRITTEN[power].format(plain.as_argument), replace(data, y=values)
+
+
+def _on_the_ladder(response: Variable, y: np.ndarray) -> tuple[float, Variable, np.ndarray]:
+    """The response's power of some plain variable, that variable, and a multiple of its values."""
+    call = re.fullmatch(rf"(?:np\.)?(\w+)\({placeholder(0)}\)", response.code or "")
+    if call and call[1] in _BASES:
+        return _LOG, Variable.of_column(response.columns[0]), _BASES[call[1]] ** (y - y.max())
+    if call and call[1] == "sqrt":
+        return _ROOT, Variable.of_column(response.columns[0]), y**2
+    return _PLAIN, response, y

@@ -1,4 +1,4 @@
-"""Write the studies' tables into docs/, between their markers, and draw the figures."""
+"""Write the studies' tables into their pages, between their markers, and draw the figures."""
 
 import re
 from importlib import import_module
@@ -9,6 +9,7 @@ from studies.calibration import report as calibration
 from studies.paper import report as paper
 
 DOCS = Path(__file__).parents[1] / "docs"
+PAGES = [*sorted(DOCS.glob("*.md")), *sorted(Path(__file__).parent.glob("*/README.md"))]
 TABLES = {
     name: table
     for report in sorted(Path(__file__).parent.glob("*/report.py"))
@@ -33,7 +34,7 @@ def with_current_tables(text):
 
 
 if __name__ == "__main__":
-    for page in DOCS.glob("*.md"):
+    for page in PAGES:
         page.write_text(with_current_tables(page.read_text()))
     calibration.figure().savefig(DOCS / "figures/calibration.png", dpi=110)
     model = rfi.forest("bikers ~ .", rfi.datasets.load_bikes(), groups="day", seed=1)

@@ -11,16 +11,15 @@ import statsmodels.formula.api as smf
 
 import rfinfer as rfi
 from rfinfer import limits
-from studies import harness
+from studies import harness, report
 from studies.calibration import run as calibration
 from studies.paper import differences
 from studies.paper import run as paper
-from studies.report import with_current_tables
 from studies.textbook import report as textbook
 from tests.r.conftest import r_environment, rscript  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *report.PAGES]
 IGNORING_WARNINGS = pytest.mark.filterwarnings("ignore::rfinfer.RFInferWarning")
 
 
@@ -144,7 +143,7 @@ def test_links_resolve_and_tables_match_the_studies(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
-    assert with_current_tables(text) == text, "run: make reports"
+    assert report.with_current_tables(text) == text, "run: make reports"
 
 
 @pytest.mark.parametrize("study", [calibration, paper, differences], ids=lambda s: s.__name__)

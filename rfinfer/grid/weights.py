@@ -43,7 +43,8 @@ def weighted_design(
         raise DataError(
             f"The data cannot answer this: the null fits all {np.count_nonzero(weights)} usable "
             f"grid points exactly. Either {listed(names)} cannot vary separately from the other "
-            "features (as with nested categories), or grid and grid_weights leave too few points."
+            "features (as with nested categories), or grid and grid_weights leave too few points. "
+            "Condition on fewer features, or widen the grid."
         )
     return design, asked
 

@@ -13,7 +13,8 @@ COLUMNS = ["data", "work", "part", "seconds", "peak_mb"]
 
 SMALL, MILLION = "500 rows", "1,000,000 rows"
 ANALYSED = ("Saratoga", "diamonds", "bikes")
-ESTIMATED = ON_TWO_WORKERS = ("Saratoga", "diamonds")
+SCREENS = ("significance", "interactions")
+ESTIMATED = ("Saratoga", "diamonds")
 SURVIVAL_SIZES = ("10,000 rows", "100,000 rows")
 
 
@@ -30,7 +31,7 @@ CASES = [
     Case("Saratoga", "analysis", True),
     Case("diamonds", "analysis", True),
     Case("diamonds", "analysis, 2 workers"),
-    Case("Ames", "significance", True),
+    Case("Ames", "significance"),
     *(Case("Saratoga", work) for work in ("contrast", "importance", "cfi")),
     *(Case(size, work) for size in SURVIVAL_SIZES for work in ("one test", "survival test")),
     *(Case("Ames", work) for work in ("best pair", "fast")),

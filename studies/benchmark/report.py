@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from studies.benchmark import cases
-from studies.benchmark.cases import MILLION, SMALL, Timings
+from studies.benchmark.cases import MILLION, SCREENS, SMALL, Timings
 
 NOT_RUN = "not run"
-SCREENS = ("significance", "interactions")
 
 
 def shown(value):

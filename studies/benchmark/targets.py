@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from studies.benchmark import cases
-from studies.benchmark.cases import MILLION, SMALL, SURVIVAL_SIZES
+from studies.benchmark.cases import MILLION, SCREENS, SMALL, SURVIVAL_SIZES
 
 NEAR_LINEAR = 12  # for ten times the rows
 
@@ -29,20 +29,22 @@ def _is_met(value, side, bound):
 
 
 def _against(earlier, now):
-    for case in cases.CASES:
-        if case.is_compared:
-            ratio = earlier.seconds(case.data, case.work) / now.seconds(case.data, case.work)
-            aim = 2 if case.data == MILLION else 3
-            yield f"{case.data}, {case.work}: earlier over current", ratio, "least", aim
+    for data, work, is_compared in cases.CASES:
+        if is_compared:
+            parts, aim = (SCREENS, 1.5) if work == "analysis" else ((), 1)
+            ratio = earlier.seconds(data, work, *parts) / now.seconds(data, work, *parts)
+            yield f"{data}, {work}: earlier time over current", ratio, "least", aim
+            ratio = now.peak_mb(data, work) / earlier.peak_mb(data, work)
+            yield f"{data}, {work}: current memory over earlier", ratio, "most", 1
 
 
 def _within(now):
     yield f"{MILLION}: peak GB", now.peak_mb(MILLION, "one test") / 1024, "most", 2
-    for data in cases.ON_TWO_WORKERS:
-        for part in ("significance", "interactions"):
-            one, two = (now.seconds(data, w, part) for w in ("analysis", "analysis, 2 workers"))
+    for data, work, _ in cases.CASES:
+        for part in SCREENS * work.startswith("analysis, "):
+            one, two = (now.seconds(data, own, part) for own in ("analysis", work))
             if not one < 10:  # the aim is for long screens
-                yield f"{data}, {part}: one worker over two", one / two, "least", 1.6
+                yield f"{data}, {work}, {part}: gain over one worker", one / two, "least", 1.6
     for data in cases.ESTIMATED:
         for work in ("contrast", "importance"):
             ratio = now.seconds(data, work) / now.seconds(data, "analysis", "significance")

@@ -28,10 +28,24 @@ NULLS = {
     "Real tables, 1,000 rows": ("real n=1000 null",),
     "Real tables, 10,000 rows": ("real n=10000 null",),
     "Draws from twelve real tables": ("draw null",),
+    "Additivity of real tables, and a faint modifier": ("additivity null",),
     "The hardest that we know": ("hardest null",),
     "Rare cells, counts, panels and surveys": ("everyday null",),
     "Hidden effects, set to zero": ("hidden null", "other hidden null"),
     "Study designs": ("design null",),
+}
+EFFECTS = {
+    "The paper's Table 2, 500 rows": ("table 2, n=500",),
+    "The paper's Table 2, 100 rows": ("table 2, n=100",),
+    "Thresholds, categories, groups and other scales": (
+        "threshold",
+        "two-way",
+        "other alternative",
+    ),
+    "A proxy with an effect of its own": ("own effect",),
+    "Hidden among many features": ("hidden", "other hidden"),
+    "Study designs": ("design",),
+    "Rare cells, counts, panels and surveys": ("everyday",),
 }
 NULLS["All"] = tuple(kind for kinds in NULLS.values() for kind in kinds)
 PAPER_BEST = {
@@ -74,11 +88,35 @@ def pooled_level():
         own = counts(*kinds).query("method == 'calibrated'")
         shares = own[list(harness.LEVELS)].sum() / own.data_sets.sum()
         pooled = [f"{share:.4f}" for share in shares]
-        rows.append([name, len(own), f"{own.data_sets.sum():,}", *pooled, f"{own.rate.max():.3f}"])
+        worst = _named(own.loc[own.rate.idxmax()])
+        rows.append([name, len(own), f"{own.data_sets.sum():,}", *pooled, worst])
     levels = [f"At {alpha}" for alpha in harness.LEVELS.values()]
     return pd.DataFrame(
         rows, columns=["Kind of null", "Nulls", "Data sets", *levels, "Worst at 0.05"]
     )
+
+
+def _named(scenario):
+    return f"{scenario.rate:.2f} ({scenario.cell})"
+
+
+def pooled_power():
+    rows = []
+    for name, kinds in EFFECTS.items():
+        own = counts(*kinds).query("method == 'calibrated'")
+        worst = _named(own.loc[own.rate.idxmin()])
+        rows.append([name, len(own), f"{own.data_sets.sum():,}", f"{own.rate.mean():.2f}", worst])
+    return pd.DataFrame(rows, columns=["Kind of effect", "Effects", "Data sets", "Mean", "Worst"])
+
+
+def additivity():
+    own = counts("additivity null", "additivity").query("method == 'calibrated'").set_index("cell")
+    rows = [
+        [name, BY_NAME[name].is_null * "yes" or "no", own.data_sets[name], f"{own.rate[name]:.3f}"]
+        for name in BY_NAME
+        if name in own.index
+    ]
+    return pd.DataFrame(rows, columns=["Scenario", "Null is true", "Data sets", "Rejected"])
 
 
 def against_peers():
@@ -185,6 +223,8 @@ def _dots(ax, table, title):
 
 TABLES = {
     "pooled level": pooled_level,
+    "pooled power": pooled_power,
+    "additivity": additivity,
     "table 2 nulls": partial(side_by_side, "table 2 null"),
     "hard nulls": partial(side_by_side, "hard null"),
     "link and cluster nulls": partial(side_by_side, "link or cluster null"),
@@ -201,6 +241,7 @@ TABLES = {
     "other hidden effects": partial(side_by_side, "other hidden"),
     "hidden nulls": partial(side_by_side, "hidden null", "other hidden null"),
     "design nulls": partial(side_by_side, "design null"),
+    "everyday power": partial(side_by_side, "everyday"),
     "design power": partial(side_by_side, "design"),
     "real draws": real_draws,
     "hardest nulls": partial(side_by_side, "hardest null"),

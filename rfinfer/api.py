@@ -159,7 +159,7 @@ def forest_test(
     options.refuse_unhonoured(family=family)
     hypothesis = parsed.hypothesis()
     dataset = load(parsed, table, namespace, family=family, design=design, missing=missing)
-    options.refuse_unhonoured(**dataset.design_options())
+    options.refuse_unhonoured(fixed=dataset.fixed_columns, **dataset.design_options())
     session = Session(_with_learner_checked(dataset, learner), forest_options, seed)
     return session.announced(session.test(fitted_to(dataset, hypothesis), options, runner))
 

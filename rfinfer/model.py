@@ -365,7 +365,10 @@ class Forest(Reported):
         )
         checked = options_for_a_model(options, self._options.assume)
         checked.refuse_unhonoured(
-            learner=self._options.learner, family=family, **data.design_options()
+            learner=self._options.learner,
+            family=family,
+            fixed=data.fixed_columns,
+            **data.design_options(),
         )
         if seed != self.seed and checked.method == "wald":
             raise OptionError(

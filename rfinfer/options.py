@@ -152,6 +152,10 @@ class TestOptions:
 
     def refuse_unhonoured(self, **given: Any) -> None:
         """Raise if an option was given that this method would have to ignore."""
+        if given.get("fixed") and self.method != "calibrated":
+            raise OptionError(
+                f'fixed() cannot be honoured by method="{self.method}". Use method="calibrated".'
+            )
         for name, methods in _METHODS_THAT_HONOUR.items():
             if given.get(name) is not None and self.method not in methods:
                 remedy = " or ".join(f'method="{method}"' for method in methods)

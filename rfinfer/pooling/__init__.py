@@ -42,7 +42,12 @@ def pool(results: Iterable[Result]) -> Result:
             f"pool() needs the results of 2 or more imputations, but got {len(each)}."
         )
     kinds = list(dict.fromkeys(map(_kind, each)))
-    if len(kinds) > 1 or type(each[0]) not in _POOLERS:
+    if len(kinds) == 1 and type(each[0]) not in _POOLERS:
+        raise OptionError(
+            f"pool() has no rule for {kinds[0]}. Pool each imputation's effect, contrast, test or "
+            "screen. For subgroups, pool a contrast with by=."
+        )
+    if len(kinds) > 1:
         raise OptionError(
             f"pool() needs all estimates, all tests or all screens, but got {' and '.join(kinds)}. "
             "Ask each imputation's model the same question, and pool the answers."

@@ -114,13 +114,14 @@ class Subgroups(Reported):
         arm, names = quantity.features[0].name, np.array([own.name for own in self._modifiers])
         claim = f"the effect of {arm} varies with at least one other feature"
         found = in_words(names[self._adjusted <= ALPHA], 8)
+        versus = "" if quantity.is_slope else f", against {arm} = {quantity.baseline}"
         facts = {
             "Overall": f"{p_equals(pvalue)}. {evidence_that(claim, pvalue)}",
             "Each alone": (
                 f"After allowing for the {np.sum(~np.isnan(self._adjusted))} tested, the effect "
                 + (f"varies with {found}." if found else "is not shown to vary with any one.")
             ),
-            "Estimated": f"{view.title}: {view.value_label[0].lower()}{view.value_label[1:]}",
+            "Estimated": f"the {view.value_label[0].lower()}{view.value_label[1:]}{versus}",
             "Adjusted for": in_words(quantity.adjusted_for, 12),
             "Tested on": self._tested_on,
         }

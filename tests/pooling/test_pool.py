@@ -131,6 +131,7 @@ def test_a_test_of_many_categories_counts_as_many_directions(tables):
         ("significance('a')", "significance('b')", "the terms"),
         ("significance('a')", "significance('a', adjust='none')", "adjust"),
         ("significance('a')", "contrast('a')", "'Screen' and 'Estimate'"),
+        ("subgroups('kind', 'b')", "subgroups('kind', 'b')", "a contrast with by="),
     ],
 )
 def test_other_questions_are_refused(models, first, second, fault):

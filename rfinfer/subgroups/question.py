@@ -52,7 +52,7 @@ def subgroups(
     with one_blas_thread():
         whole = answer(study, question, call.level, call.assume, call.runner)
         doubts += [*whole.warnings, *whole.shared_warnings]
-        modifiers = []
+        modifiers: list[Modifier] = []
         for other in names:
             try:
                 modifier, warnings = _modifier(call, tested, question, name, other)

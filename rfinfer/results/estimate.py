@@ -151,6 +151,6 @@ class Estimate(Reported):
             )
         if self._assume is not None:
             facts["Assumed"] = "that the other features act smoothly"
-        notes += words.overlap(parts, self._assume) + words.reading(first, self._is_table, level)
+        notes += words.overlap(parts, self._assume) + words.reading(parts, self._is_table, level)
         settings = {**self._data_facts, **self._settings, "Seed": str(self.seed)}
         return Report(title, facts, table, notes, settings)

@@ -66,9 +66,9 @@ def overlap(parts: Sequence[Part], assume: str | None) -> list[str]:
     ]
 
 
-def reading(part: Part, is_table: bool, level: float) -> list[str]:
+def reading(parts: Sequence[Part], is_table: bool, level: float) -> list[str]:
     """Notes on what the numbers cover."""
-    quantity, notes = part.quantity, []
+    quantity, notes = parts[0].quantity, []
     name, *by = (feature.name for feature in quantity.features)
     if quantity.kind == "effect":
         hint = "" if quantity.features[0].labels else ", adding a reference value"
@@ -84,7 +84,7 @@ def reading(part: Part, is_table: bool, level: float) -> list[str]:
         )
     if proportional := quantity.words.proportional:
         notes.append(f"This takes the {proportional} to be proportional.")
-    if is_table or quantity.is_slope:
+    if any(part.quantity.is_slope for part in parts):
         curve = "each number's effect" if is_table else call_to_plot("effect", name, *by)
         notes.append(
             f"An average slope can hide a curve, or a rise and a fall that cancel. See {curve}."
@@ -97,7 +97,7 @@ def reading(part: Part, is_table: bool, level: float) -> list[str]:
     if quantity.adjusted_for and not is_table:
         notes.append(
             f"If the effect varies with features other than {in_words([name, *by])}, this is an "
-            f"average, {_weighting(part)}."
+            f"average, {_weighting(parts[0])}."
         )
     return [
         *notes,

@@ -111,6 +111,8 @@ def test_a_slope_says_that_it_is_an_average(frame):
     assert "average slope: the change in the mean y per unit of a" in text_of(
         fit("y ~ a + b", frame).contrast("a")
     )
+    assert "average slope can hide" in text_of(fit("y ~ kind + a", frame).contrast())
+    assert "slope can hide" not in text_of(fit("y ~ kind", frame).contrast())
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e5])

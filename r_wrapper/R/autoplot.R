@@ -97,19 +97,22 @@ column_layers <- function(axis, most = 280, label_size = 8.8) {
   layout <- column_layout(axis$columns, function(texts) 1.1 * digits_in(texts), 1.5)
   size <- min(7, most / (0.6 * (layout$left + layout$right)))
   texts <- column_texts(axis, layout)
+  unseen <- function(count) as.expression(call("phantom", strrep("0", ceiling(count))))
+  digit <- grid::grobWidth(grid::textGrob(unseen(50), gp = grid::gpar(fontsize = label_size))) / 50
   grob <- grid::textGrob(
-    texts$label, grid::unit(texts$side, "npc") + texts$start * grid::stringWidth("0"), texts$y,
+    texts$label, grid::unit(texts$side, "npc") + texts$start * size / label_size * digit, texts$y,
     hjust = 0, vjust = texts$vjust,
     gp = grid::gpar(fontsize = size, fontface = texts$font, lineheight = 0.9)
   )
   # annotation_custom() would place it by the data's scale, on which versions of ggplot2 differ.
   geom <- ggplot2::ggproto(NULL, ggplot2::Geom, draw_panel = function(data, params, coord) grob)
   layer <- ggplot2::layer(geom, "identity", data.frame(one = 1), position = "identity")
-  blanks <- function(width) {
-    rep(as.expression(call("phantom", strrep("0", width * size / label_size))), length(axis$ticks))
-  }
+  blanks <- function(width) rep(unseen(width * size / label_size), length(axis$ticks))
   list(
-    layers = list(layer, ggplot2::labs(subtitle = " \n ")),
+    layers = list(
+      layer, ggplot2::labs(subtitle = " \n "),
+      ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE))
+    ),
     room = list(labels = blanks(layout$left), beside = blanks(layout$right))
   )
 }

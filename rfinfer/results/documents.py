@@ -53,7 +53,13 @@ class Layout(NamedTuple):
         """Each column's claim on the page, in letters."""
         if not self.header:
             return [18, 54]
-        return [max(map(len, column)) + 4 for column in zip(self.header, *self.rows, strict=True)]
+        columns = zip(self.header_lines, *self.rows, strict=True)
+        return [max(map(len, [*lines, *cells])) + 4 for lines, *cells in columns]
+
+    @property
+    def header_lines(self) -> list[list[str]]:
+        """A heading's brackets go under it, to leave the room to the numbers."""
+        return [re.split(r" (?=\()", heading, maxsplit=1) for heading in self.header]
 
 
 def _labelled(note: str) -> tuple[str, str]:

@@ -23,7 +23,7 @@ _TYPST_STYLE = """\
   }
 })"""
 # Quarto and pandoc would act on these even in raw code, and the rest would end a string.
-_TYPST_UNSAFE = re.compile(r'[\\"`{}<>]')
+_TYPST_UNSAFE = re.compile(r'[\\"`{}<>\n]')
 _MINUS = re.compile(r"(?<![^\s(])-(?=\d)")
 _WORD_TABLE = (
     '<w:tblPr><w:tblStyle w:val="Table"/><w:tblW w:type="pct" w:w="5000"/><w:tblBorders>'
@@ -41,7 +41,7 @@ def as_quarto(report: Report) -> str:
     """Word and Typst get their own code, since Quarto would centre a Markdown table's notes and
     fix its columns' widths. They are for readers, so they lose the hints about what to call."""
     facts = {name: text for name, text in report.facts.items() if name not in HINTS}
-    layout = Layout.of(replace(report, facts=facts))
+    layout = _with_minus_signs(Layout.of(replace(report, facts=facts)))
     return f"""\
 ::: {{.content-visible when-format="docx"}}
 ```{{=openxml}}
@@ -65,22 +65,32 @@ def as_quarto(report: Report) -> str:
 """
 
 
+def _with_minus_signs(layout: Layout) -> Layout:
+    """A line may break after a hyphen, which would part a number from its sign."""
+    rows = [
+        [
+            _MINUS.sub("\N{MINUS SIGN}", text) if is_right else text
+            for text, is_right in zip(row, layout.is_right, strict=True)
+        ]
+        for row in layout.rows
+    ]
+    return layout._replace(rows=rows)
+
+
 def _as_typst(layout: Layout) -> str:
     def paragraph(label: str, text: str) -> str:
         return f"strong({_string(label + ' ')}) + " * bool(label) + _string(text)
 
     def row(cells: list[str], n_bold: int) -> str:
-        texts = (
-            _string(_MINUS.sub("\N{MINUS SIGN}", text) if is_right else text)
-            for text, is_right in zip(cells, layout.is_right, strict=True)
-        )
+        texts = map(_string, cells)
         return ", ".join(
             f"strong({text})" if place < n_bold else text for place, text in enumerate(texts)
         )
 
     rows = [row(cells, n_bold=int(not layout.header)) for cells in layout.rows]
     if layout.header:
-        rows.insert(0, f"table.header({row(layout.header, len(layout.header))}, table.hline())")
+        header = list(map("\n".join, layout.header_lines))
+        rows.insert(0, f"table.header({row(header, len(header))}, table.hline())")
     columns = len(layout.header) or "(auto, 1fr)"
     sides = "".join("right, " if is_right else "left, " for is_right in layout.is_right)
     return "\n".join([

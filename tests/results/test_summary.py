@@ -77,6 +77,12 @@ def test_word_and_pdf_lose_the_hints_about_what_to_call():
     assert "result.plot()" not in for_readers
 
 
+def test_a_line_cannot_break_after_a_sign_in_word_or_pdf():
+    code = Summary(REPORT)._repr_markdown_()
+    assert code.count("\N{MINUS SIGN}1.5e-03") == 2
+    assert "\N{MINUS SIGN}a" not in code
+
+
 HOSTILE = [
     "a\r=2+2",
     "b\n@x",

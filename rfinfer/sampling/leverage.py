@@ -67,3 +67,19 @@ def unshrunk(
         along *= inflation(leverages, power) - 1
         adjusted[..., rows] += np.einsum("crd,...cd->...cr", directions, along)
     return adjusted
+
+
+def with_totals_unshrunk(
+    residuals: np.ndarray, root: np.ndarray, levels: np.ndarray, clusters: np.ndarray
+) -> np.ndarray:
+    """Undo what an intercept for each level takes from each cluster's total within that level.
+
+    It takes the cluster's share of the level: half, where two clusters are matched. Each row's
+    own share is left to be corrected for, as it is without clusters.
+    """
+    cells = np.unique(levels * (clusters.max() + 1) + clusters, return_inverse=True)[1]
+    weights = root**2 + 1e-300
+    of_cell, of_level = (np.bincount(codes, weights)[codes] for codes in (cells, levels))
+    means = np.array([np.bincount(cells, own * root)[cells] for own in residuals]) / of_cell
+    excess = inflation(of_cell / of_level) / inflation(weights / of_level) - 1
+    return residuals + np.where(of_cell < of_level, excess, 0) * means * root

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..families import Working
 from . import crossing
-from .leverage import inflation, unshrunk
+from .leverage import inflation, unshrunk, with_totals_unshrunk
 from .sampling import Sampling
 from .sums import Tally
 
@@ -43,6 +43,9 @@ def tally_of_scores(
     """
     counts, power = sampling.counts, sampling.leverage_power
     residuals = unshrunk(working.residuals, basis, sampling.clusters, power, counts)
+    if sampling.intercept_levels is not None and sampling.clusters is not None:
+        for levels in sampling.intercept_levels.T:
+            residuals = with_totals_unshrunk(residuals, working.root, levels, sampling.clusters)
     scores = np.einsum("lki,li->ki", influence, residuals) + rest
     scores *= inflation(sampling.own_leverages(working.own_leverages))
     masses = np.einsum("lki,lki->ki", influence, influence)

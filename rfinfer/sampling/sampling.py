@@ -10,7 +10,9 @@ from ..data import Dataset
 from . import crossing
 from .sums import Tally, by_cluster, by_level
 
-_BY_ROW = ("counts", "weights", "clusters", "crossed", "strata", "intercept_leverages")
+_BY_ROW = (
+    "counts", "weights", "clusters", "crossed", "strata", "intercept_leverages", "intercept_levels",
+)  # fmt: skip
 _SUMS_AT_ONCE = 16
 
 
@@ -42,20 +44,32 @@ class Sampling:
     dispersion: float | None = None
     holds_whole_sets: bool = False  # no risk set spans two clusters
     intercept_leverages: np.ndarray | None = None  # of fixed effects that span clusters
+    intercept_levels: np.ndarray | None = None  # (row, set), of fixed effects and baselines
 
     @classmethod
     def of(cls, data: Dataset) -> "Sampling":
-        sampling = cls.of_codes(data.copies, data.clusters, data.crossed, data.strata)
+        intercepts = [codes for codes in (data.baselines, *data.fixed_codes.T) if codes is not None]
+        labels = data.values.T[data.n_categories > 0].astype(int)
+        # An intercept within a stratum has centred its scores, and made its units' alike. Centring
+        # again would take that likeness for precision: all of a matched pair's variance.
+        is_centred = any(
+            _is_nested(codes, data.strata) and not _is_nested(codes, data.clusters)
+            for codes in (*intercepts, *labels)
+        )
+        strata = None if is_centred else data.strata
+        sampling = cls.of_codes(data.copies, data.clusters, data.crossed, strata)
         if data.weights is not None:
             sampling = replace(sampling, weights=data.weights)
-        if data.strata is not None and data.stratum_sizes is not None:
-            first_rows = np.unique(data.strata, return_index=True)[1]
+        if strata is not None and data.stratum_sizes is not None:
+            first_rows = np.unique(strata, return_index=True)[1]
             sampling = replace(sampling, stratum_sizes=data.stratum_sizes[first_rows])
         if shared := [
             codes for codes in data.fixed_codes.T if not _is_nested(codes, sampling.clusters)
         ]:
             leverages = np.sum([1 / np.bincount(codes, data.copies)[codes] for codes in shared], 0)
             sampling = replace(sampling, intercept_leverages=leverages)
+        if sampling.clusters is not None and intercepts:
+            sampling = replace(sampling, intercept_levels=np.column_stack(intercepts))
         return replace(sampling, holds_whole_sets=_is_nested(data.baselines, sampling.clusters))
 
     @classmethod
@@ -212,4 +226,4 @@ class Sampling:
 def _is_nested(inner: np.ndarray | None, outer: np.ndarray | None) -> bool:
     if inner is None or outer is None:
         return False
-    return len(np.unique(inner * (outer.max() + 1) + outer)) == inner.max() + 1
+    return len(np.unique(inner * (outer.max() + 1) + outer)) == len(np.unique(inner))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from statsmodels.discrete.conditional_models import ConditionalLogit
 from statsmodels.duration.hazard_regression import PHReg
+from statsmodels.formula.api import ols
 
 from tests.helpers import fit, run
 
@@ -19,6 +20,35 @@ def test_matched_sets_have_the_error_of_conditional_logistic_regression(size):
     usual = ConditionalLogit(table.case, table[["a", "x"]], groups=table["set"]).fit(disp=0)
     assert ours.estimate[0] == pytest.approx(usual.params.a, abs=usual.bse.a / 3)
     assert ours.se[0] == pytest.approx(usual.bse.a, rel=0.1)
+
+
+def test_pairs_that_are_also_given_as_a_surveys_strata_keep_their_error():
+    rng, rows = np.random.default_rng(0), np.arange(400)
+    table = pd.DataFrame(rng.normal(size=(400, 2)), columns=["a", "x"])
+    table = table.assign(t=1, case=rows % 2, pair=rows // 2)
+    null = "Surv(t, case) ~ a + x + strata(pair)"
+    plain, stratified = (fit(null, table, strata=own).contrast("a") for own in (None, "pair"))
+    assert stratified.tidy().se[0] == pytest.approx(plain.tidy().se[0], rel=0.05)
+
+
+@pytest.mark.parametrize("strata", [None, "pair"])
+@pytest.mark.parametrize(
+    "null", ["y ~ a + fixed(pair)", "y ~ a + C(pair)", "Surv(t, event) ~ a + strata(pair)"]
+)
+def test_matched_clusters_have_the_error_of_their_pairs(null, strata):
+    """Pairs are independent whatever their intercepts do, so their sandwich is the oracle."""
+    rng, cluster = np.random.default_rng(0), np.arange(800) // 10
+    y = rng.normal(0, 0.7, 80)[cluster] + rng.normal(size=800)
+    table = pd.DataFrame({"y": y, "a": cluster % 2, "cluster": cluster, "pair": cluster // 2})
+    table = table.assign(t=np.exp(y), event=1)
+    if null.startswith("y"):
+        usual = ols("y ~ a + C(pair)", table).fit(
+            cov_type="cluster", cov_kwds={"groups": table.pair}
+        )
+    else:
+        usual = PHReg(table.t, table[["a"]], strata=table.pair).fit(groups=table.pair)
+    ours = fit(null, table, groups="cluster", strata=strata).contrast("a", scale="link").tidy()
+    assert ours.se[0] == pytest.approx(np.asarray(usual.bse)[-1], rel=0.15)
 
 
 def test_matched_pairs_keep_the_level():

@@ -20,7 +20,7 @@ def with_codes_shrunk(
     Free, a few hundred of them would imitate almost anything that is tested, and whether they
     entered would decide the verdict.
     """
-    blocks = defaultdict(list)
+    blocks: dict[object, list[Term]] = defaultdict(list)
     for term in learned:
         if len(term) == 1 and term[0].kind == "level" and axes[term[0].axis].codes:
             blocks[term[0].axis].append(term)

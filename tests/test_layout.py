@@ -2,6 +2,7 @@ import ast
 import doctest
 import graphlib
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -56,6 +57,12 @@ def test_estimates_do_not_reach_up_to_the_tests():
     used = {other[1] for own in FILES if own[1] == "estimates" for other in imports_of(own)}
     assert "adjustment" in used
     assert not used & {"session", "calibrated"}
+
+
+def test_no_class_name_is_used_twice():
+    nodes = [node for path in FILES.values() for node in ast.walk(ast.parse(path.read_text()))]
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_folders_of_tests_mirror_the_packages():

@@ -1,8 +1,7 @@
 """Allow for a null class of functions, by fitting and projecting off terms that span it.
 
 An `Adjuster` learns an `Adjustment` for any null, strictly or assuming smoothness. A `Fit` fits
-its terms, for any family, and a `Scoring` carries that to all rows. Tests and estimates use these
-names alone.
+its terms, for any family, and a `Scoring` carries that to all rows.
 
 Matrices over rows are laid out (function, row), and a `membership` matrix says which features each
 component of the null may depend on, as (component, feature).

@@ -1,40 +1,14 @@
 """How much data lies near each grid point."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
-from .levels import row_labels
+from .grid import Grid
+from .levels import nearest_level, row_labels
 from .ranks import Ranks
 
 _VALUES_PER_BLOCK = 2_000_000
-
-
-class Grid(Protocol):
-    """What is read here of `grid.Grid`, whose module imports this one."""
-
-    @property
-    def columns(self) -> tuple[tuple[int, ...], ...]: ...
-    @property
-    def levels(self) -> tuple[np.ndarray, ...]: ...
-    @property
-    def index(self) -> np.ndarray: ...
-    @property
-    def points(self) -> np.ndarray: ...
-
-
-def nearest_level(
-    ranks: Ranks, columns: Sequence[int], levels: np.ndarray, rows: np.ndarray
-) -> np.ndarray:
-    """The level of one factor that is closest to each row, in rank space."""
-    order = np.argsort(columns)
-    ordered = [columns[place] for place in order]
-    points = ranks.embed(ordered, ranks.positions[np.ix_(rows, ordered)])
-    centres = ranks.embed(ordered, ranks.locate_all(ordered, levels[:, order]))
-    # Equal distances go to the level with the lowest codes, whatever its label or place.
-    tie_break = 1e-12 * row_labels(levels[:, order])
-    return ((centres**2).sum(axis=1) + tie_break - 2 * points @ centres.T).argmin(axis=1)
 
 
 def density(grid: Grid, ranks: Ranks, row_weights: np.ndarray | None = None) -> np.ndarray:

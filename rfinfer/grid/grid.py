@@ -13,7 +13,6 @@ from ..formula import Hypothesis
 from ..options import TestOptions
 from ..saving import saved_as
 from . import levels as choose
-from .density import nearest_level
 from .given import given_levels, read_values
 from .ranks import Ranks
 
@@ -186,7 +185,10 @@ def _occupied_cells(
     most = 1_500 if len(columns) <= 3 else 400
     rows = np.random.default_rng(0).permutation(ranks.some_rows())
     cells = np.column_stack(
-        [nearest_level(ranks, c, values, rows) for c, values in zip(columns, levels, strict=True)]
+        [
+            choose.nearest_level(ranks, c, values, rows)
+            for c, values in zip(columns, levels, strict=True)
+        ]
     )
     first = np.sort(np.unique(choose.row_labels(cells), return_index=True)[1])
     return np.unique(cells[first[:most]], axis=0)

@@ -87,6 +87,19 @@ def medoid_levels(
     return levels[np.lexsort(levels.T[::-1])]
 
 
+def nearest_level(
+    ranks: Ranks, columns: Sequence[int], levels: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    """The level of one factor that is closest to each row, in rank space."""
+    order = np.argsort(columns)
+    ordered = [columns[place] for place in order]
+    points = ranks.embed(ordered, ranks.positions[np.ix_(rows, ordered)])
+    centres = ranks.embed(ordered, ranks.locate_all(ordered, levels[:, order]))
+    # Equal distances go to the level with the lowest codes, whatever its label or place.
+    tie_break = 1e-12 * row_labels(levels[:, order])
+    return ((centres**2).sum(axis=1) + tie_break - 2 * points @ centres.T).argmin(axis=1)
+
+
 def row_labels(values: np.ndarray) -> np.ndarray:
     """Number the distinct rows of a matrix from 0."""
     labels = np.zeros(len(values), dtype=np.intp)

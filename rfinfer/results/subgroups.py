@@ -139,6 +139,12 @@ class Subgroups(Reported):
                 "The overall test looks for any pattern, including combinations of features. So "
                 "it can be clear where no one modifier is, and the reverse."
             )
+        if aside := [own.name for own in self._modifiers if _is_to_one_side(own, self._whole)]:
+            notes.append(
+                f"Every subgroup of {in_words(aside)} lies on one side of the estimate for all "
+                "rows. That is fitted on its own and may weight the rows differently, so it is not "
+                "their average."
+            )
         if untested := in_words(names[np.isnan(self._adjusted)]):
             notes.append(f"Not tested, since no two subgroups can be compared: {untested}.")
         if quantity.link_ratio:
@@ -147,6 +153,11 @@ class Subgroups(Reported):
             notes.append(f"This takes the {proportional} to be proportional.")
         settings = {**self._settings, "Seed": str(self.seed)}
         return Report(f"Effect of {arm} by subgroup", facts, _table(view), notes, settings)
+
+
+def _is_to_one_side(modifier: Modifier, whole: Modifier) -> bool:
+    estimates, overall = modifier.estimates["estimate"], whole.estimates["estimate"]
+    return len(overall) == 1 and bool((estimates < overall).all() or (estimates > overall).all())
 
 
 def _table(view: SubgroupsView) -> list[list[str]]:

@@ -264,3 +264,11 @@ def test_thirds_are_as_even_as_ties_allow(counts):
 def test_refusals(formula, options, message):
     with pytest.raises(rfi.RFInferError, match=message):
         rfi.forest(formula, trial(100)[0]).subgroups(**{"arm": "arm"} | options)
+
+
+def test_subgroups_all_on_one_side_of_the_whole_are_explained():
+    model = rfi.forest("Surv(time, status) ~ .", rfi.datasets.load_gbsg(), seed=1)
+    found = model.subgroups("hormon", ["meno", "pgr"])
+    below = found.tidy().estimate < model.contrast("hormon").tidy().estimate[0]
+    assert below.groupby(found.tidy().modifier).all().to_dict() == {"meno": True, "pgr": False}
+    assert "Every subgroup of meno lies on one side" in found.summary().as_markdown()

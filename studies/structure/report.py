@@ -23,7 +23,7 @@ def _ratio(counts, totals):
 def naming():
     tsang = [case for case in _cases("recall") if case[0].startswith("Tsang")]
     cases = [case for case in _cases("null", "pair", "recall") if not case[0].startswith("Tsang")]
-    cases += [_pooled("Tsang's six functions", tsang), _pooled("Known laws", _cases("shares"))]
+    cases += [_pooled("Six of Tsang's functions", tsang), _pooled("Known laws", _cases("shares"))]
     return pd.DataFrame(
         {
             "Case": name,

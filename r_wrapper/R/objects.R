@@ -1,6 +1,6 @@
 # Build S3 objects from Python's replies. They hold only plain R data.
 
-format_version <- 3L
+format_version <- 4L
 
 # A result is its payload's fields, among which are further `tables` and `results`. One that has a
 # `table` is a data frame, and any other a list.

@@ -6,7 +6,7 @@ from ..errors import RFInferError
 from . import format_1
 from .records import from_plain, to_plain
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4  # since 2, each has only added kinds and fields, which need no migration
 
 
 class Versioned:

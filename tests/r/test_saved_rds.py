@@ -26,7 +26,7 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
   if (saved$method == "wald") same(tidy(again), saved$tidy_result)
   for (object in c(saved[c("model", "result", "screen")], saved$others)) {
     stopifnot(length(capture.output(print(object), summary(object), glance(object))) > 10)
-    stopifnot(length(capture.output(knitr::knit_print(object))) > 5)
+    stopifnot(sum(nchar(capture.output(knitr::knit_print(object)))) > 200)
   }
   for (object in c(saved[names(saved) %%in%% c("result", "screen", "contrast")], saved$others)) {
     plot(object)
@@ -34,7 +34,7 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
   }
   if ("scale(b)" %%in%% saved$model$features) {
     effect <- try(forest_effect(saved$model, b), silent = TRUE)
-    # Only format 3 keeps the column behind a transform.
+    # Formats 1 and 2 do not keep the column behind a transform.
     stopifnot(if (saved$model$format_version < 3) grepl("Ask for", effect) else nrow(effect) > 5)
   }
   stopifnot(NROW(fitted(saved$model)) == nobs(saved$model))
@@ -43,10 +43,14 @@ for (path in Sys.glob("%s/*.rds")) for (saved in readRDS(path)) {
     same(tidy(saved$contrast), saved$tidy_contrast)
     with_groups <- tidy(saved$screen, groups = TRUE)
     stopifnot(identical(with_groups$term, c(saved$screen$term, saved$screen$groups$term)))
-    stopifnot(forest_result(saved$screen, "a")$p.value == saved$screen$p.value[1])
+    stopifnot(forest_result(saved$screen, saved$screen$term[1])$p.value == saved$screen$p.value[1])
   }
   if (saved$model$format_version < 3 && saved$model$features[2] == "band") {
     stopifnot(length(coef(saved$model)) == 3, nrow(forest_importance(saved$model)) == 2)
+  }
+  if (saved$model$format_version >= 4) {
+    stopifnot(grepl("^p [=<]", forest_inline(saved$result)))
+    same(coef(forest_pool(list(saved$contrast, saved$contrast))), coef(saved$contrast))
   }
   cat(basename(path), "\\n", sep = "")
 }
@@ -58,6 +62,7 @@ def test_rds_files_open_print_plot_predict_and_test(rscript):
     assert opened.count("format-1.rds") == 3
     assert opened.count("format-2.rds") == 4
     assert opened.count("format-3.rds") == 9
+    assert opened.count("format-4.rds") == 5
 
 
 def test_a_pickled_model_of_an_r_formula_still_applies_rs_transforms(r):

@@ -61,5 +61,32 @@ entries <- list(
   ),
   ordered = entry(grade ~ a + b, "calibrated", family = "ordinal", interval = NULL)
 )
+
+# From format 4 on, a file holds one plain model and what is new.
+if (entries$dates$model$format_version >= 4) {
+  data$arm <- rep(c("placebo", "drug"), 60)
+  data$product <- exp(3 * data$a + (data$arm == "drug") + rnorm(120, sd = 0.1))
+  imputed <- lapply(1:3, function(copy) {
+    data$b[1:15] <- sample(data$b, 15)
+    forest(y ~ a + b + band, data, n_trees = 40, seed = 1)
+  })
+  entries <- c(entries["dates"], list(
+    structure = entry(product ~ a + arm + band, "calibrated", ask = function(model) {
+      list(forest_structure(model), forest_contrast(model, band, pairs = TRUE))
+    }),
+    trial = entry(
+      Surv(time, count > 0) ~ arm + a + band, "calibrated",
+      interval = NULL, ask = function(model) list(forest_subgroups(model, arm))
+    ),
+    panel = entry(y ~ a + b + fixed(site), "calibrated", interval = NULL),
+    pooled = entry(y ~ a + b + band, "calibrated", ask = function(model) {
+      list(
+        forest_pool(lapply(imputed, forest_contrast)),
+        forest_pool(lapply(imputed, forest_hypothesis, ~ significance(b), grid = 3)),
+        forest_pool(lapply(imputed, forest_significance, grid = 3))
+      )
+    })
+  ))
+}
 path <- sprintf("tests/saved/format-%d.rds", entries$dates$model$format_version)
 saveRDS(entries, path, compress = "xz")

@@ -10,6 +10,7 @@ import pytest
 
 import rfinfer as rfi
 from rfinfer.saving.versioned import FORMAT_VERSION
+from tests.helpers import refused
 from tests.saved import answers
 from tests.saving.test_fixtures import modules_and_names
 
@@ -61,3 +62,19 @@ def test_an_inseparable_result_keeps_the_rest_of_its_answer():
     assert "Assuming smoothness:" in str(result)
     assert screen["a + twin"].pvalue == screen.groups.pvalue[0]
     assert opened("format 3, entangled: importance").groups.term.tolist() == ["a + twin"]
+
+
+def test_a_structure_and_subgroups_can_be_quoted_and_asked_again():
+    structure, model = (opened(f"format 4, product: {part}") for part in ("structure", "model"))
+    assert structure.inline() == "a:b, a:kind and b:kind"  # kind is c in thirds
+    assert "With log(product)" in str(structure)
+    assert model.test(structure.formula).hypothesis == structure.fit.hypothesis
+    subgroups = opened("format 4, trial: subgroups")
+    assert subgroups.inline("kind", "red").startswith("OR ")
+
+
+def test_saved_estimates_can_be_pooled_unless_they_lack_degrees_of_freedom():
+    new, old = (opened(f"format {name}") for name in ("4, product: link", "3, plain: contrast"))
+    assert rfi.pool([new, new]).tidy().se.tolist() == pytest.approx(new.tidy().se.tolist())
+    with refused("Release 0.3.0 saved this estimate without"):
+        rfi.pool([old, old])

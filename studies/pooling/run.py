@@ -14,6 +14,7 @@ from studies.pooling.cases import EFFECTS, NULLS, imputed
 
 TABLE = Path(__file__).with_name("results.csv")
 IMPUTATIONS = (5, 10)  # the smaller set is part of the larger
+HARDEST = 200  # tables, for the test of many directions
 
 
 def d2(pvalues, df):
@@ -57,7 +58,7 @@ def run(case, seed, replicates):
 
 def jobs():
     return [
-        harness.Job(case.name, partial(run, case), target, block=20)
+        harness.Job(case.name, partial(run, case), HARDEST if case.n_levels else target, block=20)
         for cases, target in [(NULLS, 80), (EFFECTS, 40)]
         for case in cases
     ]

@@ -47,17 +47,23 @@ def read_counts(path: Path) -> pd.DataFrame:
     return table
 
 
-def main(jobs: Sequence[Job], table: Path, description: str) -> None:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--only", default="", help="a regular expression for job names")
-    parser.add_argument("--most", type=int, help="stop each job at this many data sets")
-    parser.add_argument("--minutes", type=float, default=np.inf, help="start nothing after this")
+def arguments(parser: argparse.ArgumentParser, table: Path) -> argparse.Namespace:
+    """The command's own options, and those that all studies share."""
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--table", type=Path, default=table, help="delete it to start afresh")
     parser.add_argument("--seed", type=int, default=REPORTING_SEED)
     args = parser.parse_args()
     if args.seed != REPORTING_SEED and args.table == table:
         parser.error("another --seed needs its own --table")
+    return args
+
+
+def main(jobs: Sequence[Job], table: Path, description: str) -> None:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", default="", help="a regular expression for job names")
+    parser.add_argument("--most", type=int, help="stop each job at this many data sets")
+    parser.add_argument("--minutes", type=float, default=np.inf, help="start nothing after this")
+    args = arguments(parser, table)
     chosen = [job for job in jobs if re.search(args.only, job.name)]
     resume(chosen, args.table, args.seed, args.n_jobs, args.most, args.minutes)
 

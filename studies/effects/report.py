@@ -52,6 +52,18 @@ def coverage_of_designs():
     return _ours(DESIGNS).drop(columns="Band")
 
 
+def coverage_pooled():
+    table, rows = pooled().query("method == 'rfinfer'"), []
+    for kind, cases in {"Curves and contrasts": CASES, "Awkward designs": DESIGNS}.items():
+        own = table[table.case.isin([case.name for case in cases])]
+        for interval in ("pointwise", "band"):
+            if len(found := own.dropna(subset=interval).sort_values(interval)):
+                worst = [f"{row[interval]:.2f} ({row.case})" for _, row in found[:3].iterrows()]
+                mean = f"{found[interval].mean():.3f}"
+                rows.append([kind, interval, len(found), mean, "; ".join(worst)])
+    return pd.DataFrame(rows, columns=["Kind", "Interval", "Cases", "Mean coverage", "Worst"])
+
+
 def coverage_of_peers():
     table = pooled().replace({"method": {"smooth": 'assume="smooth"'}})
     ours, peers = (table[(table.method == "rfinfer") == side] for side in (True, False))
@@ -68,6 +80,7 @@ def coverage_of_peers():
 
 
 TABLES = {
+    "coverage pooled": coverage_pooled,
     "coverage": coverage,
     "coverage of designs": coverage_of_designs,
     "coverage of peers": coverage_of_peers,

@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 import rfinfer as rfi
 from studies.effects.cases import CASES, CURVES, POINTS
 from studies.effects.designs import DESIGNS
-from studies.harness import REPORTING_SEED, fresh_generator
+from studies.harness import arguments, fresh_generator
 
 TABLE = Path(__file__).with_name("results.csv")
 EVERY_CASE = [*CASES, *DESIGNS]
@@ -94,12 +94,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help='a regular expression for "method: case, rows"')
     parser.add_argument("--most", type=int, default=np.inf, help="data sets for any one case")
-    parser.add_argument("--n-jobs", type=int, default=-1)
-    parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
-    parser.add_argument("--seed", type=int, default=REPORTING_SEED)
-    args = parser.parse_args()
-    if args.seed != REPORTING_SEED and args.table == TABLE:
-        parser.error("another --seed needs its own --table")
+    args = arguments(parser, TABLE)
     rows = pd.read_csv(args.table).to_dict("records") if args.table.exists() else []
     done = {(row["case"], row["rows"], row["method"], row["first"]) for row in rows}
     tasks = (

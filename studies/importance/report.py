@@ -31,4 +31,9 @@ def coverage():
     return pd.DataFrame([_summarised(name, rows) for name, rows in cases])
 
 
-TABLES = {"importance coverage": coverage}
+def worst_and_all():
+    table = coverage()
+    return pd.concat([table[:-1].sort_values("Coverage", kind="stable")[:2], table[-1:]])
+
+
+TABLES = {"importance coverage": coverage, "importance pooled": worst_and_all}

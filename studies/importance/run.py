@@ -10,7 +10,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import rfinfer as rfi
-from studies.harness import REPORTING_SEED, fresh_generator
+from studies.harness import arguments, fresh_generator
 from studies.importance.cases import CASES, TERMS
 from studies.importance.truth import true_shares
 
@@ -47,12 +47,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a regular expression for cases' names")
     parser.add_argument("--data-sets", type=int, default=60)
-    parser.add_argument("--n-jobs", type=int, default=-1)
-    parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
-    parser.add_argument("--seed", type=int, default=REPORTING_SEED)
-    args = parser.parse_args()
-    if args.seed != REPORTING_SEED and args.table == TABLE:
-        parser.error("another --seed needs its own --table")
+    args = arguments(parser, TABLE)
     parts = [pd.read_csv(args.table)] if args.table.exists() else []
     done = {name for part in parts for name in part.case}
     for case in CASES:

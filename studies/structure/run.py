@@ -11,7 +11,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import rfinfer as rfi
-from studies.harness import REPORTING_SEED, fresh_generator
+from studies.harness import arguments, fresh_generator
 from studies.structure.cases import CASES
 from studies.structure.laws import left_out
 from studies.structure.rivals import RIVALS
@@ -69,12 +69,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="a regular expression for cases' names")
     parser.add_argument("--data-sets", type=int, help="of each case, in place of its own number")
-    parser.add_argument("--n-jobs", type=int, default=-1)
-    parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
-    parser.add_argument("--seed", type=int, default=REPORTING_SEED)
-    args = parser.parse_args()
-    if args.seed != REPORTING_SEED and args.table == TABLE:
-        parser.error("another --seed needs its own --table")
+    args = arguments(parser, TABLE)
     rows = pd.read_csv(args.table).to_dict("records") if args.table.exists() else []
     done = {(row["case"], row["replicate"]) for row in rows}
     jobs = [

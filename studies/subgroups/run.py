@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 import rfinfer as rfi
 from rfinfer.parallel import SERIAL, one_blas_thread
 from rfinfer.subgroups.interaction import pvalue_of_interaction
-from studies.harness import REPORTING_SEED, fresh_generator
+from studies.harness import arguments, fresh_generator
 from studies.subgroups.trials import FORMULA, MODIFIERS, SIZES, TRUTHS, trial
 
 TABLE = Path(__file__).with_name("results.csv")
@@ -79,12 +79,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help='a regular expression for "family truth"')
     parser.add_argument("--data-sets", type=int, default=DATA_SETS, help="of each case")
-    parser.add_argument("--n-jobs", type=int, default=-1)
-    parser.add_argument("--table", type=Path, default=TABLE, help="delete it to start afresh")
-    parser.add_argument("--seed", type=int, default=REPORTING_SEED)
-    args = parser.parse_args()
-    if args.seed != REPORTING_SEED and args.table == TABLE:
-        parser.error("another --seed needs its own --table")
+    args = arguments(parser, TABLE)
     rows = pd.read_csv(args.table).to_dict("records") if args.table.exists() else []
     done = {(row["family"], row["truth"], row["replicate"]) for row in rows}
     jobs = [

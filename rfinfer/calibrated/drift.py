@@ -13,7 +13,7 @@ from .look import Look, Looker
 
 DEPENDS_ON_ADJUSTMENT = "The verdict depends on how richly the other features are adjusted for"
 NOT_SMOOTH = "The data cast doubt on the assumption of smoothness"
-_CLEAR_FALL = 2.0  # standard errors
+CLEAR_FALL = 2.0  # standard errors
 _MOSTLY_KEPT = 0.8
 _GONE, _BEYOND_DOUBT = 1.3, 7.0  # standard errors
 _PLAUSIBLE, _SLIGHT = 6.0, 4.0  # a tree node's squared z-score
@@ -81,7 +81,7 @@ def doubts_about_drift(adjuster: Adjuster, looker: Looker, look: Look, richest: 
     targets = np.array([look.departure[0] * richest.working.root, richest.working.residuals[0]])
     richest = _boosted(adjuster.assuming(None), looker, look, richest, targets, _SLIGHT)
     kept, fall, left = drift(look, smooth, richest)
-    if kept > _MOSTLY_KEPT or fall < _CLEAR_FALL or left > _BEYOND_DOUBT:
+    if kept > _MOSTLY_KEPT or fall < CLEAR_FALL or left > _BEYOND_DOUBT:
         return []
     text = (
         f"{DEPENDS_ON_ADJUSTMENT}: the departure fell to {max(kept, 0):.0%} of its size as the "

@@ -1,7 +1,7 @@
 """Enlarge the adjustment for as long as that explains some of a departure away."""
 
 from ..adjustment import Adjuster, Fit
-from .drift import drift, enlarged
+from .drift import CLEAR_FALL, drift, enlarged
 from .look import Look, Looker
 
 _WORTH_ANOTHER_LOOK = 0.1
@@ -23,11 +23,11 @@ def looks_until_settled(looker: Looker, adjuster: Adjuster, look: Look) -> tuple
 
 
 def _is_explained(look: Look, richer: Fit, rounds_left: int) -> bool:
-    """Whether the departure falls, as a confounder's does, and fast enough to change the verdict.
+    """Whether the departure falls, as a confounder's does: clearly, or fast enough to matter.
 
     A real effect keeps its size, and is only measured less well.
     """
     from scipy.special import ndtri
 
-    z = -ndtri(look.pvalue / 2)
-    return drift(look, look.fit, richer).kept < min(_DECISIVE / z, 1) ** (1 / rounds_left)
+    (kept, fall, _), z = drift(look, look.fit, richer), -ndtri(look.pvalue / 2)
+    return fall > CLEAR_FALL or kept < min(_DECISIVE / z, 1) ** (1 / rounds_left)

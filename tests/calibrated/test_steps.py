@@ -1,9 +1,13 @@
 """Each step of the default test, on data where switching it off gives a wrong answer."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.special import expit, ndtri
 
+from rfinfer.calibrated import looking_again
+from rfinfer.calibrated.drift import Drift
 from studies.calibration.ablation import switched_off
 from studies.calibration.catalogue import BY_NAME
 from studies.calibration.problems import blurred, lettered
@@ -80,6 +84,16 @@ def test_the_gate_stops_a_real_effect_from_being_explained_away():
     problems = [rare_corner(seed) for seed in range(3)]
     assert z_scores(problems, family="binomial").min() > 5
     assert z_scores(problems, off="The gate", family="binomial").min() < 3
+
+
+@pytest.mark.parametrize(
+    ("kept", "fall", "goes_on"), [(0.9, 3.0, True), (0.9, 1.0, False), (0.6, 1.0, True)]
+)
+def test_a_round_is_kept_if_the_departure_falls_clearly_or_fast(kept, fall, goes_on, monkeypatch):
+    """In a long table, a confounder's first fall can be slow, though clear."""
+    monkeypatch.setattr(looking_again, "drift", lambda *_: Drift(kept, fall, 7.0))
+    look = SimpleNamespace(pvalue=1e-15, fit=None)
+    assert looking_again._is_explained(look, None, 5) == goes_on
 
 
 def test_a_light_look_clears_a_null_with_fewer_terms_and_never_rejects_one():

@@ -19,6 +19,7 @@ def twins():
 
 
 @pytest.mark.filterwarnings("ignore:The verdict depends:rfinfer.RFInferWarning")
+@pytest.mark.filterwarnings("ignore:Successive rows:rfinfer.RFInferWarning")  # mixtures recur
 def test_the_ingredients_of_concrete_imitate_each_other_and_nothing_imitates_noise():
     concrete = rfi.datasets.load_concrete()
     concrete["noise"] = np.random.default_rng(0).random(len(concrete))

@@ -58,7 +58,10 @@ def coverage_pooled():
         own = table[table.case.isin([case.name for case in cases])]
         for interval in ("pointwise", "band"):
             if len(found := own.dropna(subset=interval).sort_values(interval)):
-                worst = [f"{row[interval]:.2f} ({row.case})" for _, row in found[:3].iterrows()]
+                worst = [
+                    f"{row[interval]:.2f} ({row.case}, {row.rows:,} rows)"
+                    for _, row in found[:3].iterrows()
+                ]
                 mean = f"{found[interval].mean():.3f}"
                 rows.append([kind, interval, len(found), mean, "; ".join(worst)])
     return pd.DataFrame(rows, columns=["Kind", "Interval", "Cases", "Mean coverage", "Worst"])

@@ -47,8 +47,8 @@ STEPS = {
 COLUMNS = {
     "Proxy nulls": ([p for p in PROBLEMS if p.kind == "proxy null"], 5),
     "Hardest nulls": ([p for p in PROBLEMS if p.kind == "hardest null"], 20),
-    "Faint modifier": ([BY_NAME["faint modifier"]], 60),
-    "Planted effects": ([BY_NAME["real draw: planted"]], 60),
+    "Faint modifier": ([BY_NAME["faint modifier"]], 40),
+    "Planted effects": ([BY_NAME["real draw: planted"]], 40),
     "Real interactions": ([p for p in PROBLEMS if p.kind == "additivity"], 30),
     "Hidden effects": ([p for p in PROBLEMS if p.kind == "hidden"], 5),
 }

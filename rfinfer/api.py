@@ -130,8 +130,9 @@ def forest_test(
     --------
     >>> import rfinfer as rfi
     >>> concrete = rfi.datasets.load_concrete()
+    >>> concrete["mix"] = concrete.groupby(list(concrete.columns[:7])).ngroup()
     >>> formula = "compressive_strength ~ significance(water | cement + age)"
-    >>> rfi.forest_test(formula, concrete, seed=1).reject(0.001)
+    >>> rfi.forest_test(formula, concrete, groups="mix", seed=1).reject(0.001)
     True
     """
     options = TestOptions(

@@ -1,6 +1,7 @@
 """Notes that say why a p-value is what it is."""
 
 from ..results.report import p_equals
+from ..results.verdicts import ALPHA
 from .look import Look
 
 EXACT_FIT = "The null model fits the response exactly, so there is nothing to reject."
@@ -8,14 +9,14 @@ NEIGHBOURS = (
     "Each row is compared with its neighbours, so the null also says that the tested features of "
     "nearby rows do not matter. An effect that comes with a lag or spills over can reject it."
 )
-_CLEAR, _REJECTS = 0.01, 0.05
+_CLEAR = 0.01
 _FEW_UNITS, _OF_ALL = 10, 1 / 6  # with normal noise, a third of the units carry the variance
 
 
 def on_lost_power(first_pvalue: float, look: Look, n_units: int) -> list[str]:
     """Why the evidence is weaker than a regression's would be, if it is."""
     notes = []
-    if first_pvalue < _CLEAR and look.pvalue > _REJECTS:
+    if first_pvalue < _CLEAR and look.pvalue > ALPHA:
         notes.append(
             f"A first look gave {p_equals(first_pvalue)}, but the departure shrank as the other "
             "features were allowed to act in sharper ways, as it would if they confounded it. A "

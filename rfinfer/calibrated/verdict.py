@@ -8,6 +8,7 @@ from ..adjustment import Adjuster, Fit
 from ..grid import Design, Grid
 from ..results.laws import ChiSquare
 from ..results.outcome import Outcome
+from ..results.verdicts import ALPHA
 from . import departure, remarks
 from .drift import doubts_about_drift
 from .look import Look, Looker
@@ -15,7 +16,6 @@ from .products import MULTIPLIED
 from .redundancy import redundancy
 
 _ROUNDING_ERROR = 1e-7  # of the response's standard deviation
-_REJECTS = 0.05
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Verdict:
     def _found(self) -> tuple[tuple[int, ...], ...]:
         """The features and the modifiers of the chosen shape that gave a rejection, if one did."""
         found = self.look.found
-        if found is None or not found.features or self.look.pvalue > _REJECTS:
+        if found is None or not found.features or self.look.pvalue > ALPHA:
             return ()
         return found.features, found.modifiers
 
@@ -81,7 +81,7 @@ class Verdict:
     def _reinforcement(self) -> int:
         """The sign of Tukey's shape, if its own test rejects. It is the first chosen shape."""
         scores = self.look.scores
-        rejects = any(t.name == MULTIPLIED and t.pvalue <= _REJECTS for t in self.look.tests)
+        rejects = any(t.name == MULTIPLIED and t.pvalue <= ALPHA for t in self.look.tests)
         if not rejects or scores.n_links > 1:
             return 0
         return int(np.sign(scores.chosen[0](scores.sums)[0]))
@@ -89,7 +89,7 @@ class Verdict:
     @property
     def _mainly_multiplies(self) -> bool:
         found = self.look.found
-        leads = found is not None and found.kind == MULTIPLIED and self.look.pvalue <= _REJECTS
+        leads = found is not None and found.kind == MULTIPLIED and self.look.pvalue <= ALPHA
         return leads and self._reinforcement != 0
 
     def _names(self, columns: tuple[int, ...]) -> tuple[str, ...]:
@@ -102,7 +102,7 @@ class Verdict:
 
     def _doubts(self) -> tuple[str, ...]:
         doubts = []
-        if self.look.pvalue <= _REJECTS and self.explains:
+        if self.look.pvalue <= ALPHA and self.explains:
             doubts = doubts_about_drift(self.adjuster, self.looker, self.look, self.richest)
         lead = self.look.left_of(slice(1))[0]
         return (*doubts, *self.adjuster.doubts_about_order(lead), *self.adjuster.doubts)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-_SMALLEST_PVALUE = 1e-300
+from ..calibrated.reference import SMALLEST_PVALUE
+
 _NODES = 2_000
 
 
@@ -38,7 +39,7 @@ def pooled_pvalue(pvalues: np.ndarray, df: float) -> float:
     """
     from scipy.special import chdtrc, chdtri, softmax
 
-    m, statistics = len(pvalues), chdtri(df, np.maximum(pvalues, _SMALLEST_PVALUE))
+    m, statistics = len(pvalues), chdtri(df, np.maximum(pvalues, SMALLEST_PVALUE))
     draws = np.geomspace(1e-30, 100 + 4 * m, _NODES)  # of a chi-square on m - 1 df
     chances = softmax((m - 1) / 2 * np.log(draws) - draws / 2)
     mean, variances = statistics.mean(), statistics.var() * m / draws

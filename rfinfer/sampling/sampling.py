@@ -44,7 +44,7 @@ class Sampling:
     dispersion: float | None = None
     holds_whole_sets: bool = False  # no risk set spans two clusters
     intercept_leverages: np.ndarray | None = None  # of fixed effects that span clusters
-    intercept_levels: np.ndarray | None = None  # (row, set), of fixed effects and baselines
+    intercept_levels: np.ndarray | None = None  # (row, set), of those and baselines that do too
 
     @classmethod
     def of(cls, data: Dataset) -> "Sampling":
@@ -68,8 +68,9 @@ class Sampling:
         ]:
             leverages = np.sum([1 / np.bincount(codes, data.copies)[codes] for codes in shared], 0)
             sampling = replace(sampling, intercept_leverages=leverages)
-        if sampling.clusters is not None and intercepts:
-            sampling = replace(sampling, intercept_levels=np.column_stack(intercepts))
+        spanning = [codes for codes in intercepts if not _is_nested(codes, sampling.clusters)]
+        if sampling.clusters is not None and spanning:
+            sampling = replace(sampling, intercept_levels=np.column_stack(spanning))
         return replace(sampling, holds_whole_sets=_is_nested(data.baselines, sampling.clusters))
 
     @classmethod
